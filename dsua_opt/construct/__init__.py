@@ -1,0 +1,1 @@
+"""Tours from demand, and seed plans."""

@@ -1,0 +1,35 @@
+"""Array types, and read-only copies."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike = np.int32) -> NDArray[Any]:
+    """Return a copy that nobody can write to."""
+    array = np.array(values, dtype=dtype, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def overlaps(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """For intervals [first, stop): each distinct first period, and how many intervals hold it."""
+    periods = np.unique(first)
+    begun = np.searchsorted(np.sort(first), periods, side="right")
+    return periods, begun - np.searchsorted(np.sort(stop), periods, side="right")
+
+
+def peak(first: Ints, stop: Ints) -> int:
+    """The most intervals [first, stop) that share a period."""
+    return int(overlaps(first, stop)[1].max(initial=0))
+
+
+def groups(keys: Ints) -> list[Ints]:
+    """The positions of each distinct key, in the order of the keys."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []

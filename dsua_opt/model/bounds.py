@@ -1,0 +1,86 @@
+"""What no plan of a given set of tours can beat."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .plan import Plan
+
+TOLERANCE = 1e-9
+
+
+class FreeStarts(NamedTuple):
+    """The units needed with latest starts, with the best free starts found, and at least with any."""
+
+    latest: int
+    found: int
+    bound: int
+
+
+class Gap(NamedTuple):
+    """How far one plan may be from the best, each as a fraction. None where no bound holds.
+
+    `pairs_bound` is for the plan's unit count; `dwell_bound` is for that count and no more pairs.
+    The plan is `proven` if no plan with as many units beats it in pairs or dwell without losing in the other.
+    """
+
+    units_bound: int
+    pairs_bound: int
+    dwell_bound: float | None
+    units_gap: float
+    pairs_gap: float | None
+    dwell_gap: float | None
+    proven: bool
+
+    @property
+    def status(self) -> str:
+        if self.proven:
+            return "proven"
+        return "fewest pairs proven" if self.pairs_gap == 0 else "best found"
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Bounds on every plan of the tours that `holds_for` describes.
+
+    In `busiest_period` the tours numbered `forcing_tours` are all under way or being rested from.
+    `pairs` holds at any unit count, and `pairs_by_units` adds stronger bounds at some. `dwell` is the
+    highest average dwell at each unit count, and `dwell_by_pairs` that for (units, at most so many pairs).
+    `notes` say which bounds are missing or loose, and why.
+    """
+
+    holds_for: str
+    units: int
+    busiest_period: str
+    forcing_tours: tuple[int, ...]
+    pairs: int
+    pairs_by_units: dict[int, int] = field(default_factory=dict)
+    dwell: dict[int, float] = field(default_factory=dict)
+    dwell_by_pairs: dict[tuple[int, int], float] = field(default_factory=dict)
+    free_starts: FreeStarts | None = None
+    notes: tuple[str, ...] = ()
+
+    def fewest_pairs(self, units: int) -> int:
+        """No plan with this many units has fewer pairs."""
+        return max(self.pairs, self.pairs_by_units.get(units, 0))
+
+    def highest_dwell(self, units: int, pairs: float = math.inf) -> float | None:
+        """No plan with this many units, and at most this many pairs, has a higher average dwell."""
+        known = [top for (at, most), top in self.dwell_by_pairs.items() if at == units and most >= pairs]
+        return min([*known, self.dwell[units]] if units in self.dwell else known, default=None)
+
+    def gap(self, plan: Plan) -> Gap:
+        """Set a plan of these tours beside the bounds."""
+        pairs, dwell = self.fewest_pairs(plan.units), plan.average_dwell
+        top = self.highest_dwell(plan.units, plan.pairs)
+        if dwell is None or top is None:
+            dwell_gap, proven = None, dwell is None and plan.pairs == pairs
+        else:
+            dwell_gap = 0.0 if top - dwell < TOLERANCE else top / dwell - 1 if dwell > 0 else None
+            leaner = self.highest_dwell(plan.units, plan.pairs - 1)
+            no_leaner = plan.pairs == pairs or (leaner is not None and leaner < dwell - TOLERANCE)
+            proven = dwell_gap == 0 and no_leaner
+        pairs_gap = plan.pairs / pairs - 1 if pairs else None if plan.pairs else 0.0
+        return Gap(self.units, pairs, top, plan.units / self.units - 1, pairs_gap, dwell_gap, proven)

@@ -1,0 +1,132 @@
+"""Units needed at each location in each period."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Ints, frozen
+from .calendar import Calendar, parse_period
+from .errors import InputError
+from .limits import MAX_CELLS, MAX_PERIODS, MAX_TOURS, within
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Demand:
+    """A table of whole units: a row for each location (and type), a column for each period.
+
+    `first` is the label of the first period, such as 1 or "2031-07". A location has several rows
+    where it needs several `types` of unit; the type "" can be filled by any unit.
+    """
+
+    def __init__(
+        self,
+        counts: ArrayLike,
+        locations: Sequence[str] | None = None,
+        *,
+        first: str | int = 1,
+        types: Sequence[str] | None = None,
+    ) -> None:
+        table = _numbers(counts)
+        rows = len(table)
+        names = [f"L{row + 1}" for row in range(rows)] if locations is None else locations
+        self.locations: tuple[str, ...] = tuple(map(str, names))
+        self.types: tuple[str, ...] = ("",) * rows if types is None else tuple(map(str, types))
+        if len(self.locations) != rows or len(self.types) != rows:
+            raise InputError(f"demand has {rows} rows; give one location (and type) for each.")
+        if not all(name.strip() for name in self.locations):
+            raise InputError("demand has a location with no name; name it.")
+        (name, _), times = Counter(zip(self.locations, self.types, strict=True)).most_common(1)[0]
+        if times > 1:
+            raise InputError(f'demand has {times} rows for "{name}"; add them together.')
+        opening = parse_period(str(first).strip())
+        if opening is None:
+            raise InputError(f'the first period is "{first}"; write it like 1, 2031-07 or 2025-W31.')
+        self.calendar: Calendar = opening[0]
+        self.first: int = opening[1]
+        self._refuse_bad_cells(table)
+        self.counts: Ints = frozen(table)
+
+    def _refuse_bad_cells(self, table: np.ndarray) -> None:
+        for bad, reason in (
+            (~np.isfinite(table) | (table != np.round(table)), "units are whole numbers"),
+            (table < 0, "demand cannot be negative"),
+            (table > MAX_TOURS, f"the limit is {MAX_TOURS:,}"),
+        ):
+            if bad.any():
+                row, column = np.argwhere(bad)[0]
+                where = f'"{self.locations[row]}" in period {self.calendar.label(self.first + column)}'
+                raise InputError(f"demand at {where} is {table[row, column]:g}; {reason}.")
+        if not table.any():
+            raise InputError("there is no demand at all; at least one period must need a unit.")
+
+    @property
+    def periods(self) -> range:
+        """The number of each column's period; `calendar.label` spells it."""
+        return range(self.first, self.first + self.counts.shape[1])
+
+    def with_counts(self, counts: ArrayLike) -> Demand:
+        """The same rows and first period, with other figures."""
+        return Demand(counts, self.locations, first=self.calendar.label(self.first), types=self.types)
+
+    def describe(self) -> str:
+        """One line: locations, periods and peak demand."""
+        label, totals = self.calendar.label, self.counts.sum(axis=0)
+        word = "period" if self.calendar is Calendar.NUMBER else self.calendar.value
+        kinds = len(set(self.types) - {""})
+        return (
+            f"{counted(len(set(self.locations)), 'location')}, "
+            + (f"{counted(kinds, 'unit type')}, " if kinds else "")
+            + f"{counted(len(totals), word)} ({label(self.first)} to {label(self.periods[-1])}), "
+            f"peak demand {totals.max():,} in {label(self.first + int(totals.argmax()))}"
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Long form: location, period, demand, and type where there are types."""
+        import pandas as pd
+
+        width = len(self.periods)
+        columns = {
+            "location": np.repeat(self.locations, width),
+            "period": np.tile([self.calendar.label(period) for period in self.periods], len(self.counts)),
+            "demand": self.counts.ravel(),
+        }
+        if any(self.types):
+            columns["type"] = np.repeat(self.types, width)
+        return pd.DataFrame(columns)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Demand)
+            and (self.locations, self.types) == (other.locations, other.types)
+            and (self.calendar, self.first) == (other.calendar, other.first)
+            and np.array_equal(self.counts, other.counts)
+        )
+
+    def __repr__(self) -> str:
+        return f"<Demand: {self.describe()}>"
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 unit`, `2 units`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _numbers(counts: ArrayLike) -> np.ndarray:
+    try:
+        table = np.atleast_2d(np.asarray(counts))
+        if table.ndim == 2 and table.size:
+            within(table.shape[1], MAX_PERIODS, "periods", "use longer periods")
+            within(table.size, MAX_CELLS, "cells of demand", "split the problem")
+            return table.astype(np.float64)
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError("demand must be a table of numbers: a row for each location, a column for each period.")

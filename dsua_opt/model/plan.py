@@ -1,0 +1,183 @@
+"""A plan gives each tour to a unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints, frozen
+from .errors import InputError
+from .problem import Problem
+from .tours import Tour, Tours
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .feasibility import Violation
+
+DIGITS = 12  # figures are rounded, so that equal plans compare equal whatever the order of a sum
+
+
+class Plan:
+    """`assignment[i]` is the number of the unit that takes `problem.tours[i]`. Plans never change.
+
+    A dwell figure is None where no unit has two tours.
+    """
+
+    def __init__(self, problem: Problem, assignment: ArrayLike) -> None:
+        given, size = np.asarray(assignment), len(problem.pool)
+        if given.shape != (len(problem.tours),) or given.dtype.kind not in "iu":
+            raise InputError(f"a plan needs a whole unit number for each of the {len(problem.tours)} tours.")
+        if given.min() < 0 or given.max() >= size:
+            raise InputError(f"a plan's unit numbers must run from 0 to {size - 1}.")
+        self._problem = problem
+        self._assignment: Ints = frozen(given)
+
+    @property
+    def problem(self) -> Problem:
+        return self._problem
+
+    @property
+    def assignment(self) -> Ints:
+        return self._assignment
+
+    def moved(self, moves: Mapping[int, int]) -> Plan:
+        """A copy in which each tour number in `moves` has the given unit. It may be infeasible."""
+        assignment = self.assignment.copy()
+        assignment[list(moves)] = list(moves.values())
+        return Plan(self.problem, assignment)
+
+    def violations(self) -> list[Violation]:
+        """Every rule that the plan breaks."""
+        from .feasibility import violations
+
+        return violations(self)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations()
+
+    @cached_property
+    def units(self) -> int:
+        """The units that have a tour."""
+        return int(np.count_nonzero(np.bincount(self.assignment)))
+
+    @cached_property
+    def pairs(self) -> int:
+        """Distinct (unit, location) pairs, leaving out locations that a unit already knew."""
+        return len(self._paired_units())
+
+    @property
+    def locations_per_unit(self) -> float:
+        return self.pairs / self.units
+
+    @cached_property
+    def max_locations(self) -> int:
+        """The most pairs that any one unit has."""
+        return int(np.bincount(self._paired_units()).max(initial=0))
+
+    @cached_property
+    def average_dwell(self) -> float | None:
+        """The mean, over all rests, of the rest divided by the length of the tour before it."""
+        dwells = self.dwells()
+        return round(float(dwells.mean()), DIGITS) if len(dwells) else None
+
+    @cached_property
+    def unit_dwell(self) -> float | None:
+        """The mean, over units with two or more tours, of each unit's own mean dwell."""
+        before, after = self.successions()
+        rests = np.bincount(self.assignment[before])
+        totals = np.bincount(self.assignment[before], self._dwells(before, after))
+        return round(float((totals[rests > 0] / rests[rests > 0]).mean()), DIGITS) if len(before) else None
+
+    @cached_property
+    def min_dwell(self) -> float | None:
+        """The dwell of the worst rest."""
+        dwells = self.dwells()
+        return float(dwells.min()) if len(dwells) else None
+
+    @cached_property
+    def changes(self) -> int:
+        """When replanning, the tours added, cancelled or given to another unit."""
+        return self.problem.changes(self.assignment)
+
+    def successions(self) -> tuple[Ints, Ints]:
+        """For each rest, the numbers of the tours before and after it."""
+        narrow = np.uint16 if len(self.problem.pool) <= 1 << 16 else np.int32  # 16 bits sort by radix
+        order = np.argsort(self.assignment.astype(narrow), kind="stable")
+        unit = self.assignment[order]
+        rests = np.flatnonzero(unit[1:] == unit[:-1])
+        return order[rests], order[rests + 1]
+
+    def dwells(self) -> Floats:
+        """For each rest, its length divided by the length of the tour before it."""
+        return self._dwells(*self.successions())
+
+    def time_deployed(self) -> Ints:
+        """The periods on tour of each unit that has a tour."""
+        totals = np.bincount(self.assignment, self.problem.tours.length).astype(np.int64)
+        return totals[totals > 0]
+
+    def by_unit(self) -> dict[str, list[Tour]]:
+        """Each unit's tours in order of time, by the unit's name."""
+        rosters: dict[int, list[Tour]] = {}
+        for unit, tour in zip(self.assignment.tolist(), self.problem.tours, strict=True):
+            rosters.setdefault(unit, []).append(tour)
+        names = self.problem.pool.names
+        return {names[unit]: rosters[unit] for unit in sorted(rosters)}
+
+    def to_tours(self) -> Tours:
+        """The plan as tours that name their units."""
+        rows = (tour._replace(unit=name) for name, tours in self.by_unit().items() for tour in tours)
+        return self.problem.tours.with_rows(rows)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each tour: unit, location, start, end, and the rest before it."""
+        from .views import plan_frame
+
+        return plan_frame(self)
+
+    def figure(self) -> Any:
+        """A plotly timeline of units, coloured by location."""
+        from .views import plan_figure
+
+        return plan_figure(self)
+
+    def _repr_html_(self) -> str:
+        from .views import plan_html
+
+        return plan_html(self)
+
+    def __repr__(self) -> str:
+        dwell = "undefined" if self.average_dwell is None else f"{self.average_dwell:.4f}"
+        return f"<Plan: {self.units} units, {self.locations_per_unit:.4f} locations per unit, dwell {dwell}>"
+
+    def _dwells(self, before: Ints, after: Ints) -> Floats:
+        tours = self.problem.tours
+        return np.divide(tours.start[after] - tours.end[before] - 1, tours.length[before], dtype=np.float64)
+
+    def _paired_units(self) -> Ints:
+        """The unit of each pair."""
+        pool, tours = self.problem.pool, self.problem.tours
+        codes = self.assignment.astype(np.int64) * len(tours.locations) + tours.location
+        if not pool.interchangeable:
+            codes = codes[~pool.known[pool.kind[self.assignment], tours.location]]
+        codes.sort()
+        return codes[np.diff(codes, prepend=-1) > 0] // len(tours.locations)
+
+
+def tidy(plan: Plan) -> Plan:
+    """Renumber units within each kind, so that the first of the kind are used, in order of first tour."""
+    kind = plan.problem.pool.kind
+    used, first_tour, which = np.unique(plan.assignment, return_index=True, return_inverse=True)
+    order = np.lexsort((first_tour, kind[used]))
+    kinds = kind[used][order]
+    rank = np.arange(len(used)) - np.searchsorted(kinds, kinds)
+    by_kind = np.argsort(kind, kind="stable")
+    renamed = np.empty(len(used), dtype=np.int32)
+    renamed[order] = by_kind[np.searchsorted(kind[by_kind], kinds) + rank]
+    return Plan(plan.problem, renamed[which])

@@ -1,0 +1,121 @@
+"""The units that a problem can draw on, as arrays."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from .arrays import Flags, Ints, frozen
+from .errors import InputError
+from .fleet import Fleet, Unit
+from .limits import MAX_FLEET_CELLS, within
+from .tours import Tour, Tours
+
+BARRED, FITS, KEEPS = 0, 1, 2  # KEEPS: the unit fits the tour, and has it in the current plan
+
+
+class Pool:
+    """The fleet or, without one, the units that tours name and a spare unit for every other tour.
+
+    Units that nothing tells apart share a `kind`. `fits[kind, slot]` and `known[kind, location]`
+    describe each kind, so that anonymous units cost one row however many they are.
+    """
+
+    def __init__(self, tours: Tours, fleet: Fleet | None, current: Tours | None) -> None:
+        self._tours = tours
+        held: dict[str, set[Tour]] = defaultdict(set)
+        for tour in current or ():
+            held[tour.unit].add(tour._replace(unit=""))
+        locked = {tour.unit for tour in tours if tour.unit}
+        self.named = _named_units(tours, current) if fleet is None else fleet.units
+        if strangers := locked - {unit.name for unit in self.named}:
+            raise InputError(f'a tour is locked to unit "{min(strangers)}", which is not in the fleet.')
+        self.spare_types = [] if fleet else sorted(tour.type for tour in tours if not tour.unit)
+
+        typed = any(tour.type for tour in tours)
+        kinds: dict[object, tuple[int, Unit]] = {}
+        kind = []
+        for unit in self.named:
+            own = unit.name if unit.name in locked or unit.name in held else None
+            key = (own, typed and unit.type, unit.allowed_locations, unit.available_from, unit.away)
+            kind.append(kinds.setdefault((key, unit.known_locations), (len(kinds), unit))[0])
+        for name in dict.fromkeys(self.spare_types):
+            kinds[name] = (len(kinds), Unit(next(self._spare_names()), type=name))
+        kind += [kinds[name][0] for name in self.spare_types]
+        within(len(kinds) * len(tours.slot_tours), MAX_FLEET_CELLS, "unit-tour choices", "split the problem")
+
+        self.kind: Ints = frozen(kind)
+        examples = [unit for _, unit in kinds.values()]
+        self.fits: Ints = frozen(list(_fits(examples, tours, held)), np.uint8)
+        self.known: Flags = frozen([_among(tours, unit.known_locations) for unit in examples], np.bool_)
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @cached_property
+    def interchangeable(self) -> bool:
+        """Whether any unit can take any tour, to the same effect."""
+        return bool((self.fits == FITS).all() and not self.known.any())
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The name of each unit. Spare units are U1, U2 and so on, or take their type's name."""
+        spares = {name: self._spare_names(f"{name}-" if name else "U") for name in set(self.spare_types)}
+        return (*(unit.name for unit in self.named), *(next(spares[name]) for name in self.spare_types))
+
+    @cached_property
+    def units(self) -> tuple[Unit, ...]:
+        """Every unit, named or spare."""
+        spares = zip(self.names[len(self.named) :], self.spare_types, strict=True)
+        return (*self.named, *(Unit(name, type=kind) for name, kind in spares))
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        """The number of each unit, by name."""
+        return {name: index for index, name in enumerate(self.names)}
+
+    @cached_property
+    def lock(self) -> Ints:
+        """The unit that each tour is locked to, or -1."""
+        return frozen([self.number[tour.unit] if tour.unit else -1 for tour in self._tours])
+
+    def _spare_names(self, prefix: str = "U") -> Iterator[str]:
+        taken = {unit.name for unit in self.named}
+        return (name for name in (f"{prefix}{n}" for n in count(1)) if name not in taken)
+
+
+def _named_units(tours: Tours, current: Tours | None) -> tuple[Unit, ...]:
+    types: dict[str, str] = {}
+    for tour in (*tours, *(current or ())):
+        if tour.unit:
+            types[tour.unit] = types.get(tour.unit) or tour.type
+    return tuple(Unit(name, type=kind) for name, kind in types.items())
+
+
+def _among(tours: Tours, names: tuple[str, ...]) -> Flags:
+    wanted = set(names)
+    return np.array([name in wanted for name in tours.locations], dtype=np.bool_)
+
+
+def _fits(units: list[Unit], tours: Tours, held: dict[str, set[Tour]]) -> Iterator[Ints]:
+    first = tours.slot_tours
+    slots = [tours[index] for index in first.tolist()]
+    location, start, end = tours.location[first], tours.start[first], tours.end[first]
+    types, locks = np.array([t.type for t in slots]), np.array([t.unit for t in slots])
+    open_slot = {tour: index for index, tour in enumerate(slots) if not tour.unit}
+    any_type, any_unit = types == "", locks == ""
+    for unit in units:
+        fits = (any_type | (types == unit.type)) & (any_unit | (locks == unit.name))
+        if unit.allowed_locations:
+            fits &= _among(tours, unit.allowed_locations)[location]
+        if (opens := unit.opens(tours.calendar)) is not None:
+            fits &= start >= opens
+        for leaves, returns in unit.absences(tours.calendar):
+            fits &= (end < leaves) | (start > returns)
+        row = fits.astype(np.uint8)
+        row[[open_slot[tour] for tour in held.get(unit.name, ()) if tour in open_slot]] *= KEEPS
+        yield row

@@ -1,0 +1,37 @@
+"""What a planner is told when demand cannot be met."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .errors import DsuaError
+from .feasibility import Unmet
+from .tours import Tours
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The plan with the least unmet demand found, which keeps every rule but cover.
+
+    `proven` is True where no plan of the tours exists, and False where none was found in the time.
+    """
+
+    plan: Tours
+    unmet: tuple[Unmet, ...]
+    proven: bool
+    bottleneck: str
+    remedies: tuple[str, ...]
+    interrupted: bool = False
+
+    @property
+    def unit_periods(self) -> int:
+        """All unmet demand, added up."""
+        return sum(cell.short for cell in self.unmet)
+
+
+class NoPlanError(DsuaError):
+    """No plan meets the demand within the limits. The command exits 1."""
+
+    def __init__(self, message: str, shortfall: Shortfall | None = None) -> None:
+        super().__init__(message)
+        self.shortfall = shortfall

@@ -1,0 +1,1 @@
+"""The pymoo search: plug-ins, variation, the archive and stopping."""

@@ -1,0 +1,1 @@
+"""Sweeps, tuning, scenario generators and rolling horizons."""
