@@ -1,0 +1,111 @@
+"""Fill one unit after another: the frame of first-fit and FFL (Zais and Laguna, section 6.3)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Ints
+from ..model.problem import Problem
+from .compiled import OPEN, Rules, hot, inlined, rules_of
+
+
+class _Queue(NamedTuple):
+    """Tours in some order. `skip` leads from a position to the next that may still be open."""
+
+    tours: Ints
+    skip: Ints
+
+
+class _Filling(NamedTuple):
+    unit_of: Ints
+    everywhere: _Queue
+    by_location: _Queue
+    location_starts: Ints  # where each location begins in `by_location`
+    locked: Ints  # the locked tours, by unit
+    taken: Ints  # the tours of the unit being filled
+    spent: Ints  # by kind: whether no open tour fits it any more
+    shortest: int  # the shortest block
+
+
+def fill_by_unit(problem: Problem, patience: float) -> Ints:
+    """Give each unit the first open tour that it can take, again and again.
+
+    It takes instead the first at the location of its first tour, if that starts less than
+    `patience` periods later. Tours that no unit can take stay OPEN.
+    """
+    rules, pool, count = rules_of(problem), problem.pool, len(problem.tours)
+    order = np.argsort(rules.location, kind="stable")
+    locked = np.flatnonzero(pool.lock != OPEN)
+    filling = _Filling(
+        pool.lock.copy(),
+        _Queue(np.arange(count), np.arange(count + 1)),
+        _Queue(order, np.arange(count + 1)),
+        np.searchsorted(rules.location[order], np.arange(len(problem.tours.locations) + 1)),
+        locked[np.argsort(pool.lock[locked], kind="stable")],
+        np.zeros(count, np.int64),
+        np.zeros(len(pool.fits), np.int64),
+        int((rules.ready - rules.start).min()),
+    )
+    _fill(rules, filling, pool.kind, float(patience))
+    return filling.unit_of
+
+
+@hot
+def _fill(rules: Rules, filling: _Filling, kinds: Ints, patience: float) -> None:
+    count, next_lock = len(filling.unit_of), 0
+    for unit in range(len(kinds)):
+        kind, size = kinds[unit], np.int64(0)
+        while next_lock < len(filling.locked) and filling.unit_of[filling.locked[next_lock]] == unit:
+            filling.taken[size] = filling.locked[next_lock]
+            size, next_lock = size + 1, next_lock + 1
+        while not filling.spent[kind]:
+            tour = _first_open(rules, filling, filling.everywhere, np.int64(0), count, kind, size)
+            if tour == OPEN:
+                filling.spent[kind] = size == 0
+                break
+            if size and patience > 0:
+                home = rules.location[filling.taken[0]]
+                low, high = filling.location_starts[home], filling.location_starts[home + 1]
+                local = _first_open(rules, filling, filling.by_location, low, high, kind, size)
+                if local != OPEN and rules.start[local] - rules.start[tour] < patience:
+                    tour = local
+            filling.unit_of[tour], filling.taken[size] = unit, tour
+            size += 1
+
+
+@hot
+def _first_open(rules: Rules, filling: _Filling, queue: _Queue, at: int, stop: int, kind: int, size: int) -> int:
+    """The first open tour of queue[at:stop] that fits beside the `size` tours taken."""
+    while True:
+        while queue.skip[at] != at:
+            queue.skip[at] = queue.skip[queue.skip[at]]
+            at = queue.skip[at]
+        if at >= stop:
+            return OPEN
+        tour = queue.tours[at]
+        if filling.unit_of[tour] != OPEN:
+            queue.skip[at] = at + 1
+            continue
+        free, following = rules.fits[kind, rules.slot[tour]] != 0, at + 1
+        for other in filling.taken[:size]:
+            if rules.start[tour] < rules.ready[other] and rules.start[other] < rules.ready[tour]:
+                free = False
+                if rules.start[tour] + filling.shortest > rules.start[other]:  # so do all up to its end
+                    following = _first_from(rules, queue, at, stop, rules.ready[other])
+                break
+        if free:
+            return int(tour)
+        at = following
+
+
+@inlined
+def _first_from(rules: Rules, queue: _Queue, low: int, high: int, period: int) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        if rules.start[queue.tours[middle]] < period:
+            low = middle + 1
+        else:
+            high = middle
+    return low

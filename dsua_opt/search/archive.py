@@ -1,0 +1,96 @@
+"""The best plans so far, and the choice of a front from them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+
+from ..model.arrays import Floats, groups
+from ..model.plan import Plan
+from .scoring import UNDEFINED, Scorer
+
+
+class Shelf(NamedTuple):
+    """Plans with one unit count, none of which is as good as another in every cost."""
+
+    plans: list[Plan]
+    costs: Floats
+
+
+class Archive:
+    """Plans are compared only within a unit count, so that the search can stand on each count."""
+
+    def __init__(self, scorer: Scorer, max_units: int, shelf_size: int) -> None:
+        self.scorer, self.max_units, self._shelf_size = scorer, max_units, shelf_size
+        self.shelves: dict[int, Shelf] = {}
+
+    def __len__(self) -> int:
+        return sum(len(shelf.plans) for shelf in self.shelves.values())
+
+    def plans(self) -> list[Plan]:
+        return [plan for units in sorted(self.shelves) for plan in self.shelves[units].plans]
+
+    def add(self, plan: Plan) -> bool:
+        """Keep the plan if no other with its unit count is as good in everything."""
+        if plan.units > self.max_units:
+            return False
+        cost = self.scorer.costs(plan)
+        plans, costs = self.shelves.get(plan.units, Shelf([], np.empty((0, len(cost)))))
+        if (costs <= cost).all(axis=1).any():
+            return False
+        kept = np.flatnonzero(~(cost <= costs).all(axis=1))
+        plans, costs = [*(plans[index] for index in kept), plan], np.vstack([costs[kept], cost])
+        if len(plans) > self._shelf_size * 1.25 + 1:
+            kept = np.sort(np.argsort(-importance(costs), kind="stable")[: self._shelf_size])
+            plans, costs = [plans[index] for index in kept], costs[kept]
+        self.shelves[plan.units] = Shelf(plans, costs)
+        return plans[-1] is plan
+
+
+def ranges(costs: Floats) -> tuple[Floats, Floats]:
+    """The lowest and highest defined cost in each column; 0 where none is defined."""
+    defined = np.where(costs < UNDEFINED, costs, np.nan)
+    return np.nan_to_num(np.fmin.reduce(defined)), np.nan_to_num(np.fmax.reduce(defined))
+
+
+def importance(costs: Floats) -> Floats:
+    """By what fraction the more important rows trail each row, in their worst cost.
+
+    The best row in each column is infinitely important. The others follow, farthest first.
+    """
+    low, high = ranges(costs)
+    scaled = np.minimum(costs, 2 * np.abs(high) + 1) / np.maximum(np.maximum(-low, high), 1e-12)
+    weight, trail = np.zeros(len(costs)), np.full(len(costs), np.inf)
+    ends = list(dict.fromkeys(costs[:, np.argsort(low == high, kind="stable")].argmin(axis=0).tolist()))
+    for step in range(len(costs)):
+        row = ends[step] if step < len(ends) else int(trail.argmax())
+        weight[row] = np.inf if step < len(ends) else trail[row]
+        trail = np.minimum(trail, (scaled[row] - scaled).max(axis=1))
+        trail[row] = -np.inf
+    return weight
+
+
+def choose_front(plans: Sequence[Plan], scorer: Scorer, seeds: Iterable[Plan], size: int) -> list[Plan]:
+    """About `size` non-dominated plans, which match or beat every seed and hold the fewest units.
+
+    Each unit count keeps its best plan in each objective before any other plan is kept.
+    """
+    seeds = list(seeds)
+    plans = sorted({plan: None for plan in (*plans, *seeds)}, key=lambda plan: (plan.units, plan.pairs))
+    costs = np.array([scorer.costs(plan) for plan in plans])
+    units = np.array([plan.units for plan in plans])
+    best = np.flatnonzero(moocore.is_nondominated(np.column_stack([costs, np.zeros(len(plans))])))
+    weight = np.zeros(len(best))
+    for part in groups(units[best]):
+        weight[part] = importance(costs[best[part]])
+    chosen = set(best[np.argsort(-weight, kind="stable")[: max(size, np.isinf(weight).sum())]].tolist())
+    for seed in seeds:
+        matching = best[(costs[best] <= scorer.costs(seed)).all(axis=1)].tolist()
+        if chosen.isdisjoint(matching):
+            chosen.add(matching[0])
+    if units[min(chosen)] > units[0]:  # units are not an objective
+        chosen.add(min(np.flatnonzero(units == units[0]).tolist(), key=lambda index: tuple(costs[index])))
+    return [plans[index] for index in sorted(chosen)]

@@ -1,0 +1,110 @@
+"""When to stop: a time limit that compilation does not count against, and Ctrl-C."""
+
+from __future__ import annotations
+
+import copy
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from numba.core import event
+
+COMPILING = "Compiling the inner loops (first run only; not counted in the time limit)"
+
+
+class Progress(NamedTuple):
+    """What a run is doing, the share of it that is done, and the plans in hand."""
+
+    stage: str
+    done: float
+    plans: int
+
+
+@dataclass
+class _Run:
+    """What every part of a run shares."""
+
+    began: float
+    report: Callable[[Progress], None] | None
+    compiling: int = 0
+    compiling_since: float = 0.0
+    interrupted: bool = False
+    plans: int = 0
+
+
+class Clock:
+    """Seconds since the run began. With no limit, only Ctrl-C ends it."""
+
+    def __init__(self, limit: float | None = None, report: Callable[[Progress], None] | None = None) -> None:
+        self._run = _Run(time.monotonic(), report)
+        self._limit = self._deadline = math.inf if limit is None else limit
+
+    @property
+    def elapsed(self) -> float:
+        return (self._run.compiling_since if self._run.compiling else time.monotonic()) - self._run.began
+
+    @property
+    def timed(self) -> bool:
+        return self._limit < math.inf
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self._deadline - self.elapsed)
+
+    @property
+    def interrupted(self) -> bool:
+        return self._run.interrupted
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    def part(self, share: float = 1.0, *, most: float = math.inf, less: float = 0.0) -> Clock:
+        """A clock for one stage: a share of what remains, `less` some seconds, and at `most` so many."""
+        stage = copy.copy(self)
+        stage._deadline = self.elapsed + min(most, max(0.0, self.remaining - less) * share)
+        return stage
+
+    def tell(self, stage: str, *, done: float = 0.0, plans: int | None = None) -> None:
+        """Report progress. Under a time limit, `done` is the share of the time used."""
+        run = self._run
+        run.plans = run.plans if plans is None else plans
+        if run.report:
+            run.report(Progress(stage, min(1.0, self.elapsed / self._limit if self.timed else done), run.plans))
+
+    @contextmanager
+    def running(self) -> Iterator[Clock]:
+        """Stop the clock during compilation, and turn the first Ctrl-C into `interrupted`."""
+
+        def interrupt(*_: object) -> None:
+            if self._run.interrupted:
+                raise KeyboardInterrupt
+            self._run.interrupted = True
+
+        with ExitStack() as stack:
+            stack.enter_context(event.install_listener("numba:compile", _Pause(self, self._run)))
+            ours = threading.current_thread() is threading.main_thread()
+            if ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+                stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+            yield self
+
+
+class _Pause(event.Listener):  # type: ignore[misc]
+    def __init__(self, clock: Clock, run: _Run) -> None:
+        self._clock, self._run = clock, run
+
+    def on_start(self, _: object) -> None:
+        if not self._run.compiling:
+            self._run.compiling_since = time.monotonic()
+            self._clock.tell(COMPILING)
+        self._run.compiling += 1
+
+    def on_end(self, _: object) -> None:
+        if self._run.compiling == 1:
+            self._run.began += time.monotonic() - self._run.compiling_since
+        self._run.compiling = max(0, self._run.compiling - 1)

@@ -1,0 +1,87 @@
+"""The search as a pymoo problem: a genome is a plan, and variation is the operators."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import NoDuplicateElimination
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem as PymooProblem
+from pymoo.core.sampling import Sampling
+from pymoo.core.termination import NoTermination
+
+from ..model.errors import InputError
+from ..model.plan import Plan
+from .archive import ranges
+from .breeding import Breeder
+
+POPULATION = 32
+
+
+class PlanProblem(PymooProblem):  # type: ignore[misc]
+    """One variable, a `Plan`, and a cost to lower for each objective.
+
+    Build a genetic algorithm with `**problem.components()`. `plans()` are the best found so far.
+    """
+
+    def __init__(self, breeder: Breeder) -> None:
+        super().__init__(n_var=1, n_obj=len(breeder.archive.scorer.objectives), vtype=object)
+        self._breeder = breeder
+        low, high = ranges(np.vstack([shelf.costs for shelf in breeder.archive.shelves.values()]))
+        self._ceiling = high + 100 * (high - low + np.abs(high) + 1)  # pymoo scales by the range of each cost
+
+    def components(self) -> dict[str, Any]:
+        """The sampling, crossover, mutation and duplicate handling that work on plans."""
+        return {
+            "sampling": _Seeds(),
+            "crossover": Crossover(n_parents=1, n_offsprings=1, prob=0.0),
+            "mutation": _Variation(),
+            "eliminate_duplicates": NoDuplicateElimination(),
+        }
+
+    def plans(self) -> list[Plan]:
+        """The archive: for each unit count, the plans that no other with that count beats."""
+        return self._breeder.archive.plans()
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: object, **kwargs: object) -> None:
+        costs = [self._breeder.archive.scorer.costs(plan) for plan in x[:, 0]]
+        out["F"] = np.minimum(costs, self._ceiling)
+
+
+def _genomes(plans: Sequence[Plan]) -> np.ndarray:
+    return np.array(plans, dtype=object).reshape(-1, 1)
+
+
+class _Seeds(Sampling):  # type: ignore[misc]
+    def _do(self, problem: PlanProblem, n_samples: int, *args: object, **kwargs: object) -> np.ndarray:
+        plans = problem.plans()
+        return _genomes([plans[round(at)] for at in np.linspace(0, len(plans) - 1, n_samples)])
+
+
+class _Variation(Mutation):  # type: ignore[misc]
+    def _do(
+        self, problem: PlanProblem, x: np.ndarray, *args: object, random_state: np.random.Generator, **kwargs: object
+    ) -> np.ndarray:
+        return _genomes(problem._breeder.breed(list(x[:, 0]), random_state))
+
+
+def prepare(problem: PlanProblem, algorithm: object, seed: int) -> Any:
+    """NSGA-II, or a copy of the user's algorithm, fitted with our components and ready for `next()`."""
+    parts = problem.components()
+    if algorithm is None:
+        fitted = NSGA2(pop_size=POPULATION, **parts)
+    elif isinstance(algorithm, GeneticAlgorithm) and hasattr(algorithm.mating, "mutation"):
+        fitted = copy.deepcopy(algorithm)
+        fitted.initialization.sampling = parts["sampling"]
+        fitted.mating.crossover, fitted.mating.mutation = parts["crossover"], parts["mutation"]
+        for part in (fitted, fitted.initialization, fitted.mating):
+            part.eliminate_duplicates = parts["eliminate_duplicates"]
+    else:
+        raise InputError(f"algorithm is {algorithm!r}; give a pymoo genetic algorithm, such as SMSEMOA().")
+    return fitted.setup(problem, termination=NoTermination(), seed=seed)

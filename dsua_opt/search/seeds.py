@@ -1,0 +1,46 @@
+"""The plans that a search starts from."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..construct.ordering import FFL, FIRST_FIT, ROUND_ROBIN, TIME_SWEEP, Ordering
+from ..construct.swap import swap
+from ..model.plan import Plan
+from ..model.problem import Problem
+from .breeding import in_threads
+from .clock import Clock
+
+SWEPT_TOURS = 1_500_000  # past this many tours in all, the time sweep skips unit counts
+
+
+def paper_plans(problem: Problem, clock: Clock, workers: int) -> dict[str, Plan]:
+    """The paper's four methods, but for any that cannot staff the tours or that time runs out for."""
+
+    def build(method: tuple[str, Ordering]) -> dict[str, Plan]:
+        name, ordering = method
+        plan = ordering.build(problem)
+        if plan is None:
+            return {}
+        swapped = swap(plan, lambda: clock.expired)
+        return {name: plan} | ({f"{name}-swap": swapped} if swapped else {})
+
+    first, second = in_threads(build, [("first-fit", FIRST_FIT), ("ffl", FFL)], workers)
+    return first | second
+
+
+def sweep_plans(problem: Problem, counts: range, ordering: Ordering | None, clock: Clock, workers: int) -> list[Plan]:
+    """At each unit count, the plan with the longest dwell and, while there is time, time sweeps."""
+    stride = len(counts) * len(problem.tours) // SWEPT_TOURS + 1
+    orderings = [TIME_SWEEP] + ([ordering] if ordering else [])
+    jobs = [(each, units) for units in counts[::stride] for each in orderings]
+    dealt = []
+    if problem.pool.interchangeable and np.ptp(problem.tours.length) == 0:
+        dealt = [Plan(problem, np.arange(len(problem.tours)) % units) for units in counts]
+    else:
+        jobs += [(ROUND_ROBIN, units) for units in counts]
+
+    def build(job: tuple[Ordering, int]) -> Plan | None:
+        return None if clock.expired and job != jobs[0] else job[0].build(problem, job[1])
+
+    return [plan for plan in in_threads(build, jobs, workers) if plan] + dealt
