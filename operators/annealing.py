@@ -10,24 +10,49 @@ from dsua_opt.model.plan import Plan
 from dsua_opt.search.aim import Aim, AimedOperator, Term
 
 from . import exchanges
-from .exchanges import RELOCATION, TAIL, WINDOW
-from .workbench import Workbench, X, some_units
-
-EVERY_SHAPE = TAIL | WINDOW | RELOCATION
+from .exchanges import EVERY_SHAPE, RELOCATION, TAIL, WINDOW
+from .workbench import Workbench, X, dwell_sum, some_units
 
 
 def cool(bench: Workbench, units: int, rng: np.random.Generator, aim: Aim, shapes: int = EVERY_SHAPE) -> list[Plan]:
     """Anneal the bench. It ends cold enough to tell one period of rest from none."""
     look, count = bench.arguments[1], len(bench.part)
-    hottest = math.exp(rng.uniform(math.log(X("TLO", 0.04)), math.log(X("THI", 0.25))))
+    hottest = math.exp(rng.uniform(math.log(X("TLO", 0.03)), math.log(X("THI", 0.15))))
     if count < 40:  # so few tours leave few ways round a barrier, and cost nothing to heat
         hottest *= 8 ** rng.random()
     grain = aim.terms.get(Term.DWELL, 1.0) * float(look.per_period.min())
-    coldest = min(hottest / 2, grain * X("COLD", 0.2))
+    coldest = min(hottest / 2, grain * X("COLD", 0.4))
     records = bench.records(units)
-    steps = min(aim.profile.effort, 20 * count * count)
-    exchanges.anneal(*bench.arguments, records, shapes, steps, hottest, coldest)
+    exchanges.anneal(*bench.arguments, records, shapes, bench.steps, hottest, coldest)
     return [bench.plan(), *bench.record_plans(records)]
+
+
+def walk(bench: Workbench, units: int, rng: np.random.Generator, aim: Aim) -> list[Plan]:
+    """Trace the trade-off between pairs and dwell towards a random pair count, or anneal if none is known."""
+    if (shelf := aim.shelves.get(units)) is None:
+        return cool(bench, units, rng, aim)
+    period, span = float(bench.arguments[1].per_period.min()), X("SPAN", 40)
+    low = min(plan.pairs for plan in shelf.plans)
+    high = min(shelf.plans, key=lambda plan: plan.pairs - dwell_sum(plan) / period).pairs
+    here = bench.pairs
+    goal = rng.uniform(min(here, max(low - 4, here - span)), min(max(high, here) + 4, max(here, low) + span))
+    records = bench.records(units)
+    exchanges.trace(*bench.arguments, records, bench.steps, goal - here, period, X("GAIN", 0.03), X("WARM", 0.3))
+    return [bench.plan(), *bench.record_plans(records)]
+
+
+def settle(bench: Workbench, units: int, rng: np.random.Generator, aim: Aim) -> list[Plan]:
+    """Either anneal or trace."""
+    return (walk if rng.random() < X("TR", 0.5) else cool)(bench, units, rng, aim)
+
+
+class Trace(AimedOperator):
+    """Walk along the front at one unit count, keeping the good plans met on the way."""
+
+    name = "trace"
+
+    def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
+        return walk(Workbench(plan, rng, aim, some_units(plan, rng, aim)), plan.units, rng, aim)
 
 
 class Anneal(AimedOperator):

@@ -1,248 +1,231 @@
 """The compiled neighbourhood: two units exchange their tours between two cuts in time.
 
-A cut parts both rosters so that no tour on one side blocks a tour on the other, so exchanging
-what lies between two cuts always keeps the dwell rule. With the second cut at the end that is a
-tail exchange; where one unit has nothing between the cuts it is a relocation.
+A cut parts both rosters so that no tour before it blocks a tour after it, so exchanging what lies
+between two cuts always keeps the dwell rule. With the second cut at the end that is a tail
+exchange; where one unit has nothing between the cuts it is a relocation.
+
+These kernels call each other, so they share a file. `layout` describes their arrays.
 """
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from numba.extending import intrinsic
 
-from dsua_opt.construct.compiled import Rosters, Rules, hot, inlined
+from dsua_opt.construct.compiled import Rules, hot, inlined
 from dsua_opt.model.arrays import Floats, Ints
 from dsua_opt.model.pool import BARRED, KEEPS
 
+from .layout import Exchange, Lookup, Memory, Prices, Records, State
+
 TAIL, WINDOW, RELOCATION = 1, 2, 4  # shapes of exchange, as bits
+EVERY_SHAPE = TAIL | WINDOW | RELOCATION
 COST, PAIRS, DWELL = 0, 1, 2  # columns of `State.figures`
 EPSILON = 1e-7
+LONGEST_WINDOW = 3  # in stretches between cuts
+INERTIA = 1.0  # how far, in heats, leaving two rows be is preferred to an exchange of equal cost
+NEVER = 2**31 - 1
+U = np.uint64  # an unsigned index spares numba its check for counting from the end
 
 
-class Prices(NamedTuple):
-    """The cost of a roster is a weighted sum. `plain` says that only `pair` and `dwell` count."""
+@intrinsic  # type: ignore[untyped-decorator]
+def _count_bits(_: Any, bits: Any) -> Any:
+    from numba import types
 
-    pair: float
-    dwell: float  # a reward on the sum of dwells
-    unit_dwell: float  # a reward on the unit's mean dwell above `usual_dwell`
-    short_rest: float  # on each rest's dwell below `dwell_floor`
-    crowding: float  # on each pair above `most_pairs`
-    imbalance: float  # on the square of the time deployed
-    kept: float  # a reward on each tour that stays with its unit in the current plan
-    usual_dwell: float
-    dwell_floor: float
-    most_pairs: int
-    plain: bool
-
-
-class Lookup(NamedTuple):
-    """Tables that spare the inner loop a search."""
-
-    by_location: Ints  # tours by location, then start
-    rank: Ints  # by tour: its place in `by_location`
-    low: Ints  # by tour: where its location begins in `by_location`
-    high: Ints  # by tour: where it ends
-    per_period: Floats  # by tour: the dwell that one period of rest after it is worth
-    bit: Ints  # by tour: its location as one of 64 bits; empty where there are more locations
-    alike: bool  # whether units are interchangeable
-
-
-class State(NamedTuple):
-    """`figures[row]` always equals `_measure` of the row, and `totals` their sum."""
-
-    rosters: Rosters
-    figures: Floats
-    totals: Floats
-    trial: Ints  # the two rosters that the exchange under trial would give
-    trial_figures: Floats
-    seen: Ints  # by location, the `clock` of the last roster that served there
-    clock: Ints
-    random: Ints  # the state of the generator
-
-
-class Exchange(NamedTuple):
-    """Row a gives its tours [a_from, a_to) for row b's [b_from, b_to)."""
-
-    a: int
-    a_from: int
-    a_to: int
-    b: int
-    b_from: int
-    b_to: int
-
-
-class Records(NamedTuple):
-    """`dwell[i]` is the highest sum of dwells known with at most `fewest` + i pairs.
-
-    Where a walk beats it, `row_of[i]` takes the assignment and `beaten[i]` is set.
-    """
-
-    fewest: int
-    dwell: Floats
-    row_of: Ints
-    beaten: Ints
+    return types.int64(bits), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 @inlined
 def _draw(state: State, below: int) -> int:
     """A random whole number from 0 to below - 1, by a 64-bit congruential generator's high bits."""
-    state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int(np.int64(((state.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32)))
+    state.random[0] = state.random[0] * U(6364136223846793005) + U(1442695040888963407)
+    return int(np.int64(((state.random[0] >> U(32)) * U(below)) >> U(32)))
 
 
 @inlined
 def _measure(
-    rules: Rules, look: Lookup, prices: Prices, state: State, tours: Ints, kind: int
-) -> tuple[float, float, float]:
-    """The cost, pairs and sum of dwells of one roster. The cost is infinite if the unit is barred."""
-    pairs, dwell, cost = 0, 0.0, 0.0
-    if len(look.bit):
-        served = look.bit[tours[0]] if len(tours) else np.uint64(0)
-        for at in range(1, len(tours)):
-            served |= look.bit[tours[at]]
-            dwell += (rules.start[tours[at]] - rules.end[tours[at - 1]] - 1) * look.per_period[tours[at - 1]]
-        while served:
-            served, pairs = served & (served - np.uint64(1)), pairs + 1
-    else:
-        state.clock[0] += 1
-        for at in range(len(tours)):
-            tour, location = tours[at], rules.location[tours[at]]
-            pairs += (state.seen[location] != state.clock[0]) & (not rules.known[kind, location])
-            state.seen[location] = state.clock[0]
-            if at:
-                dwell += (rules.start[tour] - rules.end[tours[at - 1]] - 1) * look.per_period[tours[at - 1]]
-    if not look.alike:
-        for tour in tours:
+    rules: Rules, look: Lookup, prices: Prices, state: State, side: int, size: int, kind: int
+) -> None:
+    """The cost, pairs and sum of dwells of one trial roster. The cost is infinite if the unit is barred."""
+    pairs, dwell, cost, deployed, clock = 0, 0.0, 0.0, 0, state.clock[0] + 1
+    state.clock[0], home, per_period = clock, 0, 0.0
+    for at in range(size):
+        tour = U(state.trial[side, at])
+        location, rest = U(rules.location[tour]), (rules.start[tour] - home) * per_period
+        pairs += state.seen[location] != clock and (prices.plain or not rules.known[kind, location])
+        state.seen[location], dwell = clock, dwell + rest
+        home, per_period = rules.end[tour] + 1, look.per_period[tour]
+        if not prices.alike:
             fit = rules.fits[kind, rules.slot[tour]]
             cost += math.inf if fit == BARRED else -prices.kept * (fit == KEEPS)
+        if not prices.plain:
+            deployed += home - rules.start[tour]
+            cost += prices.short_rest * max(0.0, prices.dwell_floor - rest) * (at > 0)
     if not prices.plain:
-        cost += _other_costs(rules, look, prices, tours, pairs, dwell)
-    return cost + prices.pair * pairs - prices.dwell * dwell, float(pairs), dwell
+        cost += prices.crowding * max(0, pairs - prices.most_pairs) + prices.imbalance * deployed * deployed
+        if size > 1:
+            cost -= prices.unit_dwell * (dwell / (size - 1) - prices.usual_dwell)
+    state.trial_figures[side, COST] = cost + prices.pair * pairs
+    state.trial_figures[side, PAIRS], state.trial_figures[side, DWELL] = pairs, dwell
 
 
 @hot
-def _other_costs(rules: Rules, look: Lookup, prices: Prices, tours: Ints, pairs: int, dwell: float) -> float:
-    cost, deployed = prices.crowding * max(0, pairs - prices.most_pairs), 0
-    for at in range(len(tours)):
-        deployed += rules.end[tours[at]] - rules.start[tours[at]] + 1
-        if at:
-            rest = (rules.start[tours[at]] - rules.end[tours[at - 1]] - 1) * look.per_period[tours[at - 1]]
-            cost += prices.short_rest * max(0.0, prices.dwell_floor - rest)
-    if len(tours) > 1:
-        cost -= prices.unit_dwell * (dwell / (len(tours) - 1) - prices.usual_dwell)
-    return float(cost + prices.imbalance * deployed * deployed)
+def _adopt(rules: Rules, look: Lookup, state: State, side: int, size: int, row: int) -> None:
+    """Make a measured trial roster the row's own."""
+    rosters, origin = state.rosters, rules.start[0]
+    rosters.size[U(row)] = size
+    for column in range(3):
+        state.totals[column] += state.trial_figures[side, column] - state.figures[U(row), column]
+        state.figures[U(row), column] = state.trial_figures[side, column]
+    gap = state.gaps[U(row), 0]
+    gap["ready"], gap["home"], gap["per_period"], gap["before"] = -NEVER, 0, 0, 0
+    for at in range(size):
+        tour, gap, following = U(state.trial[side, at]), state.gaps[U(row), at], state.gaps[U(row), at + 1]
+        rosters.tours[U(row), at], rosters.row_of[tour] = tour, row
+        gap["start"], gap["leave"] = rules.start[tour], rules.start[tour] - origin
+        gap["goes_on"], gap["next"] = 1, look.bit[tour]
+        following["ready"], following["home"] = rules.ready[tour], rules.end[tour] + 1 - origin
+        following["per_period"], following["before"] = look.per_period[tour], gap["before"] | look.bit[tour]
+    gap, after = state.gaps[U(row), U(size)], U(0)
+    gap["start"], gap["leave"], gap["goes_on"], gap["next"] = NEVER, 0, 0, 0
+    for at in range(size, -1, -1):
+        after |= state.gaps[U(row), U(at)]["next"]
+        state.gaps[U(row), U(at)]["after"] = after
 
 
 @hot
 def measure_all(rules: Rules, look: Lookup, prices: Prices, state: State) -> None:
-    """Compute `figures` and `totals` from nothing."""
-    rosters = state.rosters
-    state.totals[COST] = state.totals[PAIRS] = state.totals[DWELL] = 0.0
+    """Bring the gaps, figures and totals up to date with the rosters."""
+    rosters, side = state.rosters, np.int64(0)
     for row in range(len(rosters.size)):
-        tours = rosters.tours[row, : rosters.size[row]]
-        figures = _measure(rules, look, prices, state, tours, rosters.kind[row])
-        for column in range(3):
-            state.figures[row, column] = figures[column]
-            state.totals[column] += figures[column]
+        size = np.int64(rosters.size[row])
+        for at in range(size):
+            state.trial[side, at] = rosters.tours[row, at]
+        _measure(rules, look, prices, state, side, size, rosters.kind[row])
+        _adopt(rules, look, state, side, size, row)
+
+
+@hot
+def _try(rules: Rules, look: Lookup, prices: Prices, state: State, move: Exchange) -> float:
+    """Lay out the exchange as the trial, and return the exact change in cost."""
+    rosters, rise = state.rosters, 0.0
+    for side in range(2):
+        own, cut, resume, other, low, high = move
+        if side:
+            other, low, high, own, cut, resume = move
+        size = rosters.size[U(own)] - (resume - cut) + (high - low)
+        for at in range(size):
+            taken = cut <= at < cut + high - low
+            source = at if at < cut else at - cut + low if taken else at - cut - (high - low) + resume
+            state.trial[side, at] = rosters.tours[U(other if taken else own), U(source)]
+        _measure(rules, look, prices, state, side, size, rosters.kind[U(own)])
+        rise += state.trial_figures[side, COST] - state.figures[U(own), COST]
+        rise -= prices.dwell[0] * (state.trial_figures[side, DWELL] - state.figures[U(own), DWELL])
+    return rise
 
 
 @inlined
-def _partner(look: Lookup, state: State, tour: int) -> int:
-    """Another row: usually one with a tour at the same location, or one that starts at about the same time."""
+def _commit(rules: Rules, look: Lookup, state: State, move: Exchange) -> None:
+    """Make the exchange that was last tried."""
+    size, gained = state.rosters.size, (move.b_to - move.b_from) - (move.a_to - move.a_from)
+    _adopt(rules, look, state, np.int64(0), size[U(move.a)] + gained, move.a)
+    _adopt(rules, look, state, np.int64(1), size[U(move.b)] - gained, move.b)
+
+
+@inlined
+def _two_rows(look: Lookup, state: State) -> tuple[int, int]:
+    """Mostly, rows with tours at one location, or with tours that start at about the same time."""
     way, count = _draw(state, 16), len(look.rank)
-    if way < 7:
-        reach = (look.high[tour] - look.low[tour]) // 8 + 2
-        low, high = max(look.low[tour], look.rank[tour] - reach), min(look.high[tour], look.rank[tour] + reach)
-        other = look.by_location[low + _draw(state, high - low)]
-    elif way < 11:
-        other = look.by_location[look.low[tour] + _draw(state, look.high[tour] - look.low[tour])]
+    tour = _draw(state, count)
+    low, high, rank = look.low[U(tour)], look.high[U(tour)], look.rank[U(tour)]
+    if way < 6:
+        reach = (high - low) // 8 + 2
+        low, high = max(low, rank - reach), min(high, rank + reach)
+    if way < 12:
+        other = look.by_location[U(low + _draw(state, high - low))]
     elif way < 15:
-        reach = count // 16 + 2
-        low, high = max(0, tour - reach), min(count, tour + reach)
+        low, high = max(0, tour - count // 16 - 2), min(count, tour + count // 16 + 2)
         other = low + _draw(state, high - low)
     else:
-        return _draw(state, len(state.rosters.size))
-    return int(np.int64(state.rosters.row_of[other]))
+        return int(np.int64(state.rosters.row_of[U(tour)])), _draw(state, len(state.rosters.size))
+    return int(np.int64(state.rosters.row_of[U(tour)])), int(np.int64(state.rosters.row_of[U(other)]))
 
 
 @inlined
-def _propose(rules: Rules, state: State, tour: int, b: int, shapes: int) -> Exchange:
-    """An exchange with row b, at the cuts nearest to the tour. It is empty if the shape is not wanted."""
-    a = np.int64(state.rosters.row_of[tour])
-    ours, theirs = state.rosters.tours[a], state.rosters.tours[b]
-    a_size, b_size = np.int64(state.rosters.size[a]), np.int64(state.rosters.size[b])
-    a_from, b_from, left = np.int64(0), np.int64(0), rules.start[tour]
-    while ours[a_from] != tour:
-        a_from += 1
-    while b_from < b_size and rules.ready[theirs[b_from]] <= left:
-        b_from += 1
-    a_to, b_to, right = a_from + 1, b_from, rules.ready[tour]
-    while b_from < b_size and a_from > 0 and rules.ready[ours[a_from - 1]] > rules.start[theirs[b_from]]:
-        a_from -= 1
-        while b_from > 0 and rules.ready[theirs[b_from - 1]] > rules.start[ours[a_from]]:
-            b_from -= 1
-    way = _draw(state, 8)
-    if shapes & TAIL and (way < 4 or shapes == TAIL):
-        if way & 1:
-            return Exchange(a, a_from, a_size, b, b_from, b_size)
-    elif way == 7 and shapes & WINDOW:  # a longer window
-        a_to += _draw(state, a_size - a_to + 1)
-        right = rules.ready[ours[a_to - 1]]
-    while b_to < b_size and rules.start[theirs[b_to]] < right:
-        right, b_to = max(right, rules.ready[theirs[b_to]]), b_to + 1
-        while a_to < a_size and rules.start[ours[a_to]] < right:
-            right, a_to = max(right, rules.ready[ours[a_to]]), a_to + 1
-    if shapes & TAIL and (way < 4 or shapes == TAIL):
-        return Exchange(a, a_to, a_size, b, b_to, b_size)
-    if shapes & (RELOCATION if b_to == b_from else WINDOW):
-        return Exchange(a, a_from, a_to, b, b_from, b_to)
-    return Exchange(a, a_from, a_from, b, b_from, b_from)
+def _find_cuts(state: State, a: int, b: int) -> int:
+    """List the cuts of two rows, from the one before every tour to the one after. Return the last's number."""
+    i, j, count, our_bits, their_bits = U(0), U(0), U(0), U(0), U(0)
+    for _ in range(state.rosters.size[U(a)] + state.rosters.size[U(b)] + 1):
+        ours, theirs = state.gaps[U(a), i], state.gaps[U(b), j]
+        state.cuts[count, 0], state.cuts[count, 1] = i, j
+        state.between[count, 0], state.between[count, 1] = our_bits, their_bits
+        cut = U((ours["ready"] <= theirs["start"]) & (theirs["ready"] <= ours["start"]))
+        step = U(ours["start"] <= theirs["start"])
+        our_bits = (our_bits & (cut - U(1))) | (ours["next"] * step)
+        their_bits = (their_bits & (cut - U(1))) | (theirs["next"] * (U(1) - step))
+        i, j, count = i + step, j + U(1) - step, count + cut
+    return int(np.int64(count)) - 1
 
 
 @inlined
-def _splice(into: Ints, own: Ints, cut: int, resume: int, taken: Ints) -> int:
-    size = len(own) - (resume - cut) + len(taken)
-    for at in range(size):
-        after = at - cut
-        into[at] = own[at] if after < 0 else taken[after] if after < len(taken) else own[resume + after - len(taken)]
-    return size
+def _dwell(before: Any, after: Any) -> float:
+    """The dwell of a rest from the tour before one gap to the tour after another."""
+    return float((after["leave"] - before["home"]) * before["per_period"] * after["goes_on"])
 
 
 @inlined
-def _try(rules: Rules, look: Lookup, prices: Prices, state: State, move: Exchange, more_units: int) -> float:
-    """The change in cost; infinite unless the exchange changes something, and the units by `more_units`."""
-    rosters, gained = state.rosters, (move.b_to - move.b_from) - (move.a_to - move.a_from)
-    a_size, b_size = rosters.size[move.a], rosters.size[move.b]
-    moved = move.a_to - move.a_from + move.b_to - move.b_from
-    if moved == 0 or (look.alike and moved == a_size + b_size):
-        return math.inf
-    if (a_size + gained > 0) + (b_size - gained > 0) - (a_size > 0) - (b_size > 0) != more_units:
-        return math.inf
-    ours, theirs = rosters.tours[move.a, :a_size], rosters.tours[move.b, :b_size]
-    size = _splice(state.trial[0], ours, move.a_from, move.a_to, theirs[move.b_from : move.b_to])
-    first = _measure(rules, look, prices, state, state.trial[0, :size], rosters.kind[move.a])
-    size = _splice(state.trial[1], theirs, move.b_from, move.b_to, ours[move.a_from : move.a_to])
-    second = _measure(rules, look, prices, state, state.trial[1, :size], rosters.kind[move.b])
-    for column in range(3):
-        state.trial_figures[0, column], state.trial_figures[1, column] = first[column], second[column]
-    return float(first[COST] + second[COST] - state.figures[move.a, COST] - state.figures[move.b, COST])
+def _estimate(prices: Prices, state: State, move: Exchange, given: Any, taken: Any) -> float:
+    """The change in the cost of pairs and dwell, in constant time. Shared bits can hide a pair."""
+    a0, a1 = state.gaps[U(move.a), U(move.a_from)], state.gaps[U(move.a), U(move.a_to)]
+    b0, b1 = state.gaps[U(move.b), U(move.b_from)], state.gaps[U(move.b), U(move.b_to)]
+    ours, theirs = a0["before"] | a1["after"], b0["before"] | b1["after"]
+    pairs = _count_bits(ours | taken) + _count_bits(theirs | given)
+    pairs -= _count_bits(ours | given) + _count_bits(theirs | taken)
+    a_there, b_there = _dwell(b0, a0) + _dwell(a1, b1), _dwell(a0, b0) + _dwell(b1, a1)
+    a_here, b_here = _dwell(a0, a0) + _dwell(a1, a1), _dwell(b0, b0) + _dwell(b1, b1)
+    dwell = a_there - a_here if given else _dwell(b0, b1) - _dwell(a0, a0)
+    dwell += b_there - b_here if taken else _dwell(a0, a1) - _dwell(b0, b0)
+    return float(prices.pair * pairs - prices.dwell[0] * dwell)
 
 
-@inlined
-def _commit(state: State, move: Exchange) -> None:
-    """Make the exchange that was last tried."""
-    rosters, gained = state.rosters, (move.b_to - move.b_from) - (move.a_to - move.a_from)
-    for side in range(2):
-        row = move.b if side else move.a
-        rosters.size[row] += -gained if side else gained
-        for at in range(rosters.size[row]):
-            rosters.tours[row, at] = state.trial[side, at]
-            rosters.row_of[state.trial[side, at]] = row
-        for column in range(3):
-            state.totals[column] += state.trial_figures[side, column] - state.figures[row, column]
-            state.figures[row, column] = state.trial_figures[side, column]
+@hot
+def _choose(
+    rules: Rules, look: Lookup, prices: Prices, state: State, a: int, b: int,
+    shapes: int, heat: float, bar: float, more_units: int,
+) -> tuple[Exchange, float]:  # fmt: skip
+    """Of two rows' exchanges that change the units by `more_units`, the cheapest after noise of this heat.
+
+    Also returns its change in cost, which may be an estimate; infinite if none comes under `bar`.
+    """
+    chosen, chosen_rise = Exchange(a, 0, 0, b, 0, 0), math.inf
+    if a == b:
+        return chosen, chosen_rise
+    last, draw = _find_cuts(state, a, b), _draw(state, len(look.noise))
+    a_size, b_size = state.rosters.size[U(a)], state.rosters.size[U(b)]
+    for first in range(1 if prices.alike else 0, last):  # among like units, a head exchange is a tail exchange
+        a_from, b_from, given, taken = state.cuts[U(first), 0], state.cuts[U(first), 1], U(0), U(0)
+        for second in range(first + 1, last + 1):
+            given, taken = given | state.between[U(second), 0], taken | state.between[U(second), 1]
+            if second - first > LONGEST_WINDOW and second < last and first > 0:
+                continue
+            move = Exchange(a, a_from, state.cuts[U(second), 0], b, b_from, state.cuts[U(second), 1])
+            draw = (draw + 1) & (len(look.noise) - 1)
+            luck = heat * look.noise[U(draw)]
+            rise = _estimate(prices, state, move, given, taken) if prices.plain else -math.inf
+            if rise - luck >= bar:
+                continue
+            shape = (TAIL if second == last else WINDOW if given and taken else 0) | RELOCATION * (not (given and taken))
+            gained = (move.b_to - b_from) - (move.a_to - a_from)
+            used = (a_size + gained > 0) + (b_size - gained > 0) - (a_size > 0) - (b_size > 0)
+            if shape & shapes and used == more_units:
+                if not (prices.plain and prices.alike):
+                    rise = _try(rules, look, prices, state, move)
+                if rise - luck < bar:
+                    chosen, chosen_rise, bar = move, rise, rise - luck
+    return chosen, chosen_rise
 
 
 @inlined
@@ -257,7 +240,6 @@ def _record(state: State, records: Records) -> bool:
     if not 0 <= level < len(records.dwell) or state.totals[DWELL] <= records.dwell[level] + EPSILON:
         return False
     _copy(state.rosters.row_of, records.row_of[level])
-    records.beaten[level] = 1
     for higher in range(level, len(records.dwell)):
         if records.dwell[higher] <= state.totals[DWELL] + EPSILON:
             records.dwell[higher], records.beaten[higher] = state.totals[DWELL], higher == level
@@ -269,98 +251,106 @@ def anneal(
     rules: Rules, look: Lookup, prices: Prices, state: State, records: Records,
     shapes: int, steps: int, hottest: float, coldest: float,
 ) -> None:  # fmt: skip
-    """Simulated annealing at a fixed unit count, cooling geometrically."""
-    count, next_record = len(look.rank), 0
-    heat, cooling = hottest, (coldest / hottest) ** (1 / max(steps, 1))
+    """Annealing at a fixed unit count. Each step draws among two rows' exchanges and leaving them be."""
+    heat, cooling, next_record = hottest, (coldest / hottest) ** (1 / max(steps, 1)), 0
     for step in range(steps):
         heat *= cooling
-        tour = _draw(state, count)
-        other = _partner(look, state, tour)
-        if other == state.rosters.row_of[tour]:
-            continue
-        move = _propose(rules, state, tour, other, shapes)
-        rise = _try(rules, look, prices, state, move, 0)
-        if rise <= EPSILON or (rise < 14 * heat and _draw(state, 1 << 24) < math.exp(-rise / heat) * (1 << 24)):
-            _commit(state, move)
+        a, b = _two_rows(look, state)
+        stay = -heat * (look.noise[U(_draw(state, len(look.noise)))] + INERTIA)
+        move, rise = _choose(rules, look, prices, state, a, b, shapes, heat, stay, np.int64(0))
+        if rise < math.inf and _try(rules, look, prices, state, move) < rise + 0.5 * prices.pair + 1e-3:
+            _commit(rules, look, state, move)
             if step >= next_record and _record(state, records):
-                next_record = step + count // 32  # so that copying never outweighs searching
+                next_record = step + len(look.rank) // 64  # so that copying never outweighs searching
+
+
+@hot
+def trace(
+    rules: Rules, look: Lookup, prices: Prices, state: State, records: Records,
+    steps: int, more_pairs: float, period: float, gain: float, warm: float,
+) -> None:  # fmt: skip
+    """Walk along the front by `more_pairs`, by raising the price of dwell while pairs lag and lowering it if not.
+
+    `period` is the dwell of one period of rest. The walk stays cold enough to notice one.
+    """
+    origin, stages = state.totals[PAIRS], 200
+    for stage in range(stages):
+        lag = origin + more_pairs * min(1.0, 1.1 * stage / stages) - state.totals[PAIRS]
+        price = prices.dwell[0] * math.exp(gain * max(-2.0, min(2.0, lag)))
+        prices.dwell[0] = max(0.02, min(4 / period, price))
+        heat = min(0.08, warm * prices.dwell[0] * period)
+        anneal(rules, look, prices, state, records, np.int64(EVERY_SHAPE), steps // stages + 1, heat, heat)
+
+
+@inlined
+def _cost(prices: Prices, state: State) -> float:
+    return float(state.totals[COST] - prices.dwell[0] * state.totals[DWELL])
 
 
 @hot
 def tabu_search(
     rules: Rules, look: Lookup, prices: Prices, state: State, records: Records,
-    best: Ints, left: Ints, until: Ints, iterations: int, candidates: int, tenure: int,
+    memory: Memory, iterations: int, candidates: int, tenure: int,
 ) -> None:  # fmt: skip
-    """Make the best of some random exchanges, even if it costs, and leave the best plan met in `best`.
+    """Make the best exchange of some random pairs of rows, even if it costs.
 
-    A tour may not go back to the row that it `left` `until` its tenure is over, unless that gives
-    a better plan than any so far (aspiration).
+    A tour may not go back to the row that it left until its tenure is over, unless that gives a better
+    plan than any so far (aspiration).
     """
-    rosters, lowest = state.rosters, state.totals[COST]
-    _copy(rosters.row_of, best)
+    rosters, lowest, shapes = state.rosters, _cost(prices, state), np.int64(EVERY_SHAPE)
+    _copy(rosters.row_of, memory.best)
     for iteration in range(iterations):
         chosen, least = Exchange(0, 0, 0, 0, 0, 0), math.inf
         for _ in range(candidates):
-            tour = _draw(state, len(best))
-            other = _partner(look, state, tour)
-            if other == rosters.row_of[tour]:
-                continue
-            move = _propose(rules, state, tour, other, TAIL | WINDOW | RELOCATION)
-            rise = _try(rules, look, prices, state, move, 0)
-            if rise < least and (
-                state.totals[COST] + rise < lowest - EPSILON or not _is_tabu(rosters, move, left, until, iteration)
-            ):
-                chosen, least = move, rise
+            a, b = _two_rows(look, state)
+            move, rise = _choose(rules, look, prices, state, a, b, shapes, 1e-4, least, np.int64(0))
+            if rise < math.inf:
+                aspires = _cost(prices, state) + rise < lowest - 1e-4
+                if aspires or not _is_tabu(state, memory, move, iteration):
+                    chosen, least = move, rise
         if least == math.inf:
             continue
         ends = iteration + 1 + tenure + _draw(state, tenure + 1)
         for tour in rosters.tours[chosen.a, chosen.a_from : chosen.a_to]:
-            left[tour], until[tour] = chosen.a, ends
+            memory.left[tour], memory.until[tour] = chosen.a, ends
         for tour in rosters.tours[chosen.b, chosen.b_from : chosen.b_to]:
-            left[tour], until[tour] = chosen.b, ends
-        _make(rules, look, prices, state, chosen, np.int64(0))
+            memory.left[tour], memory.until[tour] = chosen.b, ends
+        _make(rules, look, prices, state, chosen)
         _record(state, records)
-        if state.totals[COST] < lowest - EPSILON:
-            lowest = state.totals[COST]
-            _copy(rosters.row_of, best)
+        if _cost(prices, state) < lowest - EPSILON:
+            lowest = _cost(prices, state)
+            _copy(rosters.row_of, memory.best)
 
 
 @inlined
-def _is_tabu(rosters: Rosters, move: Exchange, left: Ints, until: Ints, iteration: int) -> bool:
-    for tour in rosters.tours[move.a, move.a_from : move.a_to]:
-        if left[tour] == move.b and until[tour] > iteration:
+def _is_tabu(state: State, memory: Memory, move: Exchange, iteration: int) -> bool:
+    for tour in state.rosters.tours[move.a, move.a_from : move.a_to]:
+        if memory.left[tour] == move.b and memory.until[tour] > iteration:
             return True
-    for tour in rosters.tours[move.b, move.b_from : move.b_to]:
-        if left[tour] == move.a and until[tour] > iteration:
+    for tour in state.rosters.tours[move.b, move.b_from : move.b_to]:
+        if memory.left[tour] == move.a and memory.until[tour] > iteration:
             return True
     return False
 
 
-@hot
-def _price(rules: Rules, look: Lookup, prices: Prices, state: State, move: Exchange, more_units: int) -> float:
-    """`_try`, compiled once for the callers that can afford a call."""
-    return _try(rules, look, prices, state, move, more_units)
-
-
-@hot
-def _make(rules: Rules, look: Lookup, prices: Prices, state: State, move: Exchange, more_units: int) -> None:
-    _price(rules, look, prices, state, move, more_units)
-    _commit(state, move)
+@inlined
+def _make(rules: Rules, look: Lookup, prices: Prices, state: State, move: Exchange) -> float:
+    rise = _try(rules, look, prices, state, move)
+    _commit(rules, look, state, move)
+    return rise
 
 
 @hot
 def employ(rules: Rules, look: Lookup, prices: Prices, state: State, idle: Ints, candidates: int) -> bool:
-    """Give work to one of the idle rows, by the best of some random exchanges."""
-    chosen, least = Exchange(0, 0, 0, 0, 0, 0), math.inf
+    """Give work to one of the idle rows, by its best exchange with some random rows."""
+    chosen, least, shapes = Exchange(0, 0, 0, 0, 0, 0), math.inf, np.int64(EVERY_SHAPE)
     for _ in range(candidates):
-        row, tour = idle[_draw(state, len(idle))], _draw(state, len(look.rank))
-        if row != state.rosters.row_of[tour]:
-            move = _propose(rules, state, tour, row, np.int64(TAIL | WINDOW | RELOCATION))
-            rise = _price(rules, look, prices, state, move, np.int64(1))
-            if rise < least:
-                chosen, least = move, rise
+        a, b = _draw(state, len(state.rosters.size)), idle[_draw(state, len(idle))]
+        move, rise = _choose(rules, look, prices, state, a, b, shapes, 0.02, least, np.int64(1))
+        if rise < least:
+            chosen, least = move, rise
     if least < math.inf:
-        _make(rules, look, prices, state, chosen, np.int64(1))
+        _make(rules, look, prices, state, chosen)
     return least < math.inf
 
 
@@ -371,45 +361,37 @@ def vacate(rules: Rules, look: Lookup, prices: Prices, state: State, row: int) -
     Its first tour is later each time. Above the fewest units some unit is always rested, so with
     interchangeable units this cannot fail.
     """
-    rosters = state.rosters
-    while rosters.size[row]:
-        first, size = rosters.tours[row, 0], np.int64(rosters.size[row])
-        chosen, least, fewer = Exchange(0, 0, 0, 0, 0, 0), math.inf, np.int64(0)
-        for other in range(len(rosters.size)):
-            cut, end = np.int64(0), np.int64(rosters.size[other])
-            while cut < end and rules.ready[rosters.tours[other, cut]] <= rules.start[first]:
+    size = state.rosters.size
+    while size[row]:
+        chosen, least, start = Exchange(0, 0, 0, 0, 0, 0), math.inf, state.gaps[row, 0]["start"]
+        for other in range(len(size)):
+            cut = np.int64(0)
+            while state.gaps[other, cut]["start"] <= start:
                 cut += 1
-            if other == row or end == 0 or (cut < end and rules.start[rosters.tours[other, cut]] <= rules.start[first]):
-                continue
-            move, change = Exchange(row, np.int64(0), size, other, cut, end), np.int64(-(cut == end))
-            unlike = Lookup(look.by_location, look.rank, look.low, look.high, look.per_period, look.bit, False)
-            rise = _price(rules, unlike, prices, state, move, change) + _draw(state, 1000) * 1e-6
-            if rise < least:
-                chosen, least, fewer = move, rise, change
+            if other != row and size[other] and state.gaps[other, cut]["ready"] <= start:
+                move = Exchange(row, np.int64(0), np.int64(size[row]), other, cut, np.int64(size[other]))
+                rise = _try(rules, look, prices, state, move) + _draw(state, 1000) * 1e-6
+                if rise < least:
+                    chosen, least = move, rise
         if least == math.inf:
             return False
-        _make(rules, unlike, prices, state, chosen, fewer)
+        _make(rules, look, prices, state, chosen)
     return True
 
 
 @hot
-def scatter(rules: Rules, look: Lookup, prices: Prices, state: State, pair_of: Ints, rises: Floats) -> int:
-    """Make cheap random exchanges, no row in two, so that each can be kept or undone alone.
+def scatter(rules: Rules, look: Lookup, prices: Prices, state: State, move_of: Ints, rises: Floats) -> int:
+    """Make random exchanges, most of them cheap and no row in two, so that each can be kept or undone alone.
 
-    `pair_of[row]` becomes the number of the row's exchange, and `rises` its change in cost.
+    `move_of[row]` becomes the number of the row's exchange, and `rises` has its change in cost.
     """
-    made = 0
+    made, shapes = 0, np.int64(EVERY_SHAPE)
     for attempt in range(200 * len(rises)):
-        tour = _draw(state, len(look.rank))
-        row, other = state.rosters.row_of[tour], _partner(look, state, tour)
-        if other == row or pair_of[row] >= 0 or pair_of[other] >= 0:
-            continue
-        move = _propose(rules, state, tour, other, np.int64(TAIL | WINDOW | RELOCATION))
-        rise = _price(rules, look, prices, state, move, np.int64(0))
-        if rise < (math.inf if attempt % 4 == 0 else 0.01):
-            _commit(state, move)
-            pair_of[row], pair_of[other], rises[made] = made, made, rise
-            made += 1
-            if made == len(rises):
-                break
+        a, b = _two_rows(look, state)
+        if made < len(rises) and move_of[a] < 0 and move_of[b] < 0:
+            heat, bar = (100.0, math.inf) if attempt % 2 else (0.1, 0.0)
+            move, rise = _choose(rules, look, prices, state, a, b, shapes, heat, bar, np.int64(0))
+            if rise < math.inf:
+                move_of[a], move_of[b], rises[made] = made, made, _make(rules, look, prices, state, move)
+                made += 1
     return made

@@ -10,7 +10,6 @@ from dsua_opt.model.plan import Plan
 from dsua_opt.model.pool import BARRED, KEEPS
 from dsua_opt.search.aim import Aim, AimedOperator, Term
 
-
 MOST_UNITS = 250  # the assignment problem is cubic in these
 CUTS = 4
 

@@ -9,7 +9,7 @@ from dsua_opt.model.plan import Plan
 from dsua_opt.search.aim import Aim, AimedOperator
 
 from . import exchanges
-from .annealing import Anneal, cool
+from .annealing import Anneal, settle
 from .workbench import Workbench, some_units
 
 CANDIDATES = 300
@@ -25,7 +25,7 @@ class AddUnit(AimedOperator):
         idle = np.flatnonzero(bench.state.rosters.size == 0)
         room = len(idle) and plan.units + 1 in aim.units
         hired = bool(room and exchanges.employ(*bench.arguments, idle, CANDIDATES))
-        return cool(bench, plan.units + hired, rng, aim)
+        return settle(bench, plan.units + hired, rng, aim)
 
 
 class RemoveUnit(AimedOperator):
@@ -38,7 +38,7 @@ class RemoveUnit(AimedOperator):
         if smaller is None:
             return Anneal().improve(plan, rng, aim)
         touched = np.unique(smaller.assignment[smaller.assignment != plan.assignment])
-        return cool(Workbench(smaller, rng, aim, some_units(smaller, rng, aim, touched)), smaller.units, rng, aim)
+        return settle(Workbench(smaller, rng, aim, some_units(smaller, rng, aim, touched)), smaller.units, rng, aim)
 
 
 def _smaller(plan: Plan, rng: np.random.Generator, aim: Aim) -> Plan | None:

@@ -8,9 +8,10 @@ from dsua_opt.model.plan import Plan
 from dsua_opt.search.aim import Aim, AimedOperator
 
 from . import exchanges
+from .layout import Memory
 from .workbench import Workbench, some_units
 
-CANDIDATES = 50  # exchanges priced in each iteration
+CANDIDATES = 12  # pairs of units priced in each iteration
 
 
 class Tabu(AimedOperator):
@@ -21,7 +22,7 @@ class Tabu(AimedOperator):
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
         bench = Workbench(plan, rng, aim, some_units(plan, rng, aim))
         count, records = len(bench.part), bench.records(plan.units)
-        best, left, until = np.empty(count, np.int32), np.full(count, -1), np.zeros(count, np.int64)
-        iterations = min(aim.profile.effort, 20 * count * count) // CANDIDATES + 1
-        exchanges.tabu_search(*bench.arguments, records, best, left, until, iterations, CANDIDATES, aim.profile.tenure)
-        return [bench.plan(best), *bench.record_plans(records)]
+        memory = Memory(np.empty(count, np.int32), np.full(count, -1), np.zeros(count, np.int64))
+        iterations = bench.steps // CANDIDATES + 1
+        exchanges.tabu_search(*bench.arguments, records, memory, iterations, CANDIDATES, aim.profile.tenure)
+        return [bench.plan(memory.best), *bench.record_plans(records)]

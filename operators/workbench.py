@@ -12,17 +12,19 @@ from dsua_opt.model.plan import Plan
 from dsua_opt.search.aim import Aim, Term
 
 from . import exchanges
-from .exchanges import DWELL, PAIRS, Lookup, Prices, Records, State
+from .exchanges import DWELL, PAIRS
+from .layout import GAP, Lookup, Prices, Records, State
 
-RECORD_LEVELS = 12  # pair counts, on each side of the plan's, at which a better dwell is noticed
+RECORD_LEVELS = 48  # pair counts, on each side of the plan's, at which a better dwell is noticed
 IDLE_UNITS = 12  # idle units on the bench, where it matters which units serve
+_NOISE = np.random.default_rng(0).gumbel(size=2048)
 X=lambda k,d: float(os.environ.get("X_"+k,d))
 
 
 def some_units(plan: Plan, rng: np.random.Generator, aim: Aim, first: Ints | None = None) -> Ints:
     """As many units as the effort can do justice to, mostly serving a few locations, and those in `first`."""
     tours, used = plan.problem.tours, np.flatnonzero(np.bincount(plan.assignment))
-    count = int(aim.profile.effort / X("PER", 300) * rng.uniform(0.3, 1.7) * len(used) / len(tours)) + 8
+    count = int(aim.profile.effort / X("PER", 3) * rng.uniform(0.3, 1.7) * len(used) / len(tours)) + 8
     if count >= len(used):
         return used
     order = rng.permutation(len(tours.locations))
@@ -55,11 +57,15 @@ class Workbench:
         self.part = np.flatnonzero(row_of[plan.assignment] >= 0)
         rules = rules_of(problem, self.part)
         rosters = rosters_of(rules, row_of[plan.assignment[self.part]], problem.pool.kind[self.units])
+        rows, width = rosters.tours.shape
         self.state = State(
             rosters,
-            np.zeros((len(self.units), 3)),
+            np.empty((rows, width), GAP),
+            np.zeros((rows, 3)),
             np.zeros(3),
-            np.zeros((2, rosters.tours.shape[1]), np.int32),
+            np.zeros((2 * width, 2), np.int64),
+            np.zeros((2 * width, 2), np.uint64),
+            np.zeros((2, width), np.int32),
             np.zeros((2, 3)),
             np.zeros(len(problem.tours.locations), np.int64),
             np.zeros(1, np.int64),
@@ -67,7 +73,17 @@ class Workbench:
         )
         self.arguments = (rules, self._lookup(rules.location), _prices(plan, aim), self.state)
         exchanges.measure_all(*self.arguments)
-        self._elsewhere = plan.pairs - int(self.state.totals[PAIRS]), _dwell_sum(plan) - self.state.totals[DWELL]
+        self._elsewhere = plan.pairs - int(self.state.totals[PAIRS]), dwell_sum(plan) - self.state.totals[DWELL]
+
+    @property
+    def pairs(self) -> int:
+        """The pairs of the whole plan, as the bench stands."""
+        return self._elsewhere[0] + int(self.state.totals[PAIRS])
+
+    @property
+    def steps(self) -> int:
+        """The pairs of units to look at; fewer than the effort if there are few tours."""
+        return min(self._aim.profile.effort, 10 * len(self.part) ** 2)
 
     def _lookup(self, location: Ints) -> Lookup:
         problem = self._plan.problem
@@ -76,11 +92,9 @@ class Workbench:
         rank[order] = np.arange(len(order))
         counts = np.bincount(location)
         high = counts.cumsum()[location]
-        dense = ((counts > 0).cumsum() - 1).astype(np.uint64)
-        narrow = dense[-1] < 64 and not problem.pool.known.any()
-        bit = np.uint64(1) << dense[location] if narrow else np.zeros(0, np.uint64)
+        bit = np.uint64(1) << ((counts > 0).cumsum() % 64).astype(np.uint64)[location]
         per_period = 1 / problem.tours.length[self.part]
-        return Lookup(order, rank, high - counts[location], high, per_period, bit, problem.pool.interchangeable)
+        return Lookup(order, rank, high - counts[location], high, per_period, bit, _NOISE)
 
     def records(self, units: int) -> Records:
         """What a plan with so many units must beat to be worth keeping, as figures of the bench alone."""
@@ -90,7 +104,7 @@ class Workbench:
         for plan in shelf.plans if shelf else ():
             level = max(0, plan.pairs - self._elsewhere[0] - fewest)
             if level < levels:
-                dwell[level] = max(dwell[level], _dwell_sum(plan) - self._elsewhere[1])
+                dwell[level] = max(dwell[level], dwell_sum(plan) - self._elsewhere[1])
         row_of = np.empty((levels, len(self.part)), np.int32)
         return Records(fewest, np.maximum.accumulate(dwell), row_of, np.zeros(levels, np.int64))
 
@@ -103,12 +117,13 @@ class Workbench:
     def record_plans(self, records: Records) -> list[Plan]:
         """A few of the plans that beat a record, with both ends among them."""
         beaten = np.flatnonzero(records.beaten)
-        if len(beaten) > X("REC", 5):
-            beaten = beaten[np.linspace(0, len(beaten) - 1, int(X("REC", 5))).round().astype(int)]
+        if len(beaten) > X("REC", 12):
+            beaten = beaten[np.linspace(0, len(beaten) - 1, int(X("REC", 12))).round().astype(int)]
         return [self.plan(records.row_of[level]) for level in beaten]
 
 
-def _dwell_sum(plan: Plan) -> float:
+def dwell_sum(plan: Plan) -> float:
+    """The sum of the dwells of all rests."""
     return (plan.average_dwell or 0.0) * (len(plan.assignment) - plan.units)
 
 
@@ -116,10 +131,10 @@ def _prices(plan: Plan, aim: Aim) -> Prices:
     """A worst case gives no slope to follow, so it is priced as everything short of the next step."""
     weight = dict.fromkeys(Term, 0.0) | dict(aim.terms)
     length = float(plan.problem.tours.length.mean())
-    others = (Term.UNIT_DWELL, Term.MIN_DWELL, Term.MAX_LOCATIONS, Term.FAIRNESS)
+    others = (Term.UNIT_DWELL, Term.MIN_DWELL, Term.MAX_LOCATIONS, Term.FAIRNESS, Term.CHANGES)
     return Prices(
         pair=weight[Term.PAIRS],
-        dwell=weight[Term.DWELL],
+        dwell=np.array([weight[Term.DWELL]]),
         unit_dwell=weight[Term.UNIT_DWELL],
         short_rest=weight[Term.MIN_DWELL] * length,
         crowding=weight[Term.MAX_LOCATIONS] * 2,
@@ -128,5 +143,6 @@ def _prices(plan: Plan, aim: Aim) -> Prices:
         usual_dwell=(weight[Term.UNIT_DWELL] and plan.unit_dwell) or 0.0,
         dwell_floor=(weight[Term.MIN_DWELL] and (plan.min_dwell or 0.0) + 1 / length),
         most_pairs=max(1, plan.max_locations - 1) if weight[Term.MAX_LOCATIONS] else 0,
-        plain=not any(weight[term] for term in others),
+        plain=not any(weight[term] for term in others) and not plan.problem.pool.known.any(),
+        alike=plan.problem.pool.interchangeable,
     )

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass, fields
 from typing import Literal
 
-from ..model.errors import InputError
 from ..model.arrays import Ints
+from ..model.errors import InputError
 from ..model.plan import Plan
 from ..model.problem import Problem
 from .by_time import Weights, sweep_by_time

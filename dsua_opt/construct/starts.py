@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..model.arrays import Ints
 from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.limits import MAX_TOURS, within
 from ..model.policy import Policy
 from ..model.problem import cover_of
-from ..model.arrays import Ints
 from ..model.tours import Tour, Tours
 
 LATEST = "the tours with latest starts"

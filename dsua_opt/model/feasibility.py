@@ -13,8 +13,8 @@ from .calendar import Calendar
 from .demand import counted
 from .fleet import Unit
 from .pool import BARRED
-from .problem import Problem
-from .tours import Tour
+from .problem import Problem, cover_of
+from .tours import Tour, Tours
 
 if TYPE_CHECKING:
     from .plan import Plan
@@ -48,7 +48,7 @@ def violations(plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks."""
     problem = plan.problem
     if problem not in _TOUR_FAULTS:  # these hold or fail for every plan of the tours alike
-        _TOUR_FAULTS[problem] = list(_misshapen(problem)), [_uncovered(cell) for cell in unmet(problem)]
+        _TOUR_FAULTS[problem] = list(_misshapen(problem)), [_uncovered(cell) for cell in unmet(problem.tours, problem)]
     misshapen, uncovered = _TOUR_FAULTS[problem]
     found = []
     for index, rule, reason in sorted([*misshapen, *_unrested(plan), *_unfit(plan)]):
@@ -59,12 +59,12 @@ def violations(plan: Plan) -> list[Violation]:
     return found + uncovered
 
 
-def unmet(problem: Problem) -> list[Unmet]:
-    """The cells of demand that the tours leave short."""
+def unmet(tours: Tours, problem: Problem) -> list[Unmet]:
+    """The cells of the problem's demand that these tours leave short."""
     demand = problem.demand
     if demand is None:
         return []
-    short = demand.counts - problem.cover
+    short = demand.counts - cover_of(tours, demand, problem.policy.handover)
     return [
         Unmet(
             demand.locations[row],

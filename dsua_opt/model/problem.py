@@ -84,12 +84,6 @@ class Problem:
         return int(later.sum())
 
     @cached_property
-    def cover(self) -> Ints:
-        """The units that count as cover in each cell of the demand."""
-        assert self.demand is not None
-        return frozen(cover_of(self.tours, self.demand, self.policy.handover))
-
-    @cached_property
     def _most_changes(self) -> int:
         """The changes of a plan that leaves no open tour with its unit."""
         locked = Counter(tour for tour in self.tours if tour.unit)

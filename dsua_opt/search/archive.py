@@ -64,7 +64,7 @@ def importance(costs: Floats) -> Floats:
     low, high = ranges(costs)
     scaled = np.minimum(costs, 2 * np.abs(high) + 1) / np.maximum(np.maximum(-low, high), 1e-12)
     weight, trail = np.zeros(len(costs)), np.full(len(costs), np.inf)
-    ends = list(dict.fromkeys(costs[:, np.argsort(low == high, kind="stable")].argmin(axis=0).tolist()))
+    ends = list(dict.fromkeys(costs.argmin(axis=0)[np.ptp(costs, axis=0) > 0].tolist())) or [0]
     for step in range(len(costs)):
         row = ends[step] if step < len(ends) else int(trail.argmax())
         weight[row] = np.inf if step < len(ends) else trail[row]
@@ -79,7 +79,7 @@ def choose_front(plans: Sequence[Plan], scorer: Scorer, seeds: Iterable[Plan], s
     Each unit count keeps its best plan in each objective before any other plan is kept.
     """
     seeds = list(seeds)
-    plans = sorted({plan: None for plan in (*plans, *seeds)}, key=lambda plan: (plan.units, plan.pairs))
+    plans = sorted(dict.fromkeys((*plans, *seeds)), key=lambda plan: (plan.units, plan.pairs))
     costs = np.array([scorer.costs(plan) for plan in plans])
     units = np.array([plan.units for plan in plans])
     best = np.flatnonzero(moocore.is_nondominated(np.column_stack([costs, np.zeros(len(plans))])))

@@ -14,7 +14,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.errors import InputError
 from ..model.front import OperatorStats
 from ..model.plan import Plan
 from .aim import Aim, AimedOperator, Term, draw_weights, term_of, worth
@@ -28,6 +27,7 @@ Result = TypeVar("Result")
 
 FROM_ARCHIVE = float(os.environ.get("X_ARCH", 0.75))  # the share of parents that the archive replaces with its best for the aim
 AT_FEWEST = float(os.environ.get("X_FEW", 0.2))  # of those, the share with the fewest units: the plans that planners defend
+GOLDEN = 0.6180339887498949  # steps of this size visit the unit counts more evenly than random ones
 
 
 def cores() -> int:
@@ -59,10 +59,8 @@ class Breeder:
         self.archive, self._profile, self._clock, self._workers = archive, profile, clock, workers
         self._objectives = archive.scorer.objectives
         self._terms = [term_of(objective) for objective in self._objectives]
-        self._operators = operators
+        self._operators, self._turn = operators, 0.0
         shares = np.array([profile.shares.get(name_of(each)) or OTHER_SHARE for each in operators], float)
-        if not len(shares):
-            raise InputError("no operator applies; give another a share above 0.")
         self._shares = shares / shares.sum()
         self.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in operators}
 
@@ -85,7 +83,8 @@ class Breeder:
         weights, shelves = draw_weights(self._terms, rng), self.archive.shelves
         if replace := rng.random() < FROM_ARCHIVE:
             counts = sorted(shelves)
-            shelf = shelves[counts[0 if rng.random() < AT_FEWEST else rng.integers(len(counts))]]
+            self._turn = (self._turn + GOLDEN) % 1
+            shelf = shelves[counts[max(0, int((self._turn - AT_FEWEST) / (1 - AT_FEWEST) * len(counts)))]]
             parent = shelf.plans[0]
         prices = weights * [worth(term, parent, at) for term, at in zip(self._terms, spreads, strict=True)]
         if replace:

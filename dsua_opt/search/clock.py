@@ -34,7 +34,7 @@ class _Run:
     compiling: int = 0
     compiling_since: float = 0.0
     interrupted: bool = False
-    plans: int = 0
+    last: Progress = Progress("", 0.0, 0)
 
 
 class Clock:
@@ -70,12 +70,18 @@ class Clock:
         stage._deadline = self.elapsed + min(most, max(0.0, self.remaining - less) * share)
         return stage
 
-    def tell(self, stage: str, *, done: float = 0.0, plans: int | None = None) -> None:
-        """Report progress. Under a time limit, `done` is the share of the time used."""
-        run = self._run
-        run.plans = run.plans if plans is None else plans
-        if run.report:
-            run.report(Progress(stage, min(1.0, self.elapsed / self._limit if self.timed else done), run.plans))
+    def tell(self, stage: str, *, done: float | None = None, plans: int | None = None) -> None:
+        """Report a stage. Under a time limit, the share `done` is that of the time."""
+        last = self._run.last
+        self._run.last = Progress(stage, last.done if done is None else done, plans or last.plans)
+        self.tick()
+
+    def tick(self, stage: str | None = None) -> None:
+        """Report that time has passed, or a stage that will pass by itself."""
+        last = self._run.last
+        if self._run.report:
+            done = self.elapsed / self._limit if self.timed else last.done
+            self._run.report(Progress(stage or last.stage, min(1.0, done), last.plans))
 
     @contextmanager
     def running(self) -> Iterator[Clock]:
@@ -101,7 +107,7 @@ class _Pause(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if not self._run.compiling:
             self._run.compiling_since = time.monotonic()
-            self._clock.tell(COMPILING)
+            self._clock.tick(COMPILING)
         self._run.compiling += 1
 
     def on_end(self, _: object) -> None:

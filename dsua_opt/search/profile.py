@@ -11,7 +11,7 @@ from ..model.errors import InputError
 from ..model.limits import whole
 
 # How often each operator is drawn. `climb` runs only where an objective is a plug-in.
-DEFAULT_SHARES = {"anneal": 6.0, "add-unit": 2.0, "remove-unit": 2.0, "rematch": 0.5, "tabu": 0.5, "climb": 10.0}
+DEFAULT_SHARES = {"anneal": 3.0, "trace": 3.0, "add-unit": 2.0, "remove-unit": 2.0, "rematch": 0.5, "tabu": 0.5, "climb": 10.0}
 OTHER_SHARE = 2.0
 
 
@@ -27,7 +27,7 @@ class Profile:
     ordering: Ordering | None = None
     shares: Mapping[str, float] = field(default_factory=lambda: dict(DEFAULT_SHARES))
     tenure: int = 10
-    effort: int = 60_000
+    effort: int = 20_000
 
     def __post_init__(self) -> None:
         whole(self.tenure, "tenure", 0, 10**6)

@@ -14,6 +14,7 @@ from .clock import Clock
 
 ROUND = 500_000  # rosters looked at between two looks at the clock
 PATIENCE = 60  # rounds without progress before giving up, where no time limit says when
+QUICK = 4  # likewise, for a first try or a what-if
 _THRIFTY = Ordering(fresh=-2, rest=-1)
 
 

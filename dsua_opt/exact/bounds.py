@@ -1,0 +1,56 @@
+"""Bounds that need no solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..model.arrays import groups, peak
+from ..model.bounds import Bounds
+from ..model.problem import Problem
+
+
+def quick_bounds(problem: Problem, counts: Iterable[int]) -> Bounds:
+    """The fewest units and pairs, and the highest dwell at each of these unit counts."""
+    tours, pool, counts = problem.tours, problem.pool, list(counts)
+    period, _ = problem.busiest
+    forcing = np.flatnonzero((tours.start <= period) & (period < problem.ready))
+    pairs, notes = _fewest_pairs(problem), []
+    one_length = np.ptp(tours.length) == 0
+    if not one_length:
+        notes.append("The bound on dwell holds only where all tours have one length, so there is none here.")
+    if not pool.interchangeable:
+        notes.append("The bounds hold, but they ignore limits on single units, so no plan may reach them.")
+    return Bounds(
+        holds_for=problem.origin,
+        units=problem.fewest_units,
+        busiest_period=tours.calendar.label(period),
+        forcing_tours=tuple(forcing.tolist()),
+        pairs=pairs,
+        pairs_by_units={} if pool.known.any() else {units: units for units in counts if units > pairs},
+        dwell=_highest_dwells(problem, counts) if one_length else {},
+        notes=tuple(notes),
+    )
+
+
+def _fewest_pairs(problem: Problem) -> int:
+    """Each location needs as many units as it ever blocks at once, less those that know it already."""
+    tours, pool, total = problem.tours, problem.pool, 0
+    knowing = np.bincount(pool.kind) @ pool.known
+    for part in groups(tours.location):
+        locked = len(set(pool.lock[part].tolist()) - {-1})
+        needed = max(locked, peak(tours.start[part], problem.ready[part]))
+        total += max(0, needed - int(knowing[tours.location[part[0]]]))
+    return total if pool.known.any() else max(total, problem.fewest_units)
+
+
+def _highest_dwells(problem: Problem, counts: list[int]) -> dict[int, float]:
+    """Total rest depends only on each unit's first and last start: at best, the earliest and the latest."""
+    count, length = len(problem.tours), int(problem.tours.length[0])
+    sums = [0, *np.cumsum(problem.tours.start, dtype=np.int64).tolist()]
+    return {
+        units: (sums[count] - sums[count - units] - sums[units]) / (length * (count - units)) - 1
+        for units in counts
+        if units < count
+    }

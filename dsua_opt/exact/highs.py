@@ -1,0 +1,113 @@
+"""A linear or integer program in HiGHS that keeps to a clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..model.arrays import Floats
+from ..search.clock import Clock
+
+Matrix = Any  # any of scipy's sparse arrays
+INFINITY = math.inf
+
+
+class Solution(NamedTuple):
+    """`values` are None if no solution was found. `bound` is an integer program's lower bound."""
+
+    values: Floats | None
+    objective: float
+    bound: float
+    optimal: bool
+    infeasible: bool
+    duals: Floats
+
+
+def rounded_up(bound: float) -> float:
+    """The lower bound that follows for a whole-number objective, allowing for rounding error."""
+    return math.ceil(bound - 1e-5 - 1e-9 * abs(bound)) if math.isfinite(bound) else -INFINITY
+
+
+def _floats(values: ArrayLike, count: int) -> Floats:
+    return np.broadcast_to(np.asarray(values, dtype=np.float64), count).copy()
+
+
+class Program:
+    """Minimise a cost. Columns and rows can be added between solves, and the basis is kept."""
+
+    def __init__(self, *, integer: bool, **options: object) -> None:
+        self._highs, self._integer = highspy.Highs(), integer
+        self._highs.HandleUserInterrupt = True
+        self.set(output_flag=False, mip_rel_gap=0.0, mip_abs_gap=0.99, **options)  # every cost is whole
+
+    def set(self, **options: object) -> None:
+        for name, value in options.items():
+            if self._highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+                raise ValueError(f"HiGHS refuses the option {name}={value!r}")
+
+    @property
+    def columns(self) -> int:
+        return int(self._highs.getNumCol())
+
+    def add_columns(self, cost: ArrayLike, low: ArrayLike, high: ArrayLike, entries: Matrix | None = None) -> None:
+        """Add columns, with their `entries` in the first rows."""
+        first, count = self.columns, np.size(cost)
+        matrix = sparse.csc_array((1, count) if entries is None else entries)
+        vectors = (_floats(each, count) for each in (cost, low, high))
+        self._highs.addCols(count, *vectors, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        if self._integer:
+            self._highs.changeColsIntegrality(count, np.arange(first, first + count), np.ones(count, np.uint8))
+
+    def add_rows(self, entries: Matrix, low: ArrayLike, high: ArrayLike, first_column: int = 0) -> None:
+        matrix = sparse.csr_array(entries)
+        matrix.eliminate_zeros()
+        count = matrix.shape[0]
+        limits = _floats(low, count), _floats(high, count)
+        self._highs.addRows(count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices + first_column, matrix.data)
+
+    def limit_row(self, row: int, low: float, high: float) -> None:
+        self._highs.changeRowBounds(row, low, high)
+
+    def set_cost(self, cost: ArrayLike) -> None:
+        self._highs.changeColsCost(self.columns, np.arange(self.columns), _floats(cost, self.columns))
+
+    def write(self, path: str, names: Sequence[str]) -> bool:
+        """Write an .lp or .mps file, with these names for the columns."""
+        for column, name in enumerate(names):
+            self._highs.passColName(column, name)
+        return bool(self._highs.writeModel(path) != highspy.HighsStatus.kError)
+
+    def solve(self, clock: Clock, start: ArrayLike | None = None) -> Solution:
+        """Solve until the clock expires, from a known solution if there is one."""
+        highs = self._highs
+        if clock.expired:
+            return Solution(None, INFINITY, -INFINITY, False, False, np.zeros(0))
+        if start is not None:
+            highs.setSolution(self.columns, np.arange(self.columns), _floats(start, self.columns))
+        self.set(time_limit=clock.remaining + (0 if self._integer else highs.getRunTime()))
+        thread = highs.startSolve()
+        try:
+            while thread.is_alive() and not clock.expired:
+                thread.join(0.1)
+                clock.tick()
+        finally:
+            highs.cancelSolve()
+            thread.join()
+        info, solution, status = highs.getInfo(), highs.getSolution(), highs.getModelStatus()
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        optimal = status == highspy.HighsModelStatus.kOptimal
+        objective = info.objective_function_value if found else INFINITY
+        return Solution(
+            np.array(solution.col_value) if found else None,
+            objective,
+            objective if optimal else info.mip_dual_bound if self._integer and info.valid else -INFINITY,
+            optimal,
+            status == highspy.HighsModelStatus.kInfeasible,
+            np.array(solution.row_dual),
+        )

@@ -1,0 +1,129 @@
+"""The exact method: the fewest pairs at a unit count, then the highest dwell, along the front."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ..model.bounds import TOLERANCE, Bounds
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..search.clock import Clock
+from .highs import INFINITY, Solution, rounded_up
+from .location_sets import LocationSet, SetModel, sets_of
+from .pricing import Prices, price, worth_of_sets
+
+SETS_A_ROUND = 30
+NARROW, WIDE = 60, 4000  # labels, when looking for sets and when proving that there are none
+LISTED_LOCATIONS = 12  # up to so many, every set can be listed to close a gap that the relaxation leaves
+MOST_CELLS = 3_000_000  # columns, past which HiGHS would need more memory and time than a proof is worth
+
+
+class Prover:
+    """Improves on known plans and tightens `bounds`. `plans` gathers what it finds."""
+
+    def __init__(self, problem: Problem, known: list[Plan], bounds: Bounds) -> None:
+        self._problem, self.plans = problem, list[Plan]()
+        self.bounds = replace(bounds, pairs_by_units=dict(bounds.pairs_by_units), dwell_by_pairs={})
+        self._relaxations = {each: SetModel(problem, for_dwell=each, integer=False) for each in (False, True)}
+        self._known: dict[int, list[Plan]] = {}
+        for plan in known:
+            self._known.setdefault(plan.units, []).append(plan)
+
+    def run(self, clock: Clock) -> None:
+        """The fewest units first, then each unit count's fewest pairs, then one more pair, and so on."""
+        counts, extra = sorted(self._known), 0
+        while counts and not clock.expired:
+            for units in list(counts):
+                if extra == 0:
+                    clock.tell(f"Proving the fewest pairs at {units} units")
+                    self._fewest_pairs(units, clock.part(0.9 if units == counts[0] else 0.5))
+                pairs = min(plan.pairs for plan in self._known[units]) + extra
+                clock.tell(f"Proving the highest dwell at {units} units and {pairs} pairs")
+                if units not in self.bounds.dwell or self._highest_dwell(units, pairs, clock.part(0.7)):
+                    counts.remove(units)
+                if clock.expired:
+                    return
+            extra += 1
+
+    def _fewest_pairs(self, units: int, clock: Clock) -> None:
+        best = min(self._known[units], key=lambda plan: plan.pairs)
+        bound = self._optimise(self._relaxations[False], best, INFINITY, self.bounds.fewest_pairs(units), clock)
+        for fewer in range(self.bounds.units, units + 1):  # the model allows fewer units, so the bound is theirs too
+            if bound > max(units, self.bounds.fewest_pairs(fewer)):
+                self.bounds.pairs_by_units[fewer] = int(bound)
+
+    def _highest_dwell(self, units: int, pairs: int, clock: Clock) -> bool:
+        """Returns whether more pairs can buy no more dwell."""
+        tours, top = self._problem.tours, self.bounds.dwell[units]
+        scale = int(tours.length[0]) * (len(tours) - units)  # cost = -(dwell + 1) x scale
+
+        def best() -> Plan:
+            return max((p for p in self._known[units] if p.pairs <= pairs), key=lambda p: p.average_dwell or 0)
+
+        bound = self._optimise(self._relaxations[True], best(), pairs, -round((top + 1) * scale), clock)
+        self.bounds.dwell_by_pairs[units, pairs] = -bound / scale - 1
+        return (best().average_dwell or 0) > top - TOLERANCE
+
+    def _optimise(self, model: SetModel, best: Plan, pairs: float, bound: float, clock: Clock) -> float:
+        """Look for a better plan than `best` with as many units, and return a bound on the cost of any."""
+        units, sets = best.units, sets_of(best)
+        size = sum(np.isin(model.slots.location, list(each)).sum() for each in sets) * 4
+        if bound >= model.cost(best) or clock.expired or size > MOST_CELLS:
+            return bound
+        model.add(each for each in sets if not clock.expired)
+        model.limit(units, pairs)
+        relaxed, bound, priced = self._generate(model, best, pairs, bound, clock.part(0.75))
+        if relaxed is None or relaxed.values is None or bound >= model.cost(best):
+            return bound
+        best, _ = self._integer(model, model.used(relaxed.values), best, pairs, clock.part(0.3))
+        if bound >= model.cost(best) or priced is None:
+            return bound
+        # A roster that falls short of the ceiling adds as much to the bound, which rules most sets out.
+        prices, ceiling = priced
+        places = np.unique(model.slots.location).tolist()
+        listed = len(places) <= LISTED_LOCATIONS
+        every = (frozenset(each) for size in places for each in combinations(places, places.index(size) + 1))
+        candidates = list(every) if listed else list(model.blocks)
+        slack = model.cost(best) - 1 - model.bound(prices, ceiling, units, pairs) + 1e-4
+        hopeful = worth_of_sets(model.slots, prices, candidates) >= ceiling - slack
+        best, solution = self._integer(model, [candidates[i] for i in np.flatnonzero(hopeful)], best, pairs, clock)
+        return max(bound, min(rounded_up(solution.bound), model.cost(best))) if listed else bound
+
+    def _generate(
+        self, model: SetModel, best: Plan, pairs: float, bound: float, clock: Clock
+    ) -> tuple[Solution | None, float, tuple[Prices, float] | None]:
+        """Column generation. Returns the last relaxation, the bound, and the last prices with a ceiling."""
+        relaxed, priced, cost = None, None, model.cost(best)
+        while (solution := model.program.solve(clock)).optimal:
+            relaxed, prices = solution, model.prices(solution.duals)
+            hurdle = 1e-6 - solution.duals[len(model.slots.start)]
+            for width, merge in ((NARROW, False), (WIDE, False), (WIDE, True)):
+                ceiling, sets = price(model.slots, prices, width, merge, clock)
+                if ceiling < INFINITY:
+                    priced = prices, ceiling
+                    bound = max(bound, rounded_up(model.bound(prices, ceiling, best.units, pairs)))
+                new = [each for each in sets if sets[each] > hurdle and each not in model.blocks and not merge]
+                if new or ceiling < INFINITY:
+                    break
+            if bound >= min(cost, rounded_up(solution.objective)) or not new:
+                break
+            model.add(sorted(new, key=lambda each: -sets[each])[:SETS_A_ROUND])
+        return relaxed, bound, priced
+
+    def _integer(
+        self, like: SetModel, sets: list[LocationSet], best: Plan, pairs: float, clock: Clock
+    ) -> tuple[Plan, Solution]:
+        """Solve the integer program over these sets, starting from `best`."""
+        model = SetModel(self._problem, for_dwell=like.for_dwell, integer=True)
+        model.add([*sets_of(best), *(each for each in sets if not clock.expired)])
+        model.limit(best.units, pairs)
+        solution = model.program.solve(clock, model.values(best))
+        if solution.values is not None:
+            plan = model.plan(solution.values, best.units)
+            if plan.feasible and model.cost(plan) < model.cost(best):
+                self._known[plan.units].append(best := plan)
+                self.plans.append(plan)
+        return best, solution

@@ -1,0 +1,87 @@
+"""Read a fleet."""
+
+from __future__ import annotations
+
+import logging
+import re
+from typing import Unpack
+
+from ..model.demand import counted
+from ..model.errors import InputError
+from ..model.fleet import Fleet, Unit
+from ..model.limits import MAX_UNITS, within
+from .entries import chosen_type, is_total
+from .grid import Grid, Source, find_table, quoted
+from .marathon import find_supply_records, marathon_units
+from .options import ReadKeywords, ReadOptions, read_options
+from .periods import ambiguous_order, day_orders, first_rows, spellings_of
+from .table import Names, Table, count_of, table_with
+
+log = logging.getLogger("dsua_opt")
+_OPTIONAL = ("type", "allowed_locations", "known_locations", "available_from", "away", "away_from", "away_to", "count")
+_RANGE = re.compile(r"\s*(?:\.\.+|\u2026|\u2013|\u2014|\s-\s|\bto\b)\s*|(?<=^[0-9])-(?=[0-9]+$)|(?<=^[0-9]{2})-(?=[0-9]{2,3}$)")
+
+
+def read_fleet(source: Source, **keywords: Unpack[ReadKeywords]) -> Fleet:
+    """Read a table with a `unit` column, or MARATHON's SupplyRecords.
+
+    It may have `type`, `allowed_locations` and `known_locations` (separated by |), `available_from`,
+    `away` (such as `2031-03..2031-06|2032-01`) and `count`, for several like units on one row.
+    """
+    options = read_options(keywords)
+
+    def find(grid: Grid) -> Table | None:
+        return find_supply_records(grid, options) or table_with(grid, options, ["unit"], _OPTIONAL)
+
+    table = find_table(source, options, find, ("fleet", "units", "supplyrecords"), "a fleet needs a unit column")
+    units = marathon_units(table, options) if "src" in table.columns else _units(table, options)
+    if not units:
+        raise InputError(f"{table.grid.name} lists no units.")
+    fleet = Fleet(units)
+    log.info("Read %s: %s.", table.grid.name, counted(len(fleet), "unit"))
+    return fleet
+
+
+def _items(cell: str) -> tuple[str, ...]:
+    return tuple(name for each in cell.split("|") if (name := each.strip()))
+
+
+def _absences(row: dict[str, str]) -> list[tuple[str, str]]:
+    spans = [_RANGE.split(each, maxsplit=1) for each in _items(row.get("away", "").replace(";", "|"))]
+    if row.get("away_from") or row.get("away_to"):
+        spans.append([row.get("away_from", ""), row.get("away_to", "")])
+    return [(span[0], span[-1]) for span in spans]
+
+
+def _labels(table: Table, rows: list[tuple[int, dict[str, str]]], options: ReadOptions) -> dict[str, str]:
+    """Our spelling of each period. Dates stay dates until the demand says what a period is."""
+    cells = [(at, row["available_from"]) for at, row in rows if row.get("available_from")]
+    texts = first_rows([*cells, *((at, text) for at, row in rows for span in _absences(row) for text in span)])
+    spelled = spellings_of(table.grid, texts)
+    orders = day_orders(table.grid, texts, spelled, options)
+    if len(orders) > 1:
+        raise ambiguous_order(table.grid, texts, spelled)
+    return {text: spelled[text].calendar.label(number) for text, number in orders[0].items()}
+
+
+def _units(table: Table, options: ReadOptions) -> list[Unit]:
+    grid, rows = table.grid, [(at, row) for at, row in table.rows() if not is_total(row["unit"])]
+    if unused := table.unused():
+        log.warning("%s: these columns are not read: %s.", grid.name, ", ".join(unused))
+    if options.unit_type is not None and "type" in table.columns:
+        wanted = chosen_type(grid.name, (row["type"] for _, row in rows), options.unit_type)
+        rows = [(at, row | {"type": ""}) for at, row in rows if row["type"] == wanted]
+    labels, names, types = _labels(table, rows, options), Names(grid, "unit"), Names(grid, "type")
+    units, seen = list[Unit](), dict[str, int]()
+    for at, row in rows:
+        name, count = names.check(at, row["unit"]), count_of(grid, at, row.get("count") or "1", "count")
+        if seen.setdefault(name, at) != at:
+            raise grid.error(at, f"unit {quoted(name)} is also in row {grid.numbers[seen[name]]}; give each its own name.")
+        within(len(units) + count, MAX_UNITS, f"units in {grid.name}", "split the problem")
+        allowed, known = _items(row.get("allowed_locations", "")), _items(row.get("known_locations", ""))
+        kind = types.check(at, row["type"]) if row.get("type") else ""
+        opens = labels.get(row.get("available_from", ""))
+        away = tuple((labels[first], labels[last]) for first, last in _absences(row))
+        for number in range(1, count + 1):
+            units.append(Unit(name if count == 1 else f"{name}-{number}", kind, allowed, opens, away, known))
+    return units

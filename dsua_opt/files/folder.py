@@ -1,0 +1,66 @@
+"""A folder of results, in which we replace only what we wrote."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from ..model.errors import InputError
+from .atomic import replacing, write_text
+
+MANIFEST = ".dsua-files.json"  # the digests of what we wrote, by file name
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+class Folder:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+
+    def _manifest(self) -> dict[str, list[str]]:
+        try:
+            return {name: list(known) for name, known in json.loads((self.path / MANIFEST).read_bytes()).items()}
+        except (OSError, ValueError, AttributeError, TypeError):
+            return {}
+
+    def _is_ours(self, name: str) -> bool:
+        try:
+            return _digest((self.path / name).read_bytes()) in self._manifest().get(name, ())
+        except OSError:
+            return False
+
+    def claim(self, names: Iterable[str]) -> None:
+        """Make sure, before any work is done, that these files can be written with nothing lost."""
+        try:
+            nearest = next(each for each in (self.path, *self.path.absolute().parents) if each.exists())
+        except OSError as error:
+            raise InputError(f"cannot write in {self.path}: {error.strerror}; choose another --out.") from error
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise InputError(f"cannot write in {self.path}: {nearest} is not a writable folder; choose another --out.")
+        for name in names:
+            if (self.path / name).exists() and not self._is_ours(name):
+                raise InputError(
+                    f"{self.path / name} was not written by dsua, or has been changed since; "
+                    "move it, or choose another --out."
+                )
+
+    def write(self, files: Mapping[str, str], outdated: Iterable[str] = ()) -> None:
+        """Write all the files before any replaces an earlier one, and then remove our outdated ones."""
+        self.claim(files)
+        manifest = self._manifest()
+        with ExitStack() as drafts:
+            for name, text in files.items():
+                data = text.encode()
+                drafts.enter_context(replacing(self.path / name)).write_bytes(data)
+                manifest[name] = [_digest(data), *manifest.get(name, [])[:1]]  # either may be there after a crash
+            write_text(self.path / MANIFEST, json.dumps(manifest))
+        for name in outdated:
+            if name not in files and self._is_ours(name):
+                with suppress(OSError):
+                    (self.path / name).unlink()

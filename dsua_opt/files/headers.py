@@ -1,0 +1,36 @@
+"""The header names that are recognised, in any letter case, spacing or punctuation."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+# For each column, its names from the most to the least telling.
+NAMES = {
+    "location": "location locations locationname site sites sitename place province region country theater"
+    " theatre mission base station area state loc",
+    "period": "period periods month months yearmonth week weeks quarter date time day year",
+    "demand": "demand unitsneeded unitsrequired requirement requirements required needed need units"
+    " quantity qty count value",
+    "start": "start startperiod startmonth startweek startdate from first begin",
+    "end": "end endperiod endmonth endweek enddate to until last finish",
+    "type": "type unittype src",
+    "unit": "unit unitname unitid name crew team worker",
+    "plan": "plan",
+    "allowed_locations": "allowedlocations allowedlocation allowed mayserve locations",
+    "known_locations": "knownlocations knownlocation known knows",
+    "available_from": "availablefrom available nextavailable availability",
+    "away": "away unavailable absent",
+    "away_from": "awayfrom awaystart",
+    "away_to": "awayto awayend awayuntil",
+    "count": "count quantity qty",
+    **{name: name for name in ("enabled", "startday", "duration", "priority", "vignette", "demandgroup")},
+    **{name: name for name in ("src", "quantity", "component")},
+}
+EVERY_NAME = frozenset(" ".join(NAMES.values()).split())
+
+
+def key(header: str) -> str:
+    """A header reduced to its letters and digits, less any remark in brackets."""
+    text = re.sub(r"(?<=\w)\s?[(\[][^()\[\]]{0,40}[)\]]$", "", header[:200])
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())

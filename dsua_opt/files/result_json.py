@@ -1,0 +1,130 @@
+"""result.json: a whole front, with all that is needed to export it and report on it."""
+
+from __future__ import annotations
+
+import json
+import os
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..model.bounds import Bounds, FreeStarts
+from ..model.demand import Demand
+from ..model.errors import InputError
+from ..model.front import Baseline, Front, OperatorStats, Run
+from ..model.limits import MAX_UNPACKED_BYTES
+from ..model.plan import Plan
+from ..model.problem import Problem
+from . import records
+from .grid import read_bytes
+from .records import Record
+
+RESULT = "result.json"
+FORMAT, FORMAT_VERSION = "dsua-result", 1
+
+
+def _optional(convert: Callable[[Any], Any], value: object) -> Any:
+    return None if value is None else convert(value)
+
+
+def result_text(front: Front) -> str:
+    """Plans name their tours by a place in `tour_sets`, whose first is the problem's own."""
+    problem, bounds = front.problem, front.bounds
+    every = [*front, *(baseline.plan for baseline in front.baselines.values() if baseline.plan)]
+    problems = list(dict.fromkeys([problem, *(plan.problem for plan in every)]))
+
+    def plan_record(plan: Plan) -> Record:
+        figures = {"units": plan.units, "pairs": plan.pairs, "average_dwell": plan.average_dwell}
+        return figures | {"tour_set": problems.index(plan.problem), "assignment": records.pack(plan.assignment)}
+
+    record = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "run": vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}},
+        "notes": front.notes,
+        "objectives": dict(front.objectives),
+        "problem": {
+            "policy": records.policy_record(problem.policy),
+            "demand": _optional(records.demand_record, problem.demand),
+            "fleet": _optional(records.fleet_record, problem.fleet),
+            "current": _optional(records.tours_record, problem.current),
+            "now": problem.now,
+        },
+        "tour_sets": [{"origin": each.origin, "tours": records.tours_record(each.tours)} for each in problems],
+        "bounds": vars(bounds)
+        | {
+            "pairs_by_units": list(bounds.pairs_by_units.items()),
+            "dwell": list(bounds.dwell.items()),
+            "dwell_by_pairs": [[*at, top] for at, top in bounds.dwell_by_pairs.items()],
+            "free_starts": _optional(FreeStarts._asdict, bounds.free_starts),
+        },
+        "baselines": {
+            name: baseline._asdict() | {"plan": _optional(plan_record, baseline.plan)}
+            for name, baseline in front.baselines.items()
+        },
+        "plans": [
+            {"id": name, "scores": scores} | plan_record(plan)
+            for name, plan, scores in zip(front.ids, front, front.scores, strict=True)
+        ],
+    }
+    return "{\n" + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items()) + "\n}\n"
+
+
+def load(path: str | os.PathLike[str]) -> Front:
+    """Open a saved front, from its folder or its result.json. Every plan is checked again."""
+    file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
+    if not file.exists():
+        raise InputError(f"there is no result at {path}; give the --out folder of dsua solve.")
+    data = read_bytes(file, MAX_UNPACKED_BYTES)
+    try:
+        record = json.loads(data)
+        if not isinstance(record, dict) or record.get("format") != FORMAT:
+            raise InputError(f"{file} is not a dsua result.")
+        records.check_version(record, FORMAT_VERSION, file)
+        return _front(record)
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError, zlib.error) as error:
+        if isinstance(error, InputError) and str(file) in str(error):
+            raise
+        raise InputError(f"{file} is damaged ({error}); run dsua solve again.") from error
+
+
+def _front(record: Record) -> Front:
+    shared, bounds, run = record["problem"], record["bounds"], record["run"]
+    policy, demand = records.policy_from(shared["policy"]), _optional(lambda r: Demand(**r), shared["demand"])
+    fleet, current = _optional(records.fleet_from, shared["fleet"]), _optional(records.tours_from, shared["current"])
+    problems = [
+        Problem(records.tours_from(each["tours"]), policy, demand, fleet, each["origin"], current, shared["now"])
+        for each in record["tour_sets"]
+    ]
+
+    def plan_from(stored: Record) -> Plan:
+        problem = problems[stored["tour_set"]]
+        plan = Plan(problem, records.unpack(stored["assignment"], len(problem.tours)))
+        if broken := plan.violations():
+            raise ValueError(broken[0].message)
+        return plan
+
+    scores = [{name: _optional(float, each["scores"][name]) for name in record["objectives"]} for each in record["plans"]]
+    if not scores:
+        raise ValueError("it has no plans")
+    return Front(
+        problems[0],
+        [plan_from(each) for each in record["plans"]],
+        record["objectives"],
+        scores,
+        Bounds(
+            **bounds
+            | {
+                "forcing_tours": tuple(bounds["forcing_tours"]),
+                "pairs_by_units": dict(bounds["pairs_by_units"]),
+                "dwell": dict(bounds["dwell"]),
+                "dwell_by_pairs": {(units, pairs): top for units, pairs, top in bounds["dwell_by_pairs"]},
+                "free_starts": _optional(lambda r: FreeStarts(**r), bounds["free_starts"]),
+                "notes": tuple(bounds["notes"]),
+            }
+        ),
+        {name: Baseline(**each | {"plan": _optional(plan_from, each["plan"])}) for name, each in record["baselines"].items()},
+        Run(**run | {"operators": {name: OperatorStats(**each) for name, each in run["operators"].items()}}),
+        tuple(record["notes"]),
+    )

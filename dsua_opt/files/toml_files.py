@@ -1,0 +1,104 @@
+"""Tuning profiles and scenario files. Both are shared between people, so neither can name code to run."""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..construct.ordering import Ordering
+from ..model.errors import InputError
+from ..search.profile import Profile
+from .atomic import write_text
+from .grid import read_bytes
+from .options import read_options
+from .records import Record, check_version
+from .text import decode
+
+PROFILE_VERSION = SCENARIO_VERSION = 1
+_NUMBER, _PERIOD = (int, float), (str, int)
+_SEARCH = {"method": str, "starts": str, "max_units": int, "time_limit": _NUMBER, "generations": int, "seed": int}
+_FILES = ("demand", "tours", "fleet", "start_from", "profile")
+
+
+def _read(path: str | os.PathLike[str]) -> Record:
+    try:
+        return tomllib.loads(decode(read_bytes(path, 1 << 22), str(path)))
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise error if isinstance(error, InputError) else InputError(f"{path} is not valid TOML: {error}.") from None
+
+
+def _checked(record: object, kinds: Mapping[str, Any], where: str) -> Record:
+    """Refuse a mistyped key, rather than let it be ignored."""
+    if not isinstance(record, dict):
+        raise InputError(f"{where} must be a table of settings.")
+    for name, value in record.items():
+        if name not in kinds:
+            raise InputError(f'{where} has no setting "{name}"; choose from {", ".join(kinds)}.')
+        if isinstance(value, bool) or not isinstance(value, kinds[name]):
+            raise InputError(f"{where}: {name} is {value!r}, which is the wrong kind of value.")
+    return record
+
+
+def _installed_only(names: Any, where: str) -> None:
+    if any(not isinstance(name, str) or ":" in name for name in names):
+        raise InputError(f"{where} may name only installed plug-ins; give file.py:Name on the command line.")
+
+
+def read_profile(path: str | os.PathLike[str]) -> Profile:
+    """Read a profile that `dsua tune` wrote."""
+    record = _read(path)
+    check_version(record, PROFILE_VERSION, path)
+    _checked(record, {"format_version": int, "ordering": dict, "search": dict, "tuned": dict}, str(path))
+    search = _checked(record.get("search", {}), {"shares": dict, "tenure": int, "effort": int}, f"{path}, [search]")
+    weights = _checked(record.get("ordering", {}), {each.name: object for each in fields(Ordering)}, f"{path}, [ordering]")
+    _installed_only(search.get("shares", ()), str(path))
+    return Profile(ordering=Ordering(**weights) if "ordering" in record else None, **search)
+
+
+def profile_record(profile: Profile) -> Record:
+    search = {"tenure": profile.tenure, "effort": profile.effort, "shares": dict(profile.shares)}
+    return ({"ordering": asdict(profile.ordering)} if profile.ordering else {}) | {"search": search}
+
+
+def profile_text(profile: Profile, tuned: Mapping[str, Any] | None = None) -> str:
+    """`tuned` records how the profile was found, for people only."""
+    import tomli_w
+
+    return tomli_w.dumps({"format_version": PROFILE_VERSION} | profile_record(profile) | ({"tuned": tuned} if tuned else {}))
+
+
+def write_profile(profile: Profile, path: str | os.PathLike[str]) -> None:
+    """Write a profile for `solve(profile=...)` and `dsua solve --profile`."""
+    write_text(Path(path), profile_text(profile))
+
+
+class Scenario(NamedTuple):
+    """A scenario file's parts. Paths in `files` are resolved against its folder."""
+
+    files: dict[str, Path]
+    policy: Record
+    search: Record
+    read: Record
+
+
+def read_scenario(path: str | os.PathLike[str]) -> Scenario:
+    record = {"format_version": SCENARIO_VERSION} | _read(path)
+    check_version(record, SCENARIO_VERSION, path)
+    sections = {"policy": dict, "search": dict, "read": dict}
+    _checked(record, {"format_version": int} | dict.fromkeys(_FILES, str) | sections, str(path))
+    kinds = {"length": int, "dwell": (str, *_NUMBER), "handover": int, "lengths": list}
+    policy = _checked(record.get("policy", {}), kinds, f"{path}, [policy]")
+    for rule in policy.get("lengths", ()):
+        kinds = {"length": int, "location": str, "first": _PERIOD, "last": _PERIOD}
+        if "length" not in _checked(rule, kinds, f"{path}, [[policy.lengths]]"):
+            raise InputError(f"{path}: each [[policy.lengths]] needs a length.")
+    search = _checked(record.get("search", {}), _SEARCH | {"objectives": list, "operators": list}, f"{path}, [search]")
+    _installed_only([*search.get("objectives", ()), *search.get("operators", ())], str(path))
+    read: Any = record.get("read", {})
+    read_options(read)
+    files = {name: Path(path).parent / str(record[name]) for name in _FILES if name in record}
+    return Scenario(files, policy, search, read)

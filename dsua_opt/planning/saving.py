@@ -1,0 +1,66 @@
+"""Put results on disk."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..files.atomic import replacing
+from ..files.folder import MANIFEST, Folder
+from ..files.plan_csv import csv_text, plan_lines, tours_text
+from ..files.result_json import RESULT, result_text
+from ..model.errors import InputError
+from ..model.feasibility import Unmet
+from ..model.front import Front
+from ..model.plan import Plan
+from ..model.shortfall import Shortfall
+
+REPORT, PARTIAL, UNMET = "report.html", "partial-plan.csv", "unmet.csv"
+RESULT_FILES = (RESULT, "front.csv", "recommended.csv", REPORT)
+
+
+def save(front: Front, folder: str | os.PathLike[str]) -> None:
+    """Write result.json, front.csv, recommended.csv and report.html. No file but our own is replaced."""
+    from ..report.page import report_html
+
+    rows, best = front.rows(), {front.id_of(front.recommended): front.recommended}
+    texts = (result_text(front), csv_text(rows, rows[0]), "".join(plan_lines(best)), report_html(front))
+    Folder(folder).write(dict(zip(RESULT_FILES, texts, strict=True)), outdated=(PARTIAL, UNMET))
+
+
+def save_shortfall(shortfall: Shortfall, folder: str | os.PathLike[str]) -> None:
+    """Write the partial plan and the unmet demand, beside any earlier result."""
+    unmet = csv_text((cell._asdict() for cell in shortfall.unmet), Unmet._fields)
+    Folder(folder).write({PARTIAL: tours_text("partial", shortfall.plan), UNMET: unmet})
+
+
+def export(front: Front, path: str | os.PathLike[str], plan: str | Plan | Iterable[str | Plan] = "recommended") -> None:
+    """Write plans to a .csv file or an .xlsx workbook. `plan` is "all", or plans or their names."""
+    plans, target = chosen_plans(front, plan), Path(path)
+    if target.suffix.lower() in (".xls", ".ods", ".json", ".html", ".tsv"):
+        raise InputError(f"cannot write {target.suffix} files; end the name in .csv or .xlsx.")
+    if target.name in RESULT_FILES and (target.parent / MANIFEST).exists():
+        raise InputError(f"{target} is part of a saved result; choose another name.")
+    with replacing(target) as draft:
+        if target.suffix.lower() == ".xlsx":
+            from ..report.workbook import write_workbook
+
+            write_workbook(front, plans, draft)
+        else:
+            with draft.open("w", encoding="utf-8", newline="") as file:
+                file.writelines(plan_lines(plans))
+
+
+def chosen_plans(front: Front, plan: str | Plan | Iterable[str | Plan]) -> dict[str, Plan]:
+    """Plans by their ids. Each is checked, since a caller may pass one of their own."""
+    if plan == "all":
+        return dict(zip(front.ids, front, strict=True))
+    plans = [each if isinstance(each, Plan) else front[each] for each in ([plan] if isinstance(plan, str | Plan) else plan)]
+    if not plans:
+        raise InputError("no plan is chosen to export.")
+    for each in plans:
+        if broken := each.violations():
+            raise InputError(f"that plan is infeasible: {broken[0].message}.")
+    ids = {each: front.id_of(each) for each in plans}
+    return {f"plan{at}" if name == "plan" else name: each for at, (each, name) in enumerate(ids.items(), 1)}
