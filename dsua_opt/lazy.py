@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 
 
-def lazy_names(package: str, homes: Mapping[str, str]) -> tuple[list[str], Callable[[str], object], Callable[[], list[str]]]:
+def lazy_names(
+    package: str, homes: Mapping[str, str]
+) -> tuple[list[str], Callable[[str], object], Callable[[], list[str]]]:
     """A package's `__all__`, `__getattr__` and `__dir__`, from the names that each of its modules gives."""
     home_of = {name: module for module, names in homes.items() for name in names.split()}
 

@@ -29,7 +29,9 @@ def _cover(length: float, handover: float, **others: float) -> float:
         if not 0 < value < math.inf:
             raise InputError(f"{name} is {value:g}; Theorem 1 needs it above 0.")
     if not 0 <= handover < length:
-        raise InputError(f"the handover is {handover:g}; it must be 0 or more, and less than the length of {length:g}.")
+        raise InputError(
+            f"the handover is {handover:g}; it must be 0 or more, and less than the length of {length:g}."
+        )
     return (length - handover) / length
 
 
@@ -60,7 +62,8 @@ def table(
     """The paper's Figure 2: a row for each length, a column for each demand. None is outside the condition."""
     columns = list(demands)
     dwells = [
-        [units * _cover(length, handover, units=units, demand=each) / each - 1 for each in columns] for length in lengths
+        [units * _cover(length, handover, units=units, demand=each) / each - 1 for each in columns]
+        for length in lengths
     ]
     return [[dwell if dwell > 1e-12 else None for dwell in row] for row in dwells]
 

@@ -14,7 +14,9 @@ from .exchanges import EVERY_SHAPE, RELOCATION, TAIL, WINDOW
 from .workbench import Workbench, X, dwell_sum, some_units
 
 
-def cool(bench: Workbench, units: int, rng: np.random.Generator, aim: Aim, shapes: int = EVERY_SHAPE) -> list[Plan]:
+def cool(
+    bench: Workbench, units: int, rng: np.random.Generator, aim: Aim, shapes: int = EVERY_SHAPE
+) -> list[Plan]:
     """Anneal the bench. It ends cold enough to tell one period of rest from none."""
     look, count = bench.arguments[1], len(bench.part)
     hottest = math.exp(rng.uniform(math.log(X("TLO", 0.03)), math.log(X("THI", 0.15))))
@@ -37,7 +39,9 @@ def walk(bench: Workbench, units: int, rng: np.random.Generator, aim: Aim) -> li
     here = bench.pairs
     goal = rng.uniform(min(here, max(low - 4, here - span)), min(max(high, here) + 4, max(here, low) + span))
     records = bench.records(units)
-    exchanges.trace(*bench.arguments, records, bench.steps, goal - here, period, X("GAIN", 0.03), X("WARM", 0.3))
+    exchanges.trace(
+        *bench.arguments, records, bench.steps, goal - here, period, X("GAIN", 0.03), X("WARM", 0.3)
+    )
     return [bench.plan(), *bench.record_plans(records)]
 
 

@@ -205,7 +205,9 @@ def _choose(
         return chosen, chosen_rise
     last, draw = _find_cuts(state, a, b), _draw(state, len(look.noise))
     a_size, b_size = state.rosters.size[U(a)], state.rosters.size[U(b)]
-    for first in range(1 if prices.alike else 0, last):  # among like units, a head exchange is a tail exchange
+    for first in range(
+        1 if prices.alike else 0, last
+    ):  # among like units, a head exchange is a tail exchange
         a_from, b_from, given, taken = state.cuts[U(first), 0], state.cuts[U(first), 1], U(0), U(0)
         for second in range(first + 1, last + 1):
             given, taken = given | state.between[U(second), 0], taken | state.between[U(second), 1]
@@ -217,7 +219,9 @@ def _choose(
             rise = _estimate(prices, state, move, given, taken) if prices.plain else -math.inf
             if rise - luck >= bar:
                 continue
-            shape = (TAIL if second == last else WINDOW if given and taken else 0) | RELOCATION * (not (given and taken))
+            shape = (TAIL if second == last else WINDOW if given and taken else 0) | RELOCATION * (
+                not (given and taken)
+            )
             gained = (move.b_to - b_from) - (move.a_to - a_from)
             used = (a_size + gained > 0) + (b_size - gained > 0) - (a_size > 0) - (b_size > 0)
             if shape & shapes and used == more_units:

@@ -55,8 +55,12 @@ def _costs(plan: Plan, units: Ints, heads: tuple[Ints, Ints], tails: tuple[Ints,
     knows[heads[1], tours.location[heads[0]]] = True
     new_pairs = np.einsum("ul,tl->ut", (~knows[:, wanted]).astype(np.float32), needs)
     dwell = (tours.start[first] - tours.end[last][:, None] - 1) / tours.length[last][:, None]
-    costs = aim.terms.get(Term.PAIRS, 0) * new_pairs - aim.terms.get(Term.DWELL, 0) * dwell * (has_head & has_tail)
-    costs[(has_head & has_tail & (problem.ready[last][:, None] > tours.start[first])) | (~has_head & ~has_tail)] = np.inf
+    costs = aim.terms.get(Term.PAIRS, 0) * new_pairs - aim.terms.get(Term.DWELL, 0) * dwell * (
+        has_head & has_tail
+    )
+    costs[
+        (has_head & has_tail & (problem.ready[last][:, None] > tours.start[first])) | (~has_head & ~has_tail)
+    ] = np.inf
     if not pool.interchangeable:
         fit = pool.fits[np.ix_(pool.kind[units], tours.slot[tails[0]])]
         price = np.where(fit == BARRED, np.inf, -aim.terms.get(Term.CHANGES, 0) * (fit == KEEPS))

@@ -38,7 +38,9 @@ class RemoveUnit(AimedOperator):
         if smaller is None:
             return Anneal().improve(plan, rng, aim)
         touched = np.unique(smaller.assignment[smaller.assignment != plan.assignment])
-        return settle(Workbench(smaller, rng, aim, some_units(smaller, rng, aim, touched)), smaller.units, rng, aim)
+        return settle(
+            Workbench(smaller, rng, aim, some_units(smaller, rng, aim, touched)), smaller.units, rng, aim
+        )
 
 
 def _smaller(plan: Plan, rng: np.random.Generator, aim: Aim) -> Plan | None:

@@ -18,7 +18,7 @@ from .layout import GAP, Lookup, Prices, Records, State
 RECORD_LEVELS = 48  # pair counts, on each side of the plan's, at which a better dwell is noticed
 IDLE_UNITS = 12  # idle units on the bench, where it matters which units serve
 _NOISE = np.random.default_rng(0).gumbel(size=2048)
-X=lambda k,d: float(os.environ.get("X_"+k,d))
+X = lambda k, d: float(os.environ.get("X_" + k, d))
 
 
 def some_units(plan: Plan, rng: np.random.Generator, aim: Aim, first: Ints | None = None) -> Ints:
@@ -49,9 +49,15 @@ def idle_units(plan: Plan, rng: np.random.Generator) -> Ints:
 class Workbench:
     """The tours of `units`, which the kernels exchange in place. `arguments` go first to every kernel."""
 
-    def __init__(self, plan: Plan, rng: np.random.Generator, aim: Aim, units: Ints, hire: bool = False) -> None:
+    def __init__(
+        self, plan: Plan, rng: np.random.Generator, aim: Aim, units: Ints, hire: bool = False
+    ) -> None:
         problem, self._plan, self._aim = plan.problem, plan, aim
-        self.units = np.concatenate([units, idle_units(plan, rng)]) if hire or not problem.pool.interchangeable else units
+        self.units = (
+            np.concatenate([units, idle_units(plan, rng)])
+            if hire or not problem.pool.interchangeable
+            else units
+        )
         row_of = np.full(len(problem.pool), -1)
         row_of[self.units] = np.arange(len(self.units))
         self.part = np.flatnonzero(row_of[plan.assignment] >= 0)
@@ -73,7 +79,10 @@ class Workbench:
         )
         self.arguments = (rules, self._lookup(rules.location), _prices(plan, aim), self.state)
         exchanges.measure_all(*self.arguments)
-        self._elsewhere = plan.pairs - int(self.state.totals[PAIRS]), dwell_sum(plan) - self.state.totals[DWELL]
+        self._elsewhere = (
+            plan.pairs - int(self.state.totals[PAIRS]),
+            dwell_sum(plan) - self.state.totals[DWELL],
+        )
 
     @property
     def pairs(self) -> int:

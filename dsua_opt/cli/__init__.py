@@ -1,1 +1,14 @@
-"""The dsua command."""
+"""The dsua command. Its modules import the framework only when they run, so that --help is quick."""
+
+from __future__ import annotations
+
+import time
+
+STARTED = time.monotonic()
+
+
+def main() -> None:
+    """Run the command line."""
+    from .app import run
+
+    raise SystemExit(run())

@@ -76,7 +76,9 @@ def _fill(rules: Rules, filling: _Filling, kinds: Ints, patience: float) -> None
 
 
 @hot
-def _first_open(rules: Rules, filling: _Filling, queue: _Queue, at: int, stop: int, kind: int, size: int) -> int:
+def _first_open(
+    rules: Rules, filling: _Filling, queue: _Queue, at: int, stop: int, kind: int, size: int
+) -> int:
     """The first open tour of queue[at:stop] that fits beside the `size` tours taken."""
     while True:
         while queue.skip[at] != at:

@@ -55,7 +55,9 @@ class Repair:
 
     def run(self, effort: int, rng: np.random.Generator) -> None:
         """Look at about `effort` rosters."""
-        _repair(self._rules, self._state, self._units, effort // len(self._rows) + 1, int(rng.integers(1 << 31)))
+        _repair(
+            self._rules, self._state, self._units, effort // len(self._rows) + 1, int(rng.integers(1 << 31))
+        )
 
     @property
     def loss(self) -> int:
@@ -181,4 +183,6 @@ def without_a_unit(problem: Problem, assignment: Ints, rng: np.random.Generator)
     free = np.flatnonzero(load)
     if not len(free):
         return None
-    return np.where(assignment == free[(load[free] * rng.uniform(1, 3, len(free))).argmin()], OPEN, assignment)
+    return np.where(
+        assignment == free[(load[free] * rng.uniform(1, 3, len(free))).argmin()], OPEN, assignment
+    )

@@ -29,7 +29,9 @@ def tours_from(starts: Ints, demand: Demand, policy: Policy) -> Tours:
     lengths, rows = tour_lengths(demand, policy), []
     for row, column in np.argwhere(starts).tolist():
         start = demand.first + column
-        tour = Tour(demand.locations[row], start, start + int(lengths[row, column]) - 1, "", demand.types[row])
+        tour = Tour(
+            demand.locations[row], start, start + int(lengths[row, column]) - 1, "", demand.types[row]
+        )
         rows += [tour] * int(starts[row, column])
     return Tours(rows, demand.calendar, demand.locations)
 

@@ -73,7 +73,11 @@ def _adds_pair(rules: Rules, rosters: Rosters, row: int, without: int, location:
 @inlined
 def _can_trade(rules: Rules, rosters: Rosters, row: int, given: int, taken: int) -> bool:
     for tour in rosters.tours[row, : rosters.size[row]]:
-        if tour != given and rules.start[tour] < rules.ready[taken] and rules.start[taken] < rules.ready[tour]:
+        if (
+            tour != given
+            and rules.start[tour] < rules.ready[taken]
+            and rules.start[taken] < rules.ready[tour]
+        ):
             return False
     return bool(rules.fits[rosters.kind[row], rules.slot[taken]] != 0)
 

@@ -22,7 +22,9 @@ FREE = "the tours with the free starts that were chosen"
 NODES = 200  # where no time limit applies, so that the answer repeats
 
 
-def free_starts(demand: Demand, policy: Policy, clock: Clock, *, tidy: bool = True) -> tuple[Tours, FreeStarts]:
+def free_starts(
+    demand: Demand, policy: Policy, clock: Clock, *, tidy: bool = True
+) -> tuple[Tours, FreeStarts]:
     """The tours that need the fewest units found.
 
     If `tidy`, ties go to the fewest units summed over locations, and then to the least movement.
@@ -47,7 +49,10 @@ def free_starts(demand: Demand, policy: Policy, clock: Clock, *, tidy: bool = Tr
     if model.units(best) == latest:
         best = model.latest
     elif tidy:
-        for held, cost, share in ((model.on_units, model.on_peaks, 0.6), (model.on_peaks, model.on_counts, 1)):
+        for held, cost, share in (
+            (model.on_units, model.on_peaks, 0.6),
+            (model.on_peaks, model.on_counts, 1),
+        ):
             program.add_rows(sparse.csr_array(held[None]), -INFINITY, held @ model.values(best))
             program.set_cost(cost)
             best, _ = improve(best, clock.part(share))
@@ -62,7 +67,9 @@ class _Starts:
         self._demand, (rows, self._width) = demand, demand.counts.shape
         lengths = tour_lengths(demand, policy)
         distinct, which = np.unique(lengths, return_inverse=True)
-        blocks = lengths + np.array([policy.rest_after(each) for each in distinct])[which.reshape(lengths.shape)]
+        blocks = (
+            lengths + np.array([policy.rest_after(each) for each in distinct])[which.reshape(lengths.shape)]
+        )
         self._cover, self._blocked = _present(lengths - policy.handover), _present(blocks)
         self._steps = _present(np.ones_like(lengths))
         self.latest: Ints = latest_starts(demand, policy).cumsum(axis=1).ravel()
@@ -105,11 +112,16 @@ class _Starts:
 
         Each row in turn takes the threshold that leaves the load flattest at the top.
         """
-        options = [np.floor(values[: len(self.latest)] + each).astype(np.int64) for each in np.linspace(0.02, 0.98, 24)]
+        options = [
+            np.floor(values[: len(self.latest)] + each).astype(np.int64)
+            for each in np.linspace(0.02, 0.98, 24)
+        ]
         options.append(self.latest)
         loads = np.array([self._load(each) for each in options])
         needed = self._demand.counts.ravel()
-        valid = np.array([((self._cover @ each >= needed).reshape(-1, self._width)).all(axis=1) for each in options])
+        valid = np.array(
+            [((self._cover @ each >= needed).reshape(-1, self._width)).all(axis=1) for each in options]
+        )
         rows, rng = np.arange(len(self._type)), np.random.default_rng(0)
         choice = np.where(valid[12], 12, len(options) - 1)
         total, best, least = self._of_type @ loads[choice, rows], choice.copy(), INFINITY
@@ -117,7 +129,9 @@ class _Starts:
             for row in rows:
                 trial = total[self._type[row]] - loads[choice[row], row] + loads[:, row]
                 pressure = np.log(np.exp(trial - trial.max()).sum(axis=1) + 1e-300)
-                choice[row] = np.where(valid[:, row], pressure - heat * rng.gumbel(size=len(trial)), INFINITY).argmin()
+                choice[row] = np.where(
+                    valid[:, row], pressure - heat * rng.gumbel(size=len(trial)), INFINITY
+                ).argmin()
                 total[self._type[row]] = trial[choice[row]]
             if (units := total.max(axis=1).sum()) < least:
                 best, least = choice.copy(), units
@@ -141,4 +155,6 @@ def _present(lengths: Ints) -> sparse.csr_array:
     offset = np.arange(span.sum()) - np.repeat(span.cumsum() - span, span)
     row = (cell - period + np.minimum(stop, next_stop))[column] + offset
     entries = np.concatenate([np.ones(len(cell)), np.sign(stop - next_stop)[column]])
-    return sparse.csr_array((entries, (np.append(cell, row), np.append(cell, column))), shape=(len(cell),) * 2)
+    return sparse.csr_array(
+        (entries, (np.append(cell, row), np.append(cell, column))), shape=(len(cell),) * 2
+    )

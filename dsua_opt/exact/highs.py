@@ -55,21 +55,27 @@ class Program:
     def columns(self) -> int:
         return int(self._highs.getNumCol())
 
-    def add_columns(self, cost: ArrayLike, low: ArrayLike, high: ArrayLike, entries: Matrix | None = None) -> None:
+    def add_columns(
+        self, cost: ArrayLike, low: ArrayLike, high: ArrayLike, entries: Matrix | None = None
+    ) -> None:
         """Add columns, with their `entries` in the first rows."""
         first, count = self.columns, np.size(cost)
         matrix = sparse.csc_array((1, count) if entries is None else entries)
         vectors = (_floats(each, count) for each in (cost, low, high))
         self._highs.addCols(count, *vectors, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         if self._integer:
-            self._highs.changeColsIntegrality(count, np.arange(first, first + count), np.ones(count, np.uint8))
+            self._highs.changeColsIntegrality(
+                count, np.arange(first, first + count), np.ones(count, np.uint8)
+            )
 
     def add_rows(self, entries: Matrix, low: ArrayLike, high: ArrayLike, first_column: int = 0) -> None:
         matrix = sparse.csr_array(entries)
         matrix.eliminate_zeros()
         count = matrix.shape[0]
         limits = _floats(low, count), _floats(high, count)
-        self._highs.addRows(count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices + first_column, matrix.data)
+        self._highs.addRows(
+            count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices + first_column, matrix.data
+        )
 
     def limit_row(self, row: int, low: float, high: float) -> None:
         self._highs.changeRowBounds(row, low, high)

@@ -22,6 +22,7 @@ from .pricing import Prices
 from .slots import slots_of
 
 LocationSet = frozenset[int]
+CENTRAL = {"solver": "ipx", "run_crossover": "off"}  # central duals need far fewer rounds of pricing
 
 
 class _Block(NamedTuple):
@@ -51,7 +52,10 @@ class SetModel:
 
     def __init__(self, problem: Problem, *, for_dwell: bool, integer: bool) -> None:
         self.problem, self.for_dwell, self.slots = problem, for_dwell, slots_of(problem)
-        self.program, self.blocks = Program(integer=integer), dict[LocationSet, _Block]()
+        self.program, self.blocks = (
+            Program(integer=integer, **({} if integer else CENTRAL)),
+            dict[LocationSet, _Block](),
+        )
         count = len(self.slots.start)  # a row for each slot, one for units and one for pairs
         needed = np.append(self.slots.tours, [0, 0])
         self.program.add_rows(sparse.csr_array((count + 2, 0)), needed, needed if for_dwell else INFINITY)
@@ -69,12 +73,20 @@ class SetModel:
     def prices(self, duals: Floats) -> Prices:
         """What the duals make a roster worth. Signs are forced, so that any duals give a valid bound."""
         value, on_pairs = duals[: len(self.slots.start)], duals[len(self.slots.start) + 1]
-        return Prices(value, 1.0, max(0.0, -on_pairs)) if self.for_dwell else Prices(np.maximum(value, 0), 0.0, 1.0)
+        return (
+            Prices(value, 1.0, max(0.0, -on_pairs))
+            if self.for_dwell
+            else Prices(np.maximum(value, 0), 0.0, 1.0)
+        )
 
     def bound(self, prices: Prices, ceiling: float, units: int, pairs: float) -> float:
         """The Lagrangian bound, given that no roster is worth more than `ceiling`."""
         covered = float(prices.value @ self.slots.tours)
-        return covered - prices.pair * pairs - units * ceiling if self.for_dwell else covered - units * max(0, ceiling)
+        return (
+            covered - prices.pair * pairs - units * ceiling
+            if self.for_dwell
+            else covered - units * max(0, ceiling)
+        )
 
     def add(self, sets: Iterable[LocationSet]) -> int:
         """Add the sets that are new, and say how many were."""
@@ -95,19 +107,29 @@ class SetModel:
 
         depart, arrive = (incidence(np.searchsorted(periods, each), nodes) for each in (start, ready))
         one, none = sparse.eye_array(nodes), sparse.csr_array((nodes, nodes))
-        entering = incidence(np.full(nodes, rows), rows + 2) + len(members) * incidence(np.full(nodes, rows + 1), rows + 2)
-        shared = sparse.hstack([incidence(slots, rows + 2), entering, sparse.csr_array((rows + 2, 2 * nodes))])
+        entering = incidence(np.full(nodes, rows), rows + 2) + len(members) * incidence(
+            np.full(nodes, rows + 1), rows + 2
+        )
+        shared = sparse.hstack(
+            [incidence(slots, rows + 2), entering, sparse.csr_array((rows + 2, 2 * nodes))]
+        )
         first, last = np.arange(nodes) == 0, np.arange(nodes) == nodes - 1
         if self.for_dwell:
             cost = [periods, int(ready[0] - start[0]) - periods]
             may = [np.isin(periods, start), np.isin(periods, ready), ~last]
         else:
             cost, may = [np.full(nodes, len(members)), np.zeros(nodes)], [first, last, ~last]
-        high = np.concatenate([self.slots.tours[slots], *(np.where(each, INFINITY, 0) for each in may)])
-        self.program.add_columns(np.concatenate([np.zeros(count), *cost, np.zeros(nodes)]), 0, high, shared)
+        high = np.concatenate([np.ones(count, np.bool_), *may])
+        self.program.add_columns(
+            np.concatenate([np.zeros(count), *cost, np.zeros(nodes)]), 0, np.where(high, INFINITY, 0), shared
+        )
         column = self.blocks[members].column
-        self.program.add_rows(sparse.hstack([arrive - depart, one, -one, sparse.eye_array(nodes, k=-1) - one]), 0, 0, column)
-        if self.for_dwell:  # a unit enters only to take a tour and leaves only after one, or it could fake rest
+        self.program.add_rows(
+            sparse.hstack([arrive - depart, one, -one, sparse.eye_array(nodes, k=-1) - one]), 0, 0, column
+        )
+        if (
+            self.for_dwell
+        ):  # a unit enters only to take a tour and leaves only after one, or it could fake rest
             ends = sparse.block_array([[depart, -one, none], [arrive, none, -one]], format="csr")
             self.program.add_rows(ends[np.concatenate(may[:2])], 0, INFINITY, column)
 
@@ -129,7 +151,11 @@ class SetModel:
 
     def used(self, values: Floats) -> list[LocationSet]:
         """The sets that a solution gives any units."""
-        return [each for each, block in self.blocks.items() if values[block.at(_ENTER) : block.at(_LEAVE)].sum() > 1e-6]
+        return [
+            each
+            for each, block in self.blocks.items()
+            if values[block.at(_ENTER) : block.at(_LEAVE)].sum() > 1e-6
+        ]
 
     def plan(self, values: Floats, units: int) -> Plan:
         """The plan of a whole-number solution: within each set, the longest rested unit goes next."""
@@ -150,7 +176,9 @@ def _split_up(plan: Plan, units: int) -> Plan:
     """Use more units. Splitting a roster by location adds no pair, so that comes first."""
     location = plan.problem.tours.location
     while plan.units < units:
-        roster = max(groups(plan.assignment), key=lambda tours: (len(set(location[tours].tolist())), len(tours)))
+        roster = max(
+            groups(plan.assignment), key=lambda tours: (len(set(location[tours].tolist())), len(tours))
+        )
         elsewhere = roster[location[roster] != location[roster[0]]]
         plan = plan.moved(dict.fromkeys((elsewhere if len(elsewhere) else roster[-1:]).tolist(), plan.units))
     return plan

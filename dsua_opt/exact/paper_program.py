@@ -40,12 +40,21 @@ class PaperProgram:
     """
 
     def __init__(
-        self, demand: Demand, policy: Policy, *, units: int | None = None, objective: Literal["units", "pairs"] = "units"
+        self,
+        demand: Demand,
+        policy: Policy,
+        *,
+        units: int | None = None,
+        objective: Literal["units", "pairs"] = "units",
     ) -> None:
         if policy.length is None or policy.lengths or policy.handover or any(demand.types):
-            raise InputError("the paper's program holds only for one tour length, no handover and no unit types.")
+            raise InputError(
+                "the paper's program holds only for one tour length, no handover and no unit types."
+            )
         if objective not in ("units", "pairs"):
-            raise InputError(f'objective is "{objective}"; the paper\'s program minimises "units" or "pairs".')
+            raise InputError(
+                f'objective is "{objective}"; the paper\'s program minimises "units" or "pairs".'
+            )
         self._demand, self._policy, self._length, self._objective = demand, policy, policy.length, objective
         pool = Problem(latest_tours(demand, policy), policy).fewest_units if units is None else units
         self._shape = (whole(pool, "units", 1), *demand.counts.shape)
@@ -62,13 +71,23 @@ class PaperProgram:
             return sparse.csr_array(sum(eye(periods, k=-lag) for lag in range(min(width, periods))))
 
         program = Program(integer=True)
-        cost = np.repeat([0, self._objective == "pairs", self._objective == "units"], [2 * cells, units * places, units])
+        cost = np.repeat(
+            [0, self._objective == "pairs", self._objective == "units"], [2 * cells, units * places, units]
+        )
         program.add_columns(cost, 0, 1)
-        program.add_rows(kron(np.ones((1, units)), eye(places * periods)), self._demand.counts.ravel(), INFINITY)
+        program.add_rows(
+            kron(np.ones((1, units)), eye(places * periods)), self._demand.counts.ravel(), INFINITY
+        )
         program.add_rows(sparse.hstack([-eye(cells), kron(eye(units * places), band(self._length))]), 0, 0)
-        program.add_rows(kron(eye(units), kron(np.ones((1, places)), band(self._block).T)), -INFINITY, 1, cells)
+        program.add_rows(
+            kron(eye(units), kron(np.ones((1, places)), band(self._block).T)), -INFINITY, 1, cells
+        )
         skipped = sparse.csr_array((cells, cells + units * places))
-        program.add_rows(sparse.hstack([-eye(cells), skipped, kron(eye(units), np.ones((places * periods, 1)))]), 0, INFINITY)
+        program.add_rows(
+            sparse.hstack([-eye(cells), skipped, kron(eye(units), np.ones((places * periods, 1)))]),
+            0,
+            INFINITY,
+        )
         starts = kron(eye(units * places), np.ones((1, periods)))
         program.add_rows(sparse.hstack([starts, -periods * eye(units * places)]), -INFINITY, 0, cells)
         return program
@@ -78,14 +97,27 @@ class PaperProgram:
         with Clock(time_limit).running() as clock:
             solution = self._program().solve(clock)
         if solution.values is None:
-            return ProgramResult(None, INFINITY if solution.infeasible else max(0, rounded_up(solution.bound)), solution.infeasible)
+            return ProgramResult(
+                None,
+                INFINITY if solution.infeasible else max(0, rounded_up(solution.bound)),
+                solution.infeasible,
+            )
         cells, demand = int(np.prod(self._shape)), self._demand
         rows = (
-            Tour(demand.locations[place], demand.first + period, demand.first + period + self._length - 1, str(unit))
-            for unit, place, period in np.argwhere(solution.values[cells : 2 * cells].reshape(self._shape) > 0.5).tolist()
+            Tour(
+                demand.locations[place],
+                demand.first + period,
+                demand.first + period + self._length - 1,
+                str(unit),
+            )
+            for unit, place, period in np.argwhere(
+                solution.values[cells : 2 * cells].reshape(self._shape) > 0.5
+            ).tolist()
         )
         tours = Tours(rows, demand.calendar, demand.locations)
-        problem = Problem(tours.unlocked(), self._policy, demand, origin="the tours that the paper's program chose")
+        problem = Problem(
+            tours.unlocked(), self._policy, demand, origin="the tours that the paper's program chose"
+        )
         plan = Plan(problem, np.unique([tour.unit for tour in tours], return_inverse=True)[1])
         if not plan.feasible:
             raise RuntimeError(f"HiGHS returned an infeasible plan: {plan.violations()[0].message}")

@@ -57,12 +57,13 @@ def price(slots: Slots, prices: Prices, width: int, relaxed: bool, clock: Clock)
         if clock.expired:
             return Priced(np.inf, {})
         fresh = _Labels(np.array([-prices.span * periods[step]]), np.zeros((1, words), np.uint64))
-        rested = _undominated(_join([rested, fresh, *arriving.pop(step, [])]), ahead[batch[0]], prices.pair)
+        rested = _undominated(_join([rested, *arriving.pop(step, [])]), ahead[batch[0]], prices.pair)
         if len(rested.worth) > width:
             rested, complete = _narrowed(rested, width, relaxed), complete and relaxed
+        free = _join([rested, fresh])
         for slot in useful[batch]:
-            new = ~(rested.known & bits[slot]).any(axis=1)
-            taken = _Labels(rested.worth + prices.value[slot] - prices.pair * new, rested.known | bits[slot])
+            new = ~(free.known & bits[slot]).any(axis=1)
+            taken = _Labels(free.worth + prices.value[slot] - prices.pair * new, free.known | bits[slot])
             arriving[int(np.searchsorted(periods, slots.ready[slot]))].append(taken)
             best = int(taken.worth.argmax())
             ends.append((float(taken.worth[best] + prices.span * periods[step]), taken.known[best]))
@@ -77,9 +78,10 @@ def worth_of_sets(slots: Slots, prices: Prices, sets: list[frozenset[int]]) -> F
     arriving, best = np.full((len(periods) + 1, len(sets)), -np.inf), np.full(len(sets), -np.inf)
     rested = best.copy()
     for step, batch in enumerate(groups(slots.start)):
-        rested = np.maximum(np.maximum(rested, arriving[step]), -prices.span * periods[step])
+        rested = np.maximum(rested, arriving[step])
+        free = np.maximum(rested, -prices.span * periods[step])
         for slot in batch:
-            taken = np.where(inside[slots.location[slot]], rested + prices.value[slot], -np.inf)
+            taken = np.where(inside[slots.location[slot]], free + prices.value[slot], -np.inf)
             back = np.searchsorted(periods, slots.ready[slot])
             arriving[back] = np.maximum(arriving[back], taken)
             best = np.maximum(best, taken + prices.span * periods[step])
@@ -87,7 +89,9 @@ def worth_of_sets(slots: Slots, prices: Prices, sets: list[frozenset[int]]) -> F
 
 
 def _join(parts: list[_Labels]) -> _Labels:
-    return _Labels(np.concatenate([part.worth for part in parts]), np.concatenate([part.known for part in parts]))
+    return _Labels(
+        np.concatenate([part.worth for part in parts]), np.concatenate([part.known for part in parts])
+    )
 
 
 def _undominated(labels: _Labels, ahead: Ints, pair: float) -> _Labels:
@@ -116,4 +120,6 @@ def _narrowed(labels: _Labels, width: int, relaxed: bool) -> _Labels:
 
 
 def _members(known: Ints) -> frozenset[int]:
-    return frozenset(np.flatnonzero(np.unpackbits(known.astype("<u8").view(np.uint8), bitorder="little")).tolist())
+    return frozenset(
+        np.flatnonzero(np.unpackbits(known.astype("<u8").view(np.uint8), bitorder="little")).tolist()
+    )

@@ -50,8 +50,12 @@ class Prover:
 
     def _fewest_pairs(self, units: int, clock: Clock) -> None:
         best = min(self._known[units], key=lambda plan: plan.pairs)
-        bound = self._optimise(self._relaxations[False], best, INFINITY, self.bounds.fewest_pairs(units), clock)
-        for fewer in range(self.bounds.units, units + 1):  # the model allows fewer units, so the bound is theirs too
+        bound = self._optimise(
+            self._relaxations[False], best, INFINITY, self.bounds.fewest_pairs(units), clock
+        )
+        for fewer in range(
+            self.bounds.units, units + 1
+        ):  # the model allows fewer units, so the bound is theirs too
             if bound > max(units, self.bounds.fewest_pairs(fewer)):
                 self.bounds.pairs_by_units[fewer] = int(bound)
 
@@ -61,7 +65,9 @@ class Prover:
         scale = int(tours.length[0]) * (len(tours) - units)  # cost = -(dwell + 1) x scale
 
         def best() -> Plan:
-            return max((p for p in self._known[units] if p.pairs <= pairs), key=lambda p: p.average_dwell or 0)
+            return max(
+                (p for p in self._known[units] if p.pairs <= pairs), key=lambda p: p.average_dwell or 0
+            )
 
         bound = self._optimise(self._relaxations[True], best(), pairs, -round((top + 1) * scale), clock)
         self.bounds.dwell_by_pairs[units, pairs] = -bound / scale - 1
@@ -89,7 +95,9 @@ class Prover:
         candidates = list(every) if listed else list(model.blocks)
         slack = model.cost(best) - 1 - model.bound(prices, ceiling, units, pairs) + 1e-4
         hopeful = worth_of_sets(model.slots, prices, candidates) >= ceiling - slack
-        best, solution = self._integer(model, [candidates[i] for i in np.flatnonzero(hopeful)], best, pairs, clock)
+        best, solution = self._integer(
+            model, [candidates[i] for i in np.flatnonzero(hopeful)], best, pairs, clock
+        )
         return max(bound, min(rounded_up(solution.bound), model.cost(best))) if listed else bound
 
     def _generate(
@@ -105,7 +113,9 @@ class Prover:
                 if ceiling < INFINITY:
                     priced = prices, ceiling
                     bound = max(bound, rounded_up(model.bound(prices, ceiling, best.units, pairs)))
-                new = [each for each in sets if sets[each] > hurdle and each not in model.blocks and not merge]
+                new = [
+                    each for each in sets if sets[each] > hurdle and each not in model.blocks and not merge
+                ]
                 if new or ceiling < INFINITY:
                     break
             if bound >= min(cost, rounded_up(solution.objective)) or not new:

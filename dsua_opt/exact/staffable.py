@@ -90,7 +90,9 @@ def staff_exactly(problem: Problem, clock: Clock) -> tuple[Ints | None, bool]:
     if solution.values is None:
         return None, impossible
     assignment, done = np.full(len(problem.tours), OPEN), np.zeros(len(length), int)
-    rested = {each: [(-1, int(unit)) for unit in np.flatnonzero(pool.kind == each)] for each in set(kind.tolist())}
+    rested = {
+        each: [(-1, int(unit)) for unit in np.flatnonzero(pool.kind == each)] for each in set(kind.tolist())
+    }
     for column in np.repeat(columns, np.rint(solution.values).astype(int)):
         queue, at = rested[kind[column]], slot[column]
         assignment[slots.first[at] + done[at]] = unit = queue[0][1]

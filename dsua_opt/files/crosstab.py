@@ -45,7 +45,9 @@ def _likeness(cells: Sequence[str]) -> int:
     spelled = [each for cell in labels if (each := spelling(cell))]
     if len(spelled) * 2 <= len(labels) or len(set(spelled)) * 2 <= len(spelled):
         return 0
-    return 2 if any(each.calendar is not Calendar.NUMBER or (each.dmy or 0) > 20_000 for each in spelled) else 1
+    return (
+        2 if any(each.calendar is not Calendar.NUMBER or (each.dmy or 0) > 20_000 for each in spelled) else 1
+    )
 
 
 def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
@@ -59,7 +61,11 @@ def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
     location, period = _column(header, "location", options), _column(header, "period", options)
     named = [at for at in (location, _column(header, "type", options)) if at is not None]
     across = _likeness(header[max([edge, *named]) + 1 :]) if options.layout != "turned" else 0
-    down = _likeness([_cell(row, edge if period is None else period) for row in body]) if options.layout != "wide" else 0
+    down = (
+        _likeness([_cell(row, edge if period is None else period) for row in body])
+        if options.layout != "wide"
+        else 0
+    )
     if across == down and location is None and period is None and across:
         raise grid.error(index, "periods could run across or down; give --layout wide or --layout turned.")
     if across and (across > down or (across == down and location is not None)):
@@ -76,8 +82,15 @@ def crosstab_entries(table: Crosstab, options: ReadOptions) -> list[Entry]:
     columns = [at for at in range(first, len(header)) if header[at] and key(header[at]) not in _REMARKS]
     columns = [at for at in columns if table.turned or not is_summary(header[at])]
     if table.turned and (skipped := [name for name in header[: table.labels] if name]):
-        log.warning("%s: column %s stands before the periods, and is not read.", grid.name, quoted(skipped[0]))
-    within(len(columns) * (len(grid.rows) - table.header - 1), MAX_CELLS, f"cells of demand in {grid.name}", "split the problem")
+        log.warning(
+            "%s: column %s stands before the periods, and is not read.", grid.name, quoted(skipped[0])
+        )
+    within(
+        len(columns) * (len(grid.rows) - table.header - 1),
+        MAX_CELLS,
+        f"cells of demand in {grid.name}",
+        "split the problem",
+    )
     entries, empty = [], 0
     unnamed = [at for at in range(first, max(map(len, grid.rows[table.header :]))) if not _cell(header, at)]
     for index in range(table.header + 1, len(grid.rows)):
@@ -86,7 +99,9 @@ def crosstab_entries(table: Crosstab, options: ReadOptions) -> list[Entry]:
         if row == header or (len(row) <= first and label.startswith(("#", "*", "Source", "Note"))):
             continue
         if stray := next((row[at] for at in unnamed if _cell(row, at)), None):
-            raise grid.error(index, f"{quoted(stray)} is in a column with no header; name the column or delete it.")
+            raise grid.error(
+                index, f"{quoted(stray)} is in a column with no header; name the column or delete it."
+            )
         for at in columns:
             location, period = (header[at], label) if table.turned else (label, header[at])
             demand, kind = _cell(row, at), "" if typed is None else _cell(row, typed)

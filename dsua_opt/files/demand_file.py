@@ -29,7 +29,9 @@ def read_demand(source: Source, **keywords: Unpack[ReadKeywords]) -> Demand:
     `encoding`, `add_duplicates`, `unit_type` and `period_days`.
     """
     options = read_options(keywords)
-    name, build = find_table(source, options, lambda grid: _find(grid, options), ("demand", "demandrecords"), _MEND)
+    name, build = find_table(
+        source, options, lambda grid: _find(grid, options), ("demand", "demandrecords"), _MEND
+    )
     demand = build()
     log.info("Read %s: %s.", name, demand.describe())
     return demand
@@ -41,11 +43,17 @@ def _find(grid: Grid, options: ReadOptions) -> tuple[str, Callable[[], Demand]] 
 
     if allowed("marathon") and (records := find_demand_records(grid, options)):
         return grid.name, lambda: marathon_demand(records, options)
-    if allowed("ranges") and (ranges := table_with(grid, options, ["location", "start", "end", "demand"], ["type"])):
+    if allowed("ranges") and (
+        ranges := table_with(grid, options, ["location", "start", "end", "demand"], ["type"])
+    ):
         return grid.name, lambda: demand_of(grid, _entries(ranges, "start", "end"), options, series=False)
     if allowed("long") and (long := table_with(grid, options, ["location", "period", "demand"], ["type"])):
         return grid.name, lambda: demand_of(grid, _entries(long, "period", "period"), options, series=True)
-    if allowed("wide", "turned") and "demand" not in options.columns and (cross := find_crosstab(grid, options)):
+    if (
+        allowed("wide", "turned")
+        and "demand" not in options.columns
+        and (cross := find_crosstab(grid, options))
+    ):
         return grid.name, lambda: demand_of(grid, crosstab_entries(cross, options), options, series=True)
     return None
 

@@ -21,7 +21,21 @@ from .table import Names, count_of, folded
 
 log = logging.getLogger("dsua_opt")
 _TOTALS = frozenset(
-    ["total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal", "totale", "totaldemand", "totalunits", "alllocations", "allsites"]
+    [
+        "total",
+        "totals",
+        "grandtotal",
+        "subtotal",
+        "sum",
+        "summe",
+        "gesamt",
+        "totaal",
+        "totale",
+        "totaldemand",
+        "totalunits",
+        "alllocations",
+        "allsites",
+    ]
 )
 _SUMMARIES = _TOTALS | {"all", "average", "avg", "mean", "max", "maximum", "min", "minimum", "peak"}
 
@@ -58,7 +72,9 @@ def chosen_type(name: str, types: Iterable[str], wanted: str) -> str:
 def demand_of(grid: Grid, entries: list[Entry], options: ReadOptions, *, series: bool) -> Demand:
     """In a `series`, each period must be named; ranges may leave periods out."""
     summaries = {text for text in {entry.first for entry in entries} if is_summary(text)}
-    totals = {name for name in {entry.location for entry in entries} if is_total(name) or name.endswith(" Total")}
+    totals = {
+        name for name in {entry.location for entry in entries} if is_total(name) or name.endswith(" Total")
+    }
     entries = [e for e in entries if e.first not in summaries and (e.first or e.location not in totals)]
     if not entries:
         raise InputError(f"{grid.name} has no demand at all; it has a header but no rows.")
@@ -67,17 +83,28 @@ def demand_of(grid: Grid, entries: list[Entry], options: ReadOptions, *, series:
     if options.unit_type is not None:
         wanted = chosen_type(grid.name, (entry.type for entry in entries), options.unit_type)
         entries = [entry._replace(type="") for entry in entries if entry.type == wanted]
-    first, keys = min(number.values()), {pair: at for at, pair in enumerate(dict.fromkeys((e.location, e.type) for e in entries))}
+    first, keys = (
+        min(number.values()),
+        {pair: at for at, pair in enumerate(dict.fromkeys((e.location, e.type) for e in entries))},
+    )
     shape = len(keys), max(number.values()) - first + 1
     within(shape[0] * shape[1], MAX_CELLS, f"cells of demand in {grid.name}", "split the problem")
     counts, given = np.zeros(shape, np.int64), np.full(shape, -1, np.int32)
     locations, types = Names(grid, "location"), Names(grid, "type")
     for entry in entries:
-        at = keys[locations.check(entry.row, entry.location), entry.type and types.check(entry.row, entry.type)]
+        at = keys[
+            locations.check(entry.row, entry.location), entry.type and types.check(entry.row, entry.type)
+        ]
         low, high = number[entry.first] - first, number[entry.last] - first + 1
         if high <= low:
-            raise grid.error(entry.row, f"the end {quoted(entry.last)} is before the start {quoted(entry.first)}; swap them.")
-        if not options.add_duplicates and (earlier := given[at, low] if high == low + 1 else given[at, low:high].max()) >= 0:
+            raise grid.error(
+                entry.row,
+                f"the end {quoted(entry.last)} is before the start {quoted(entry.first)}; swap them.",
+            )
+        if (
+            not options.add_duplicates
+            and (earlier := given[at, low] if high == low + 1 else given[at, low:high].max()) >= 0
+        ):
             period = calendar.label(first + low + int(given[at, low:high].argmax()))
             raise grid.error(
                 entry.row,
@@ -91,15 +118,35 @@ def demand_of(grid: Grid, entries: list[Entry], options: ReadOptions, *, series:
     if not counts[kept].any():
         raise InputError(f"{grid.name} has no demand at all; at least one period must need a unit.")
     if series and (unsaid := int((given[kept] < 0).sum())):
-        log.info("%s leaves out %s of %s cells; they count as 0.", grid.name, f"{unsaid:,}", f"{given[kept].size:,}")
-    return Demand(counts[kept], [name for name, _ in pairs], first=calendar.label(first), types=[kind for _, kind in pairs])
+        log.info(
+            "%s leaves out %s of %s cells; they count as 0.",
+            grid.name,
+            f"{unsaid:,}",
+            f"{given[kept].size:,}",
+        )
+    return Demand(
+        counts[kept],
+        [name for name, _ in pairs],
+        first=calendar.label(first),
+        types=[kind for _, kind in pairs],
+    )
 
 
 def _without_totals(file: str, names: list[str], counts: Ints) -> np.ndarray:
     """Which rows are locations. A plain "Total" never is; a doubtful name is judged by its figures."""
     known = set(names)
-    kept = np.array([not is_total(name) and not (name.endswith(" Total") and name[:-6] in known) for name in names])
-    doubtful = np.array([bool(re.search(r"\b(sub|grand)?totals?\b|^(all|sum|overall)\b", name.casefold())) for name in names]) & kept
+    kept = np.array(
+        [not is_total(name) and not (name.endswith(" Total") and name[:-6] in known) for name in names]
+    )
+    doubtful = (
+        np.array(
+            [
+                bool(re.search(r"\b(sub|grand)?totals?\b|^(all|sum|overall)\b", name.casefold()))
+                for name in names
+            ]
+        )
+        & kept
+    )
     plain = counts[kept & ~doubtful].sum(axis=0)
     for at in np.flatnonzero(doubtful):
         if (counts[at] == plain).all():
@@ -110,10 +157,24 @@ def _without_totals(file: str, names: list[str], counts: Ints) -> np.ndarray:
                 "delete it if it is a subtotal, or rename it."
             )
     for name in dict.fromkeys(name for name, keep in zip(names, kept, strict=True) if not keep):
-        differs = names.count(name) == 1 and is_total(name) and (counts[names.index(name)] != counts[kept].sum(axis=0)).any()
-        log.log(logging.WARNING if differs else logging.INFO, "%s: %s is left out as a total%s.", file, quoted(name), ", though it is not the sum of the rest" * bool(differs))
+        differs = (
+            names.count(name) == 1
+            and is_total(name)
+            and (counts[names.index(name)] != counts[kept].sum(axis=0)).any()
+        )
+        log.log(
+            logging.WARNING if differs else logging.INFO,
+            "%s: %s is left out as a total%s.",
+            file,
+            quoted(name),
+            ", though it is not the sum of the rest" * bool(differs),
+        )
     whole = counts[kept].sum(axis=0)
     if np.ptp(whole) and np.count_nonzero(counts[kept].any(axis=1)) > 2:
         for at in np.flatnonzero(kept & (2 * counts == whole).all(axis=1)):
-            log.warning("%s: %s equals the sum of the other locations; delete it if it is a total.", file, quoted(names[at]))
+            log.warning(
+                "%s: %s equals the sum of the other locations; delete it if it is a total.",
+                file,
+                quoted(names[at]),
+            )
     return kept

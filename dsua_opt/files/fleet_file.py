@@ -18,8 +18,19 @@ from .periods import ambiguous_order, day_orders, first_rows, spellings_of
 from .table import Names, Table, count_of, table_with
 
 log = logging.getLogger("dsua_opt")
-_OPTIONAL = ("type", "allowed_locations", "known_locations", "available_from", "away", "away_from", "away_to", "count")
-_RANGE = re.compile(r"\s*(?:\.\.+|\u2026|\u2013|\u2014|\s-\s|\bto\b)\s*|(?<=^[0-9])-(?=[0-9]+$)|(?<=^[0-9]{2})-(?=[0-9]{2,3}$)")
+_OPTIONAL = (
+    "type",
+    "allowed_locations",
+    "known_locations",
+    "available_from",
+    "away",
+    "away_from",
+    "away_to",
+    "count",
+)
+_RANGE = re.compile(
+    r"\s*(?:\.\.+|\u2026|\u2013|\u2014|\s-\s|\bto\b)\s*|(?<=^[0-9])-(?=[0-9]+$)|(?<=^[0-9]{2})-(?=[0-9]{2,3}$)"
+)
 
 
 def read_fleet(source: Source, **keywords: Unpack[ReadKeywords]) -> Fleet:
@@ -33,7 +44,9 @@ def read_fleet(source: Source, **keywords: Unpack[ReadKeywords]) -> Fleet:
     def find(grid: Grid) -> Table | None:
         return find_supply_records(grid, options) or table_with(grid, options, ["unit"], _OPTIONAL)
 
-    table = find_table(source, options, find, ("fleet", "units", "supplyrecords"), "a fleet needs a unit column")
+    table = find_table(
+        source, options, find, ("fleet", "units", "supplyrecords"), "a fleet needs a unit column"
+    )
     units = marathon_units(table, options) if "src" in table.columns else _units(table, options)
     if not units:
         raise InputError(f"{table.grid.name} lists no units.")
@@ -56,7 +69,9 @@ def _absences(row: dict[str, str]) -> list[tuple[str, str]]:
 def _labels(table: Table, rows: list[tuple[int, dict[str, str]]], options: ReadOptions) -> dict[str, str]:
     """Our spelling of each period. Dates stay dates until the demand says what a period is."""
     cells = [(at, row["available_from"]) for at, row in rows if row.get("available_from")]
-    texts = first_rows([*cells, *((at, text) for at, row in rows for span in _absences(row) for text in span)])
+    texts = first_rows(
+        [*cells, *((at, text) for at, row in rows for span in _absences(row) for text in span)]
+    )
     spelled = spellings_of(table.grid, texts)
     orders = day_orders(table.grid, texts, spelled, options)
     if len(orders) > 1:
@@ -76,7 +91,9 @@ def _units(table: Table, options: ReadOptions) -> list[Unit]:
     for at, row in rows:
         name, count = names.check(at, row["unit"]), count_of(grid, at, row.get("count") or "1", "count")
         if seen.setdefault(name, at) != at:
-            raise grid.error(at, f"unit {quoted(name)} is also in row {grid.numbers[seen[name]]}; give each its own name.")
+            raise grid.error(
+                at, f"unit {quoted(name)} is also in row {grid.numbers[seen[name]]}; give each its own name."
+            )
         within(len(units) + count, MAX_UNITS, f"units in {grid.name}", "split the problem")
         allowed, known = _items(row.get("allowed_locations", "")), _items(row.get("known_locations", ""))
         kind = types.check(at, row["type"]) if row.get("type") else ""

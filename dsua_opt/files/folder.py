@@ -13,6 +13,7 @@ from ..model.errors import InputError
 from .atomic import replacing, write_text
 
 MANIFEST = ".dsua-files.json"  # the digests of what we wrote, by file name
+ANOTHER = "choose another --out"
 
 
 def _digest(data: bytes) -> str:
@@ -25,7 +26,9 @@ class Folder:
 
     def _manifest(self) -> dict[str, list[str]]:
         try:
-            return {name: list(known) for name, known in json.loads((self.path / MANIFEST).read_bytes()).items()}
+            return {
+                name: list(known) for name, known in json.loads((self.path / MANIFEST).read_bytes()).items()
+            }
         except (OSError, ValueError, AttributeError, TypeError):
             return {}
 
@@ -35,30 +38,33 @@ class Folder:
         except OSError:
             return False
 
-    def claim(self, names: Iterable[str]) -> None:
+    def claim(self, names: Iterable[str], mend: str = ANOTHER) -> None:
         """Make sure, before any work is done, that these files can be written with nothing lost."""
         try:
             nearest = next(each for each in (self.path, *self.path.absolute().parents) if each.exists())
         except OSError as error:
-            raise InputError(f"cannot write in {self.path}: {error.strerror}; choose another --out.") from error
+            raise InputError(f"cannot write in {self.path}: {error.strerror}; {mend}.") from error
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-            raise InputError(f"cannot write in {self.path}: {nearest} is not a writable folder; choose another --out.")
+            raise InputError(f"cannot write in {self.path}: {nearest} is not a writable folder; {mend}.")
         for name in names:
             if (self.path / name).exists() and not self._is_ours(name):
                 raise InputError(
                     f"{self.path / name} was not written by dsua, or has been changed since; "
-                    "move it, or choose another --out."
+                    f"move it, or {mend}."
                 )
 
-    def write(self, files: Mapping[str, str], outdated: Iterable[str] = ()) -> None:
+    def write(self, files: Mapping[str, str], outdated: Iterable[str] = (), mend: str = ANOTHER) -> None:
         """Write all the files before any replaces an earlier one, and then remove our outdated ones."""
-        self.claim(files)
+        self.claim(files, mend)
         manifest = self._manifest()
         with ExitStack() as drafts:
             for name, text in files.items():
                 data = text.encode()
                 drafts.enter_context(replacing(self.path / name)).write_bytes(data)
-                manifest[name] = [_digest(data), *manifest.get(name, [])[:1]]  # either may be there after a crash
+                manifest[name] = [
+                    _digest(data),
+                    *manifest.get(name, [])[:1],
+                ]  # either may be there after a crash
             write_text(self.path / MANIFEST, json.dumps(manifest))
         for name in outdated:
             if name not in files and self._is_ours(name):

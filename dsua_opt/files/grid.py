@@ -43,7 +43,9 @@ class Grid:
 
 def quoted(text: str) -> str:
     """A user's text for a message: short, and on one line."""
-    return '"' + "".join(c if c.isprintable() else " " for c in text[:60]) + ('..."' if len(text) > 60 else '"')
+    return (
+        '"' + "".join(c if c.isprintable() else " " for c in text[:60]) + ('..."' if len(text) > 60 else '"')
+    )
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
@@ -67,7 +69,11 @@ def _within_limit(file: IO[Any], name: str, limit: int) -> bytes:
 
 
 def find_table(
-    source: Source, options: ReadOptions, find: Callable[[Grid], Found | None], sheets: Sequence[str], mend: str
+    source: Source,
+    options: ReadOptions,
+    find: Callable[[Grid], Found | None],
+    sheets: Sequence[str],
+    mend: str,
 ) -> Found:
     """What `find` makes of the one sheet that has such a table, or of the one named as in `sheets`."""
     found, firsts = [], []
@@ -80,11 +86,15 @@ def find_table(
         raise InputError(f"{_name_of(source)} is empty.")
     if not found:
         header = max(firsts[0].rows[:5], key=len)
-        raise InputError(f"{firsts[0].name}: the columns {', '.join(map(quoted, header[:8]))} are not recognised; {mend}.")
+        raise InputError(
+            f"{firsts[0].name}: the columns {', '.join(map(quoted, header[:8]))} are not recognised; {mend}."
+        )
     found = [each for each in found if key(each[0].sheet) in sheets] or found
     if len(found) > 1:
         names = ", ".join(grid.sheet for grid, _ in found)
-        raise InputError(f"{_name_of(source)} has such a table on several sheets ({names}); choose one with --sheet.")
+        raise InputError(
+            f"{_name_of(source)} has such a table on several sheets ({names}); choose one with --sheet."
+        )
     return found[0][1]
 
 
@@ -104,15 +114,21 @@ def _grids(source: Any, options: ReadOptions) -> Iterator[Grid]:
     elif isinstance(source, str | os.PathLike):
         data = read_bytes(source)
     else:
-        raise InputError(f"a {type(source).__name__} is not a table; give a path, an open file or a data frame.")
+        raise InputError(
+            f"a {type(source).__name__} is not a table; give a path, an open file or a data frame."
+        )
     if is_workbook(data):
         for sheet, rows in sheets_of(data, name, options.sheet):
             yield _grid(f"{name}, sheet {sheet}", rows, _cell, sheet=sheet)
     else:
         text = decode(data, name, options.encoding)
         separator = separator_of(text)
-        within(text.count(separator) + text.count("\n"), MAX_TABLE_CELLS, f"cells in {name}", "split the file")
-        yield _grid(name, rows_of(text, separator, name), lambda cell: unprotect(_trimmed(cell)), separator=separator)
+        within(
+            text.count(separator) + text.count("\n"), MAX_TABLE_CELLS, f"cells in {name}", "split the file"
+        )
+        yield _grid(
+            name, rows_of(text, separator, name), lambda cell: unprotect(_trimmed(cell)), separator=separator
+        )
 
 
 def _grid(name: str, rows: Iterable[Sequence[Any]], clean: Callable[[Any], str], **about: str) -> Grid:
@@ -150,11 +166,14 @@ def _frame_rows(frame: Any) -> Iterator[Sequence[Any]]:
         frame = pd.DataFrame({name: list(frame[name]) for name in frame.columns})
     numbered = frame.index.names == [None] and pd.api.types.is_integer_dtype(frame.index)
     labelled = frame.shape[1] and (
-        any(key(str(name)) in EVERY_NAME for name in frame.columns) or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])
+        any(key(str(name)) in EVERY_NAME for name in frame.columns)
+        or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])
     )
     index = pd.DataFrame() if numbered and labelled else frame.index.to_frame(allow_duplicates=True)
     yield [*(frame.index.names if index.shape[1] else ()), *map(_label, frame.columns)]
-    for row in pd.concat([each.reset_index(drop=True) for each in (index, frame)], axis=1).astype(object).to_numpy():
+    for row in (
+        pd.concat([each.reset_index(drop=True) for each in (index, frame)], axis=1).astype(object).to_numpy()
+    ):
         yield [None if pd.api.types.is_scalar(cell) and pd.isna(cell) else _label(cell) for cell in row]
 
 

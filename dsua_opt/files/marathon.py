@@ -23,7 +23,12 @@ UNSTATED = "Unstated"
 
 
 def find_demand_records(grid: Grid, options: ReadOptions) -> Table | None:
-    optional = ["location"] * ("location" in options.columns) + ["enabled", "priority", "vignette", "demandgroup"]
+    optional = ["location"] * ("location" in options.columns) + [
+        "enabled",
+        "priority",
+        "vignette",
+        "demandgroup",
+    ]
     return table_with(grid, options, ["src", "quantity", "startday", "duration"], optional)
 
 
@@ -33,8 +38,14 @@ def find_supply_records(grid: Grid, options: ReadOptions) -> Table | None:
 
 def _enabled(table: Table, options: ReadOptions) -> Iterator[tuple[int, dict[str, str]]]:
     """The enabled rows of the chosen type. With one type chosen, types no longer matter."""
-    rows = [(at, row) for at, row in table.rows() if row.get("enabled", "1").casefold() in ("true", "1", "1.0", "1,0")]
-    wanted = options.unit_type and chosen_type(table.grid.name, (row["src"] for _, row in rows), options.unit_type)
+    rows = [
+        (at, row)
+        for at, row in table.rows()
+        if row.get("enabled", "1").casefold() in ("true", "1", "1.0", "1,0")
+    ]
+    wanted = options.unit_type and chosen_type(
+        table.grid.name, (row["src"] for _, row in rows), options.unit_type
+    )
     types = Names(table.grid, "SRC")
     for at, row in rows:
         if not wanted or row["src"] == wanted:
@@ -68,12 +79,18 @@ def marathon_demand(table: Table, options: ReadOptions) -> Demand:
     counts = np.zeros((len(steps), width), np.int64)
     for row_counts, changes in zip(counts, steps.values(), strict=True):
         when = sorted(changes)
-        for (since, until), needed in zip(pairwise(when), accumulate(changes[day] for day in when), strict=False):
+        for (since, until), needed in zip(
+            pairwise(when), accumulate(changes[day] for day in when), strict=False
+        ):
             span = row_counts[(since - 1) // days : (until - 2) // days + 1]
             np.maximum(span, needed, out=span)
     log.info("%s: a period is %s days, and needs the most that any of its days needs.", grid.name, days)
     if duplicates:
-        log.warning("%s: %s duplicate rows are left out, as in MARATHON; --add-duplicates counts them.", grid.name, duplicates)
+        log.warning(
+            "%s: %s duplicate rows are left out, as in MARATHON; --add-duplicates counts them.",
+            grid.name,
+            duplicates,
+        )
     return Demand(counts, [location for location, _ in steps], types=[kind for _, kind in steps])
 
 

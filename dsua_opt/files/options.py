@@ -45,7 +45,9 @@ class ReadOptions:
         for name in ("sheet", "encoding", "unit_type"):
             if not isinstance(getattr(self, name), str | None):
                 raise InputError(f"{name} is {getattr(self, name)!r}; it must be text.")
-        if not isinstance(self.columns, Mapping) or not all(isinstance(c, str) for c in self.columns.values()):
+        if not isinstance(self.columns, Mapping) or not all(
+            isinstance(c, str) for c in self.columns.values()
+        ):
             raise InputError('columns must map our names to headers, such as {"location": "Site"}.')
         choices = [("layout", self.layout, LAYOUTS), ("periods", self.periods, PERIODS)]
         for name, value, allowed in (

@@ -40,27 +40,42 @@ def spellings_of(grid: Grid, rows: Mapping[str, int]) -> dict[str, Spelling]:
 
 
 def read_periods(
-    grid: Grid, rows: Mapping[str, int], options: ReadOptions, *, series: bool, calendar: Calendar | None = None
+    grid: Grid,
+    rows: Mapping[str, int],
+    options: ReadOptions,
+    *,
+    series: bool,
+    calendar: Calendar | None = None,
 ) -> Periods:
     """Number the periods that first stand in `rows`. A `series` must have no period missing."""
     spelled = spellings_of(grid, rows)
     calendar = Calendar(options.periods) if options.periods else calendar
     if calendar is not Calendar.NUMBER:
         spelled = _numbers_as_dates(spelled, series, calendar)
-    readings = [_in_one_calendar(grid, rows, spelled, days, series, calendar) for days in day_orders(grid, rows, spelled, options)]
+    readings = [
+        _in_one_calendar(grid, rows, spelled, days, series, calendar)
+        for days in day_orders(grid, rows, spelled, options)
+    ]
     if len(readings) > 1:  # months that run on without a gap beat a scatter of days
-        readings = [each for each in readings if (_gap(each) is None if series else each.calendar != Calendar.DAY)] or readings
+        readings = [
+            each for each in readings if (_gap(each) is None if series else each.calendar != Calendar.DAY)
+        ] or readings
     if len(readings) > 1 and readings[0] != readings[1]:
         raise ambiguous_order(grid, rows, spelled)
     periods = readings[0]
     _refuse_long(grid, rows, periods)
     if series and (gap := _gap(periods)):
         label, after = periods.calendar.label, next(text for text in rows if periods.number[text] == gap[1])
-        missing = f"period {label(gap[0] + 1)} is" if gap[1] - gap[0] == 2 else f"periods {label(gap[0] + 1)} to {label(gap[1] - 1)} are"
+        missing = (
+            f"period {label(gap[0] + 1)} is"
+            if gap[1] - gap[0] == 2
+            else f"periods {label(gap[0] + 1)} to {label(gap[1] - 1)} are"
+        )
         raise grid.error(
             rows[after],
             f"{missing} missing everywhere, before {quoted(after)}; add a row with 0 if nothing is needed "
-            "then, or mend the date" + (" (--periods says what dates stand for)." if periods.calendar is Calendar.DAY else "."),
+            "then, or mend the date"
+            + (" (--periods says what dates stand for)." if periods.calendar is Calendar.DAY else "."),
         )
     return periods
 
@@ -76,16 +91,22 @@ def day_orders(
         if not unfit and numbers not in orders:
             orders.append(numbers)
     if not orders:
-        raise grid.error(rows[unfit[0]], f"{quoted(unfit[0])} has day and month in another order than the rest; use one.")
+        raise grid.error(
+            rows[unfit[0]], f"{quoted(unfit[0])} has day and month in another order than the rest; use one."
+        )
     return orders
 
 
 def ambiguous_order(grid: Grid, rows: Mapping[str, int], spelled: Mapping[str, Spelling]) -> Exception:
     text = next(text for text, each in spelled.items() if each.dmy != each.mdy)
-    return grid.error(rows[text], f"{quoted(text)} could be day first or month first; give --date-order dmy or mdy.")
+    return grid.error(
+        rows[text], f"{quoted(text)} could be day first or month first; give --date-order dmy or mdy."
+    )
 
 
-def _numbers_as_dates(spelled: dict[str, Spelling], series: bool, calendar: Calendar | None) -> dict[str, Spelling]:
+def _numbers_as_dates(
+    spelled: dict[str, Spelling], series: bool, calendar: Calendar | None
+) -> dict[str, Spelling]:
     """Plain numbers that are dates: 203107 and 20310701, or a spreadsheet's day numbers in even steps."""
     if any(each.calendar is not Calendar.NUMBER for each in spelled.values()):
         return spelled
@@ -93,9 +114,14 @@ def _numbers_as_dates(spelled: dict[str, Spelling], series: bool, calendar: Cale
     low, high = min(numbers.values()), max(numbers.values())
     steps = {b - a for a, b in pairwise(sorted(set(numbers.values())))}
     if low >= 20_000 and high <= 80_000 and (calendar or (series and steps and min(steps) >= 7)):
-        return {text: Spelling(Calendar.DAY, *[_SERIAL_ORIGIN + number] * 2) for text, number in numbers.items()}
+        return {
+            text: Spelling(Calendar.DAY, *[_SERIAL_ORIGIN + number] * 2) for text, number in numbers.items()
+        }
     if 190001 <= low <= high <= 219912 or 19000101 <= low <= high <= 21991231:
-        parsed = {text: parse_period(f"{str(n)[:4]}-{str(n)[4:6]}-{str(n)[6:]}".strip("-")) for text, n in numbers.items()}
+        parsed = {
+            text: parse_period(f"{str(n)[:4]}-{str(n)[4:6]}-{str(n)[6:]}".strip("-"))
+            for text, n in numbers.items()
+        }
         if all(parsed.values()):
             return {text: Spelling(each[0], each[1], each[1]) for text, each in parsed.items() if each}
     return spelled
@@ -109,24 +135,43 @@ def _in_one_calendar(
     series: bool,
     calendar: Calendar | None,
 ) -> Periods:
-    days = {text: date.fromordinal(numbers[text]) for text in spelled if spelled[text].calendar is Calendar.DAY}
+    days = {
+        text: date.fromordinal(numbers[text]) for text in spelled if spelled[text].calendar is Calendar.DAY
+    }
     stated = [each.calendar for each in spelled.values() if each.calendar is not Calendar.DAY]
-    calendar = calendar or (max(sorted(set(stated)), key=stated.count) if stated else _calendar_of(sorted(set(days.values())), series))
+    calendar = calendar or (
+        max(sorted(set(stated)), key=stated.count)
+        if stated
+        else _calendar_of(sorted(set(days.values())), series)
+    )
     for text, each in spelled.items():
         if each.calendar is not calendar and (text not in days or calendar is Calendar.NUMBER):
-            raise grid.error(rows[text], f"{quoted(text)} is a {each.calendar}, but the periods here are {calendar}s; use one kind.")
+            raise grid.error(
+                rows[text],
+                f"{quoted(text)} is a {each.calendar}, but the periods here are {calendar}s; use one kind.",
+            )
     return Periods(calendar, numbers | {text: calendar.containing(day) for text, day in days.items()})
 
 
 def _calendar_of(days: list[date], series: bool) -> Calendar:
     """What dates stand for, from their spacing."""
-    last = [day.month != date.fromordinal(min(day.toordinal() + 1, date.max.toordinal())).month for day in days]
+    last = [
+        day.month != date.fromordinal(min(day.toordinal() + 1, date.max.toordinal())).month for day in days
+    ]
     months = [Calendar.MONTH.containing(day) for day in days]
     if not series:
-        return Calendar.MONTH if all(day.day == 1 or end for day, end in zip(days, last, strict=True)) else Calendar.DAY
+        return (
+            Calendar.MONTH
+            if all(day.day == 1 or end for day, end in zip(days, last, strict=True))
+            else Calendar.DAY
+        )
     steps = {(b - a).days for a, b in pairwise(days)}
     if len(set(months)) == len(days) and min(steps, default=28) >= 25:
-        return Calendar.QUARTER if len(days) > 2 and {b - a for a, b in pairwise(months)} == {3} else Calendar.MONTH
+        return (
+            Calendar.QUARTER
+            if len(days) > 2 and {b - a for a, b in pairwise(months)} == {3}
+            else Calendar.MONTH
+        )
     if all(step % 7 == 0 for step in steps):
         return Calendar.WEEK
     return Calendar.DAY

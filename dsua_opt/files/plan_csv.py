@@ -18,7 +18,13 @@ def csv_text(rows: Iterable[Mapping[str, Any]], columns: Iterable[str]) -> str:
     """Rows under a header, with six decimals and None as an empty cell."""
 
     def cell(value: object) -> object:
-        return protect(value) if isinstance(value, str) else f"{value:.6f}" if isinstance(value, float) else value
+        return (
+            protect(value)
+            if isinstance(value, str)
+            else f"{value:.6f}"
+            if isinstance(value, float)
+            else value
+        )
 
     header, text = list(columns), io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -34,7 +40,9 @@ def _field(name: str) -> str:
 
 def _line_ends(tours: Tours, typed: bool) -> list[str]:
     label = tours.calendar.label
-    return [f"{_field(t.location)},{label(t.start)},{label(t.end)}{f',{_field(t.type)}' * typed}\n" for t in tours]
+    return [
+        f"{_field(t.location)},{label(t.start)},{label(t.end)}{f',{_field(t.type)}' * typed}\n" for t in tours
+    ]
 
 
 def _header(typed: bool) -> str:

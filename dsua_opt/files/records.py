@@ -26,12 +26,16 @@ def check_version(record: Record, newest: int, name: object) -> None:
     if isinstance(version, bool) or not isinstance(version, int) or version < 1:
         raise InputError(f"{name} has no valid format_version; the current one is {newest}.")
     if version > newest:
-        raise InputError(f"{name} has format version {version}, and this dsua reads up to {newest}; upgrade dsua-opt.")
+        raise InputError(
+            f"{name} has format version {version}, and this dsua reads up to {newest}; upgrade dsua-opt."
+        )
 
 
 def pack(numbers: Ints) -> str:
     """Base64 of zlib of four planes: every number's lowest byte, then every second byte, and so on."""
-    return base64.b64encode(zlib.compress(numbers.astype("<u4").view(np.uint8).reshape(-1, 4).T.tobytes(), 1)).decode()
+    return base64.b64encode(
+        zlib.compress(numbers.astype("<u4").view(np.uint8).reshape(-1, 4).T.tobytes(), 1)
+    ).decode()
 
 
 def unpack(text: str, count: int) -> Ints:
@@ -41,12 +45,22 @@ def unpack(text: str, count: int) -> Ints:
 
 def demand_record(demand: Demand) -> Record:
     first = demand.calendar.label(demand.first)
-    return {"locations": demand.locations, "types": demand.types, "first": first, "counts": demand.counts.tolist()}
+    return {
+        "locations": demand.locations,
+        "types": demand.types,
+        "first": first,
+        "counts": demand.counts.tolist(),
+    }
 
 
 def policy_record(policy: Policy) -> Record:
     lengths = [asdict(rule) for rule in policy.lengths]
-    return {"length": policy.length, "dwell": spell_dwell(policy.dwell), "handover": policy.handover, "lengths": lengths}
+    return {
+        "length": policy.length,
+        "dwell": spell_dwell(policy.dwell),
+        "handover": policy.handover,
+        "lengths": lengths,
+    }
 
 
 def policy_from(record: Record) -> Policy:
@@ -62,7 +76,9 @@ def tours_from(record: Record) -> Tours:
 
 
 def fleet_record(fleet: Fleet) -> list[Record]:
-    return [{name: value for name, value in vars(unit).items() if value not in ("", (), None)} for unit in fleet]
+    return [
+        {name: value for name, value in vars(unit).items() if value not in ("", (), None)} for unit in fleet
+    ]
 
 
 def fleet_from(record: list[Record]) -> Fleet:

@@ -36,7 +36,10 @@ def result_text(front: Front) -> str:
 
     def plan_record(plan: Plan) -> Record:
         figures = {"units": plan.units, "pairs": plan.pairs, "average_dwell": plan.average_dwell}
-        return figures | {"tour_set": problems.index(plan.problem), "assignment": records.pack(plan.assignment)}
+        return figures | {
+            "tour_set": problems.index(plan.problem),
+            "assignment": records.pack(plan.assignment),
+        }
 
     record = {
         "format": FORMAT,
@@ -51,7 +54,9 @@ def result_text(front: Front) -> str:
             "current": _optional(records.tours_record, problem.current),
             "now": problem.now,
         },
-        "tour_sets": [{"origin": each.origin, "tours": records.tours_record(each.tours)} for each in problems],
+        "tour_sets": [
+            {"origin": each.origin, "tours": records.tours_record(each.tours)} for each in problems
+        ],
         "bounds": vars(bounds)
         | {
             "pairs_by_units": list(bounds.pairs_by_units.items()),
@@ -68,7 +73,11 @@ def result_text(front: Front) -> str:
             for name, plan, scores in zip(front.ids, front, front.scores, strict=True)
         ],
     }
-    return "{\n" + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items()) + "\n}\n"
+    return (
+        "{\n"
+        + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items())
+        + "\n}\n"
+    )
 
 
 def load(path: str | os.PathLike[str]) -> Front:
@@ -83,7 +92,15 @@ def load(path: str | os.PathLike[str]) -> Front:
             raise InputError(f"{file} is not a dsua result.")
         records.check_version(record, FORMAT_VERSION, file)
         return _front(record)
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError, zlib.error) as error:
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+        zlib.error,
+    ) as error:
         if isinstance(error, InputError) and str(file) in str(error):
             raise
         raise InputError(f"{file} is damaged ({error}); run dsua solve again.") from error
@@ -92,9 +109,14 @@ def load(path: str | os.PathLike[str]) -> Front:
 def _front(record: Record) -> Front:
     shared, bounds, run = record["problem"], record["bounds"], record["run"]
     policy, demand = records.policy_from(shared["policy"]), _optional(lambda r: Demand(**r), shared["demand"])
-    fleet, current = _optional(records.fleet_from, shared["fleet"]), _optional(records.tours_from, shared["current"])
+    fleet, current = (
+        _optional(records.fleet_from, shared["fleet"]),
+        _optional(records.tours_from, shared["current"]),
+    )
     problems = [
-        Problem(records.tours_from(each["tours"]), policy, demand, fleet, each["origin"], current, shared["now"])
+        Problem(
+            records.tours_from(each["tours"]), policy, demand, fleet, each["origin"], current, shared["now"]
+        )
         for each in record["tour_sets"]
     ]
 
@@ -105,7 +127,10 @@ def _front(record: Record) -> Front:
             raise ValueError(broken[0].message)
         return plan
 
-    scores = [{name: _optional(float, each["scores"][name]) for name in record["objectives"]} for each in record["plans"]]
+    scores = [
+        {name: _optional(float, each["scores"][name]) for name in record["objectives"]}
+        for each in record["plans"]
+    ]
     if not scores:
         raise ValueError("it has no plans")
     return Front(
@@ -124,7 +149,11 @@ def _front(record: Record) -> Front:
                 "notes": tuple(bounds["notes"]),
             }
         ),
-        {name: Baseline(**each | {"plan": _optional(plan_from, each["plan"])}) for name, each in record["baselines"].items()},
+        {
+            name: Baseline(**each | {"plan": _optional(plan_from, each["plan"])})
+            for name, each in record["baselines"].items()
+        },
         Run(**run | {"operators": {name: OperatorStats(**each) for name, each in run["operators"].items()}}),
         tuple(record["notes"]),
+        tuple(each["id"] for each in record["plans"]),
     )

@@ -9,8 +9,23 @@ from typing import NamedTuple
 
 from ..model.calendar import Calendar, parse_period
 
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
-_TIME = re.compile(r"[t ,]\s*[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s*([ap]m)?\s*(z|utc|[+-][0-9]{2}(:?[0-9]{2})?)?$")
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_TIME = re.compile(
+    r"[t ,]\s*[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s*([ap]m)?\s*(z|utc|[+-][0-9]{2}(:?[0-9]{2})?)?$"
+)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(day|sday|nesday|rsday|urday)?,? ")
 _COUNTED = re.compile(r"(?:(?:period|month|week|quarter|day|year|[pmwtq])[ _]?)?(-?[0-9]{1,9})(?:[.,]0+)?")
 _GAP = r"[-/. _]"

@@ -41,22 +41,33 @@ class Table:
         return [name for at, name in enumerate(self.grid.rows[self.header]) if name and at not in used]
 
 
-def table_with(grid: Grid, options: ReadOptions, needed: Sequence[str], optional: Sequence[str] = ()) -> Table | None:
+def table_with(
+    grid: Grid, options: ReadOptions, needed: Sequence[str], optional: Sequence[str] = ()
+) -> Table | None:
     """The table under the first row that has every needed column."""
-    wanted = {name: [key(options.columns[name])] if name in options.columns else NAMES[name].split() for name in (*needed, *optional)}
+    wanted = {
+        name: [key(options.columns[name])] if name in options.columns else NAMES[name].split()
+        for name in (*needed, *optional)
+    }
     taken = {key(header) for name, header in options.columns.items() if name in wanted}
     for index, row in enumerate(grid.rows[:TITLE_ROWS]):
         keys, columns = [key(cell) for cell in row[:1000]], {}
         for name, spellings in wanted.items():
-            free = (each for each in spellings if each in keys and (name in options.columns or each not in taken))
+            free = (
+                each for each in spellings if each in keys and (name in options.columns or each not in taken)
+            )
             if (spelling := next(free, None)) is not None and keys.index(spelling) not in columns.values():
                 columns[name] = keys.index(spelling)
         if all(name in columns for name in needed):
             for name in wanted:
                 if name in options.columns and name not in columns:
-                    raise grid.error(index, f"there is no column {quoted(options.columns[name])} to read as {name}.")
+                    raise grid.error(
+                        index, f"there is no column {quoted(options.columns[name])} to read as {name}."
+                    )
                 if name in columns and keys.count(keys[columns[name]]) > 1:
-                    raise grid.error(index, f"two columns are called {quoted(row[columns[name]])}; rename one.")
+                    raise grid.error(
+                        index, f"two columns are called {quoted(row[columns[name]])}; rename one."
+                    )
             return Table(grid, index, columns)
     return None
 

@@ -48,12 +48,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
                 raise
             text = data.decode("cp1252")
             at = next(index for index, letter in enumerate(text) if not letter.isascii())
-            word = next(w for w in re.split(r"[,;\t\r\n]", text[max(0, at - 30) : at + 30]) if not w.isascii())
+            word = next(
+                w for w in re.split(r"[,;\t\r\n]", text[max(0, at - 30) : at + 30]) if not w.isascii()
+            )
             log.warning('%s was read as Windows-1252; if "%s" looks wrong, give --encoding.', name, word)
     except LookupError as error:
         raise InputError(f'there is no encoding "{encoding}"; try utf-8, cp1250 or cp1252.') from error
     except UnicodeError as error:
-        raise InputError(f"{name} is not text in {encoding or 'UTF-8'}; give --encoding, or save it as UTF-8.") from error
+        raise InputError(
+            f"{name} is not text in {encoding or 'UTF-8'}; give --encoding, or save it as UTF-8."
+        ) from error
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
         raise InputError(f"{name} is not a table; give a CSV, TSV, xlsx, xls or ods file.")
@@ -67,14 +71,21 @@ def separator_of(text: str) -> str:
     found = {}
     for separator in "\t;,|":
         try:
-            rows = [row for row in islice(_reader(text[:200_000], separator, False), SAMPLE_ROWS) if len(row) > 1]
+            rows = [
+                row for row in islice(_reader(text[:200_000], separator, False), SAMPLE_ROWS) if len(row) > 1
+            ]
         except csv.Error:
             rows = []
-        found[separator] = max((sum(key(cell) in EVERY_NAME for cell in row[:50]) for row in rows), default=0), len(rows)
+        found[separator] = (
+            max((sum(key(cell) in EVERY_NAME for cell in row[:50]) for row in rows), default=0),
+            len(rows),
+        )
     named, most = max(names for names, _ in found.values()), max(rows for _, rows in found.values())
     if not named and key(text[:200].splitlines()[0] if text else "") in EVERY_NAME:
         return ","  # one column, whose cells may hold anything
-    return next((s for s, (names, rows) in found.items() if names == named and (named or rows >= 0.8 * most > 0)), ",")
+    return next(
+        (s for s, (names, rows) in found.items() if names == named and (named or rows >= 0.8 * most > 0)), ","
+    )
 
 
 def rows_of(text: str, separator: str, name: str) -> Iterator[list[str]]:
@@ -89,4 +100,6 @@ def rows_of(text: str, separator: str, name: str) -> Iterator[list[str]]:
 def _reader(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
     if '"' in text:  # blanks after a closing quote are harmless, but a strict reader refuses them
         text = re.sub(f'(?<=[^"{re.escape(separator)}\\s]") +(?={re.escape(separator)}|\\r|\\n|$)', "", text)
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+    return csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict
+    )

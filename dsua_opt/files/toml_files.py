@@ -20,7 +20,14 @@ from .text import decode
 
 PROFILE_VERSION = SCENARIO_VERSION = 1
 _NUMBER, _PERIOD = (int, float), (str, int)
-_SEARCH = {"method": str, "starts": str, "max_units": int, "time_limit": _NUMBER, "generations": int, "seed": int}
+_SEARCH = {
+    "method": str,
+    "starts": str,
+    "max_units": int,
+    "time_limit": _NUMBER,
+    "generations": int,
+    "seed": int,
+}
 _FILES = ("demand", "tours", "fleet", "start_from", "profile")
 
 
@@ -28,7 +35,9 @@ def _read(path: str | os.PathLike[str]) -> Record:
     try:
         return tomllib.loads(decode(read_bytes(path, 1 << 22), str(path)))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        raise error if isinstance(error, InputError) else InputError(f"{path} is not valid TOML: {error}.") from None
+        raise (
+            error if isinstance(error, InputError) else InputError(f"{path} is not valid TOML: {error}.")
+        ) from None
 
 
 def _checked(record: object, kinds: Mapping[str, Any], where: str) -> Record:
@@ -53,8 +62,12 @@ def read_profile(path: str | os.PathLike[str]) -> Profile:
     record = _read(path)
     check_version(record, PROFILE_VERSION, path)
     _checked(record, {"format_version": int, "ordering": dict, "search": dict, "tuned": dict}, str(path))
-    search = _checked(record.get("search", {}), {"shares": dict, "tenure": int, "effort": int}, f"{path}, [search]")
-    weights = _checked(record.get("ordering", {}), {each.name: object for each in fields(Ordering)}, f"{path}, [ordering]")
+    search = _checked(
+        record.get("search", {}), {"shares": dict, "tenure": int, "effort": int}, f"{path}, [search]"
+    )
+    weights = _checked(
+        record.get("ordering", {}), {each.name: object for each in fields(Ordering)}, f"{path}, [ordering]"
+    )
     _installed_only(search.get("shares", ()), str(path))
     return Profile(ordering=Ordering(**weights) if "ordering" in record else None, **search)
 
@@ -68,7 +81,9 @@ def profile_text(profile: Profile, tuned: Mapping[str, Any] | None = None) -> st
     """`tuned` records how the profile was found, for people only."""
     import tomli_w
 
-    return tomli_w.dumps({"format_version": PROFILE_VERSION} | profile_record(profile) | ({"tuned": tuned} if tuned else {}))
+    return tomli_w.dumps(
+        {"format_version": PROFILE_VERSION} | profile_record(profile) | ({"tuned": tuned} if tuned else {})
+    )
 
 
 def write_profile(profile: Profile, path: str | os.PathLike[str]) -> None:
@@ -96,9 +111,11 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
         kinds = {"length": int, "location": str, "first": _PERIOD, "last": _PERIOD}
         if "length" not in _checked(rule, kinds, f"{path}, [[policy.lengths]]"):
             raise InputError(f"{path}: each [[policy.lengths]] needs a length.")
-    search = _checked(record.get("search", {}), _SEARCH | {"objectives": list, "operators": list}, f"{path}, [search]")
+    search = _checked(
+        record.get("search", {}), _SEARCH | {"objectives": list, "operators": list}, f"{path}, [search]"
+    )
     _installed_only([*search.get("objectives", ()), *search.get("operators", ())], str(path))
     read: Any = record.get("read", {})
-    read_options(read)
+    read_options({name: value for name, value in read.items() if name != "fleet_sheet"})
     files = {name: Path(path).parent / str(record[name]) for name in _FILES if name in record}
     return Scenario(files, policy, search, read)

@@ -17,19 +17,27 @@ from .table import Names, table_with
 log = logging.getLogger("dsua_opt")
 
 
-def read_tours(source: Source, *, calendar: Calendar | None = None, **keywords: Unpack[ReadKeywords]) -> Tours:
+def read_tours(
+    source: Source, *, calendar: Calendar | None = None, **keywords: Unpack[ReadKeywords]
+) -> Tours:
     """Read `location,start,end`, and optionally `unit` (which locks a tour) and `type`."""
     return _only(_read(source, calendar, read_options(keywords), plans=False), None)
 
 
 def read_plan(
-    source: Source, plan: str | None = None, *, calendar: Calendar | None = None, **keywords: Unpack[ReadKeywords]
+    source: Source,
+    plan: str | None = None,
+    *,
+    calendar: Calendar | None = None,
+    **keywords: Unpack[ReadKeywords],
 ) -> Tours:
     """Read `unit,location,start,end`. Where a `plan` column holds several plans, name one."""
     return _only(read_plans(source, calendar=calendar, **keywords), plan)
 
 
-def read_plans(source: Source, *, calendar: Calendar | None = None, **keywords: Unpack[ReadKeywords]) -> dict[str, Tours]:
+def read_plans(
+    source: Source, *, calendar: Calendar | None = None, **keywords: Unpack[ReadKeywords]
+) -> dict[str, Tours]:
     """Every plan of a file, by its name in the `plan` column."""
     return _read(source, calendar, read_options(keywords), plans=True)
 
@@ -42,14 +50,20 @@ def _only(plans: dict[str, Tours], name: str | None) -> Tours:
     raise InputError(f"{lacking}; it has {names}. Choose one with --plan, or export one alone.")
 
 
-def _read(source: Source, calendar: Calendar | None, options: ReadOptions, *, plans: bool) -> dict[str, Tours]:
+def _read(
+    source: Source, calendar: Calendar | None, options: ReadOptions, *, plans: bool
+) -> dict[str, Tours]:
     needed = ["location", "start", "end"] + ["unit"] * plans
     optional = ["type", "plan"] + ["unit", "demand"] * (not plans)
     mend = f"it needs the columns {', '.join(needed)}"
-    table = find_table(source, options, lambda grid: table_with(grid, options, needed, optional), ("tours", "plan"), mend)
+    table = find_table(
+        source, options, lambda grid: table_with(grid, options, needed, optional), ("tours", "plan"), mend
+    )
     grid = table.grid
     if "demand" in table.columns:
-        raise grid.error(table.header, "a row here counts several units, so this is demand; give it in place of --tours.")
+        raise grid.error(
+            table.header, "a row here counts several units, so this is demand; give it in place of --tours."
+        )
     rows = first_rows((at, row[column]) for at, row in table.rows() for column in ("start", "end"))
     if not rows:
         raise InputError(f"{grid.name} has a header but no tours.")
@@ -58,7 +72,9 @@ def _read(source: Source, calendar: Calendar | None, options: ReadOptions, *, pl
     for at, row in table.rows():
         start, end, unit = number[row["start"]], number[row["end"]], row.get("unit", "")
         if end < start:
-            raise grid.error(at, f"the end {quoted(row['end'])} is before the start {quoted(row['start'])}; swap them.")
+            raise grid.error(
+                at, f"the end {quoted(row['end'])} is before the start {quoted(row['start'])}; swap them."
+            )
         unit = units.check(at, unit) if unit or plans else ""
         tour = Tour(locations.check(at, row["location"]), start, end, unit, row.get("type", ""))
         found.setdefault(row.get("plan", ""), []).append(tour)

@@ -33,7 +33,9 @@ def sheets_of(data: bytes, name: str, wanted: str | None) -> Iterator[tuple[str,
     if wanted is None:
         chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     elif not (chosen := [s.name for s in sheets if s.name.strip().casefold() == wanted.strip().casefold()]):
-        raise InputError(f'{name} has no sheet "{wanted}"; it has {", ".join(sheet.name for sheet in sheets)}.')
+        raise InputError(
+            f'{name} has no sheet "{wanted}"; it has {", ".join(sheet.name for sheet in sheets)}.'
+        )
     for title in chosen:
         with _reading(name):
             rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
@@ -47,12 +49,19 @@ def _reading(name: str) -> Iterator[None]:
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # the reader is in Rust, and its panics are not Exceptions
-        raise InputError(f"{name} is damaged, locked by a password or not a workbook ({error}); save it anew.") from error
+        raise InputError(
+            f"{name} is damaged, locked by a password or not a workbook ({error}); save it anew."
+        ) from error
 
 
 def _refuse_oversized(archive: zipfile.ZipFile, name: str) -> None:
     """A sheet is loaded as a full rectangle, so one far cell in a small file could fill the memory."""
-    within(sum(item.file_size for item in archive.infolist()), MAX_UNPACKED_BYTES, f"bytes unpacked from {name}", _MEND)
+    within(
+        sum(item.file_size for item in archive.infolist()),
+        MAX_UNPACKED_BYTES,
+        f"bytes unpacked from {name}",
+        _MEND,
+    )
     for member in archive.namelist():
         if member == "content.xml":
             within(_ods_cells(archive.read(member)), MAX_TABLE_CELLS, f"cells in {name}", _MEND)

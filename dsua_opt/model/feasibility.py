@@ -48,7 +48,10 @@ def violations(plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks."""
     problem = plan.problem
     if problem not in _TOUR_FAULTS:  # these hold or fail for every plan of the tours alike
-        _TOUR_FAULTS[problem] = list(_misshapen(problem)), [_uncovered(cell) for cell in unmet(problem.tours, problem)]
+        _TOUR_FAULTS[problem] = (
+            list(_misshapen(problem)),
+            [_uncovered(cell) for cell in unmet(problem.tours, problem)],
+        )
     misshapen, uncovered = _TOUR_FAULTS[problem]
     found = []
     for index, rule, reason in sorted([*misshapen, *_unrested(plan), *_unfit(plan)]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -82,6 +82,10 @@ class Front:
     baselines: Mapping[str, Baseline] = field(default_factory=dict)
     run: Run = field(default_factory=Run)
     notes: tuple[str, ...] = ()
+    ids: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ids", self.ids or tuple(f"p{number + 1}" for number in range(len(self))))
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -96,17 +100,18 @@ class Front:
         named = self.highlights | others
         if plan := (named | dict(zip(self.ids, self.plans, strict=True))).get(key.strip().lower()):
             return plan
-        raise InputError(f'there is no plan "{key}"; choose p1 to p{len(self)}, or {", ".join(named)}.')
-
-    @cached_property
-    def ids(self) -> tuple[str, ...]:
-        return tuple(f"p{number + 1}" for number in range(len(self)))
+        raise InputError(
+            f'there is no plan "{key}"; choose from {self.ids[0]} to {self.ids[-1]}, or {", ".join(named)}.'
+        )
 
     def id_of(self, plan: Plan) -> str:
         """The id of a plan of the front, or the name of a baseline."""
-        if plan in self.plans:
-            return self.ids[self.plans.index(plan)]
-        return next((name for name, baseline in self.baselines.items() if baseline.plan is plan), "plan")
+        return self._names.get(plan, "plan")
+
+    @cached_property
+    def _names(self) -> dict[Plan, str]:
+        others = {baseline.plan: name for name, baseline in self.baselines.items() if baseline.plan}
+        return others | dict(zip(self.plans, self.ids, strict=True))
 
     def gap(self, plan: Plan) -> Gap | None:
         """The plan beside the bounds; None if it has other tours than they hold for."""
@@ -120,7 +125,7 @@ class Front:
             return -1 if plan.average_dwell is None else plan.average_dwell
 
         named = {
-            "recommended": self._balanced(range(len(self))),
+            "recommended": self._balanced(),
             "fewest-units": min(self, key=lambda p: (p.units, p.pairs, -dwell(p))),
             "fewest-locations": min(self, key=lambda p: (p.locations_per_unit, p.units, -dwell(p))),
             "longest-dwell": min(self, key=lambda p: (-dwell(p), p.units, p.pairs)),
@@ -144,31 +149,21 @@ class Front:
         """Whether Ctrl-C ended the run early."""
         return self.run.interrupted
 
-    def within(
+    def narrowed(
         self,
         *,
         max_units: int | None = None,
         max_locations: float | None = None,
         min_dwell: float | None = None,
-    ) -> list[Plan]:
-        """The plans inside limits on units, locations per unit and average dwell."""
-        return [
-            plan
-            for plan in self
+    ) -> Front:
+        """The plans within limits on units, locations per unit and average dwell. They keep their ids."""
+        inside = [
+            index
+            for index, plan in enumerate(self)
             if (max_units is None or plan.units <= max_units)
             and (max_locations is None or plan.locations_per_unit <= max_locations)
             and (min_dwell is None or (plan.average_dwell is not None and plan.average_dwell >= min_dwell))
         ]
-
-    def pick(
-        self,
-        *,
-        max_units: int | None = None,
-        max_locations: float | None = None,
-        min_dwell: float | None = None,
-    ) -> Plan:
-        """The plan to recommend among those `within` the limits."""
-        inside = set(self.within(max_units=max_units, max_locations=max_locations, min_dwell=min_dwell))
         if not inside:
             best = self.highlights
             raise NoPlanError(
@@ -176,7 +171,8 @@ class Front:
                 f"units, {best['fewest-locations'].locations_per_unit:.4f} locations per unit and an average "
                 f"dwell of {best['longest-dwell'].average_dwell or 0:.4f}, each in a plan of its own."
             )
-        return self._balanced([index for index, plan in enumerate(self) if plan in inside])
+        plans, scores = [self.plans[i] for i in inside], [self.scores[i] for i in inside]
+        return replace(self, plans=plans, scores=scores, ids=tuple(self.ids[i] for i in inside))
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows of front.csv. Scores of objectives that have no column of their own come last."""
@@ -211,9 +207,9 @@ class Front:
     def __repr__(self) -> str:
         return f"<Front: {len(self)} plans, {self.plans[0].units} to {self.plans[-1].units} units>"
 
-    def _balanced(self, indices: Sequence[int]) -> Plan:
+    def _balanced(self) -> Plan:
         sign = np.array([1 if direction == "min" else -1 for direction in self.objectives.values()])
-        costs = sign * np.array([[self.scores[i][name] for name in self.objectives] for i in indices], float)
+        costs = sign * np.array([[each[name] for name in self.objectives] for each in self.scores], float)
         best, worst = np.fmin.reduce(costs), np.fmax.reduce(costs)
         regret = np.nan_to_num((costs - best) / np.where(worst > best, worst - best, 1), nan=1.0)
-        return self.plans[indices[int((regret**2).sum(axis=1).argmin())]]
+        return self.plans[int((regret**2).sum(axis=1).argmin())]

@@ -12,7 +12,11 @@ from ..model.tours import Tour, Tours
 def typed(plan: Tours, problem: Problem) -> Tours:
     """Give tours with no type the one that the demand asks of their unit, or the only one asked there."""
     demand = problem.demand
-    rows = zip(demand.locations, demand.types, strict=True) if demand else ((t.location, t.type) for t in problem.tours)
+    rows = (
+        zip(demand.locations, demand.types, strict=True)
+        if demand
+        else ((t.location, t.type) for t in problem.tours)
+    )
     asked: dict[str, set[str]] = defaultdict(set)
     for location, kind in rows:
         asked[location].add(kind)

@@ -76,7 +76,9 @@ def check(
     if needs is None or rules.length is None:
         return audit
     latest = Problem(latest_tours(needs, rules), rules, needs, problem.fleet, LATEST)
-    return replace(audit, latest_bounds=quick_bounds(latest, [audit.units] if audit.units >= latest.fewest_units else []))
+    return replace(
+        audit, latest_bounds=quick_bounds(latest, [audit.units] if audit.units >= latest.fewest_units else [])
+    )
 
 
 def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
@@ -88,9 +90,15 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
     units = known | {name: Unit(name, kind) for name, kind in types.items() if name not in known}
     own = replace(problem, tours=plan.unlocked(), fleet=Fleet(units.values()), origin=OWN)
     built = Plan(own, [own.pool.number[tour.unit] for tour in plan])
-    label, strangers = plan.calendar.label, {t.unit: t for t in reversed(list(plan)) if known and t.unit not in known}
+    label, strangers = (
+        plan.calendar.label,
+        {t.unit: t for t in reversed(list(plan)) if known and t.unit not in known},
+    )
     broken = [
-        *(Violation("fleet", name, t.location, label(t.start), f"unit {name} is not in the fleet") for name, t in strangers.items()),
+        *(
+            Violation("fleet", name, t.location, label(t.start), f"unit {name} is not in the fleet")
+            for name, t in strangers.items()
+        ),
         *built.violations(),
         *(_differences(plan, fixed) if fixed else ()),
     ]
@@ -111,4 +119,6 @@ def _differences(plan: Tours, fixed: Tours) -> Iterator[Violation]:
     ):
         for tour in tours.elements():
             where = f"the tour at {tour.location} from {label(tour.start)} to {label(tour.end)}"
-            yield Violation(rule, tour.unit, tour.location, label(tour.start), f"{where} {words.format(tour.unit)}")
+            yield Violation(
+                rule, tour.unit, tour.location, label(tour.start), f"{where} {words.format(tour.unit)}"
+            )

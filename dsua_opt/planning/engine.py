@@ -32,7 +32,9 @@ def front_of(
 ) -> Front:
     """Run each exploration for its share of the time that remains. Bounds are those of the first that succeeds."""
     size, done, failures = len(explorations[0][0].problem.tours), list[Exploration](), list[NoPlanError]()
-    working = clock.part(less=min(0.1 * clock.remaining, SECONDS_A_CELL * min(FRONT_CELLS, FRONT_PLANS * size)))
+    working = clock.part(
+        less=min(0.1 * clock.remaining, SECONDS_A_CELL * min(FRONT_CELLS, FRONT_PLANS * size))
+    )
     for exploration, share in explorations:
         try:
             exploration.run(working.part(share))
@@ -50,19 +52,35 @@ def front_of(
     baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
     notes = list(dict.fromkeys(note for each in done for note in each.notes))
     if any(plan.problem is not main.problem for plan in plans):
-        notes.append(f"Some plans have other tours than {main.problem.origin}, so the bounds do not hold for them.")
-    stats = {name: OperatorStats(*map(sum, zip(*(each.stats[name] for each in done), strict=True))) for name in main.stats}
+        notes.append(
+            f"Some plans have other tours than {main.problem.origin}, so the bounds do not hold for them."
+        )
+    stats = {
+        name: OperatorStats(*map(sum, zip(*(each.stats[name] for each in done), strict=True)))
+        for name in main.stats
+    }
     run = Run(
         request.method, request.starts, request.seed, max(each.max_units for each in done), request.time_limit,
         request.generations, main.generations, round(clock.elapsed, 3), clock.interrupted, stats,
         profile_record(request.tuning), _versions(),
     )  # fmt: skip
     scores, bounds = [scorer.scores(plan) for plan in chosen], replace(main.bounds, free_starts=free)
-    return Front(main.problem, plans, scorer.directions, scores, bounds, baselines | dict(marked or {}), run, tuple(notes))
+    return Front(
+        main.problem,
+        plans,
+        scorer.directions,
+        scores,
+        bounds,
+        baselines | dict(marked or {}),
+        run,
+        tuple(notes),
+    )
 
 
 def baseline_of(plan: Plan, request: Request) -> Baseline:
-    return Baseline(plan.units, plan.pairs, plan.locations_per_unit, plan.average_dwell, request.scorer.scores(plan), plan)
+    return Baseline(
+        plan.units, plan.pairs, plan.locations_per_unit, plan.average_dwell, request.scorer.scores(plan), plan
+    )
 
 
 def _checked(plan: Plan) -> Plan:

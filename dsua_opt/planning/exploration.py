@@ -44,7 +44,11 @@ class Exploration:
     """
 
     def __init__(
-        self, problem: Problem, request: Request, known: Sequence[Plan] = (), drafts: Sequence[np.ndarray] = ()
+        self,
+        problem: Problem,
+        request: Request,
+        known: Sequence[Plan] = (),
+        drafts: Sequence[np.ndarray] = (),
     ) -> None:
         self.problem, self._request, self._drafts = problem, request, drafts
         self.seeds, self.plans, self.notes = list(known), list[Plan](), list[str]()
@@ -63,7 +67,9 @@ class Exploration:
         if request.method in PAPER_METHODS:
             self._keep_only(request.method)
             return
-        searching = clock.part(0.25, most=20 + len(self.problem.tours) / 200) if request.method == "exact" else clock
+        searching = (
+            clock.part(0.25, most=20 + len(self.problem.tours) / 200) if request.method == "exact" else clock
+        )
         self._search(self.pymoo_problem(searching), searching)
         if request.method == "exact":
             self._prove(clock if clock.timed else clock.part(most=EXACT_SECONDS))
@@ -83,14 +89,23 @@ class Exploration:
             self.notes.append(f"The fleet cannot staff {problem.origin}, so some starts were moved.")
             problem, self._drafts = first.problem, ()
             self.problem = problem
-        mended = (mend(problem, draft, len(problem.pool), clock.part(0.1), rng, PATIENCE) for draft in self._drafts)
+        mended = (
+            mend(problem, draft, len(problem.pool), clock.part(0.1), rng, PATIENCE) for draft in self._drafts
+        )
         self.seeds += [Plan(problem, each) for each in mended if each.min() >= 0]
         given = [plan.units for plan in self.seeds]
-        self.baselines = paper_plans(problem, clock if request.method not in PAPER_METHODS else Clock(), request.threads)
+        self.baselines = paper_plans(
+            problem, clock if request.method not in PAPER_METHODS else Clock(), request.threads
+        )
         fewest = min([first, *self.seeds, *self.baselines.values()], key=lambda plan: plan.units)
         if request.method not in PAPER_METHODS:
             pressing = request.terms == [Term.UNITS] or (limit is not None and fewest.units > limit)
-            fewest = shrink(fewest, clock.part(0.9 if pressing else 0.3), rng, math.inf if pressing and clock.timed else PATIENCE)
+            fewest = shrink(
+                fewest,
+                clock.part(0.9 if pressing else 0.3),
+                rng,
+                math.inf if pressing and clock.timed else PATIENCE,
+            )
             if limit is not None and fewest.units > limit:
                 raise NoPlanError(
                     f"no plan within {counted(limit, 'unit')} was found in the time, though none is proven impossible. "
@@ -99,7 +114,9 @@ class Exploration:
         self.seeds += [fewest, *self.baselines.values()]
         limit = limit or max([default_max_units(problem, fewest.units), *given])
         self.max_units = min(limit, len(problem.pool), len(problem.tours))
-        self.bounds = quick_bounds(problem, range(problem.fewest_units, max(self.max_units, *(p.units for p in self.seeds)) + 1))
+        self.bounds = quick_bounds(
+            problem, range(problem.fewest_units, max(self.max_units, *(p.units for p in self.seeds)) + 1)
+        )
         self.seeds = [plan for plan in self.seeds if plan.units <= self.max_units]
         if missing := [name for name in PAPER_METHODS if name not in self.baselines]:
             why = "time ran out" if clock.expired else "they leave tours with no unit from this fleet"
@@ -108,9 +125,13 @@ class Exploration:
     def _keep_only(self, method: str) -> None:
         plan, limit = self.baselines.get(method), self._request.max_units
         if plan is None:
-            raise NoPlanError(f"{method} leaves tours with no unit from this fleet, but the search can staff them.")
+            raise NoPlanError(
+                f"{method} leaves tours with no unit from this fleet, but the search can staff them."
+            )
         if limit is not None and plan.units > limit:
-            raise NoPlanError(f"{method} needs {plan.units:,} units, above the limit of {limit:,}; the search may need fewer.")
+            raise NoPlanError(
+                f"{method} needs {plan.units:,} units, above the limit of {limit:,}; the search may need fewer."
+            )
         self.plans, self.seeds, self.max_units = [plan], [], max(self.max_units, plan.units)
 
     def pymoo_problem(self, clock: Clock) -> PlanProblem:
@@ -124,10 +145,14 @@ class Exploration:
         if request.terms == [Term.UNITS]:
             counts = counts[:1]
         if (step := len(counts) * size // SEED_CELLS + 1) > 1:
-            self.notes.append(f"With so many tours and unit counts, the front is sure to have only one count in {step}.")
+            self.notes.append(
+                f"With so many tours and unit counts, the front is sure to have only one count in {step}."
+            )
         counts = counts[::step]
         self.seeds += sweep_plans(problem, counts, request.tuning.ordering, clock.part(0.4), request.threads)
-        archive = Archive(request.scorer, self.max_units, max(3, min(200, ARCHIVE_CELLS // (size * len(counts)))))
+        archive = Archive(
+            request.scorer, self.max_units, max(3, min(200, ARCHIVE_CELLS // (size * len(counts))))
+        )
         for plan in self.seeds:
             archive.add(plan)
         self._breeder = Breeder(archive, request.variation, request.tuning, clock, request.threads)
@@ -139,7 +164,9 @@ class Exploration:
         request, stats = self._request, self._breeder.stats
         algorithm, last_gain, gains = prepare(problem, request.algorithm, request.seed), 0, 0
         may_stall = request.generations is None and (request.time_limit is None or request.method == "exact")
-        settled = request.terms == [Term.UNITS] and min(self._breeder.archive.shelves) == self.problem.fewest_units
+        settled = (
+            request.terms == [Term.UNITS] and min(self._breeder.archive.shelves) == self.problem.fewest_units
+        )
         algorithm.next()
         while not (settled or clock.expired or self.generations == request.generations):
             done = self.generations / request.generations if request.generations else None

@@ -29,11 +29,19 @@ def _is_table(source: object) -> bool:
 
 
 def as_demand(source: Any) -> Demand:
-    return source if isinstance(source, Demand) else read_demand(source) if _is_table(source) else Demand(source)
+    return (
+        source if isinstance(source, Demand) else read_demand(source) if _is_table(source) else Demand(source)
+    )
 
 
 def as_fleet(source: Any) -> Fleet | None:
-    return source if isinstance(source, Fleet | None) else read_fleet(source) if _is_table(source) else Fleet(source)
+    return (
+        source
+        if isinstance(source, Fleet | None)
+        else read_fleet(source)
+        if _is_table(source)
+        else Fleet(source)
+    )
 
 
 def as_tours(source: Any) -> Tours:
@@ -80,7 +88,10 @@ def check_names(problem: Problem) -> None:
         return
     places = (name for unit in problem.fleet for name in (*unit.allowed_locations, *unit.known_locations))
     if strange := _unmatched(places, problem.tours.locations, "location"):
-        log.warning("The fleet names locations that have no demand: %s.", ", ".join(strange[:5]) + ", ..." * (len(strange) > 5))
+        log.warning(
+            "The fleet names locations that have no demand: %s.",
+            ", ".join(strange[:5]) + ", ..." * (len(strange) > 5),
+        )
     needed, held = {tour.type for tour in problem.tours} - {""}, {unit.type for unit in problem.fleet} - {""}
     _unmatched(held, needed, "type")
     if needed and not held:
@@ -92,5 +103,7 @@ def _unmatched(names: Iterable[str], known: Iterable[str], what: str) -> list[st
     strange = sorted(set(names) - set(known))
     for name in strange:
         if folded(name) in alike:
-            raise InputError(f'the fleet has {what} "{name}" and the demand "{alike[folded(name)]}"; spell them alike.')
+            raise InputError(
+                f'the fleet has {what} "{name}" and the demand "{alike[folded(name)]}"; spell them alike.'
+            )
     return strange

@@ -27,7 +27,9 @@ def remedies(problem: Problem, best: Ints, clock: Clock, rng: np.random.Generato
         enough = len(changed.pool) >= changed.fewest_units
         return enough and bool((staff(changed, clock.part(0.1), rng, QUICK) != OPEN).all())
 
-    left = problem.tours.with_rows(tour for tour, unit in zip(problem.tours, best, strict=True) if unit == OPEN)
+    left = problem.tours.with_rows(
+        tour for tour, unit in zip(problem.tours, best, strict=True) if unit == OPEN
+    )
     extra = Counter(Problem(left, problem.policy).type_peaks)  # enough to take every open tour by themselves
     for kind in list(extra):
         low = 0
@@ -35,14 +37,20 @@ def remedies(problem: Problem, best: Ints, clock: Clock, rng: np.random.Generato
             fewer = extra.copy()
             fewer[kind] = (low + extra[kind]) // 2
             low, extra = (low, fewer) if works(_with_units(problem, fewer)) else (fewer[kind] + 1, extra)
-    if wanted := [counted(n, "more unit") + f" of type {kind}" * bool(kind) for kind, n in extra.items() if n]:
-        yield " and ".join(wanted) + ("" if problem.pool.interchangeable else ", free to serve anywhere at any time")
+    if wanted := [
+        counted(n, "more unit") + f" of type {kind}" * bool(kind) for kind, n in extra.items() if n
+    ]:
+        yield " and ".join(wanted) + (
+            "" if problem.pool.interchangeable else ", free to serve anywhere at any time"
+        )
 
     longest = int(problem.tours.length.max())
     low, high = -1, problem.policy.rest_after(longest)  # a rest of `low` works, and one of `high` does not
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if works(_with_dwell(problem, Fraction(middle, longest))) else (low, middle)
+        low, high = (
+            (middle, high) if works(_with_dwell(problem, Fraction(middle, longest))) else (low, middle)
+        )
     if low >= 0:
         rule = spell_dwell(Fraction(low, longest))
         yield f"a dwell rule of {rule} (--dwell {rule}: a rest of {low} after a tour of {longest})"
@@ -62,4 +70,6 @@ def _with_units(problem: Problem, extra: Counter[str]) -> Problem:
 
 def _with_dwell(problem: Problem, dwell: Fraction) -> Problem:
     policy = problem.policy
-    return replace(problem, policy=Policy(policy.length, dwell, handover=policy.handover, lengths=policy.lengths))
+    return replace(
+        problem, policy=Policy(policy.length, dwell, handover=policy.handover, lengths=policy.lengths)
+    )

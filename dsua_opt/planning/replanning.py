@@ -31,7 +31,13 @@ REPLAN_OBJECTIVES = (*DEFAULT_OBJECTIVES, "changes")
 
 
 def replan(
-    plan: object, demand: object, policy: Policy, *, now: str | int, fleet: object = None, **settings: Unpack[SearchKeywords]
+    plan: object,
+    demand: object,
+    policy: Policy,
+    *,
+    now: str | int,
+    fleet: object = None,
+    **settings: Unpack[SearchKeywords],
 ) -> Front:
     """The front for new demand, with `changes` to the current `plan` as a further objective.
 
@@ -40,24 +46,34 @@ def replan(
     """
     request = Request(**{"objectives": REPLAN_OBJECTIVES, **settings})  # type: ignore[arg-type]
     needs = as_demand(demand)
-    return replan_checked(as_plan(plan, needs.calendar), needs, as_policy(policy), now, as_fleet(fleet), request)
+    return replan_checked(
+        as_plan(plan, needs.calendar), needs, as_policy(policy), now, as_fleet(fleet), request
+    )
 
 
-def replan_checked(plan: Tours, demand: Demand, policy: Policy, now: str | int, fleet: Fleet | None, request: Request) -> Front:
+def replan_checked(
+    plan: Tours, demand: Demand, policy: Policy, now: str | int, fleet: Fleet | None, request: Request
+) -> Front:
     """Search up to three sets of tours: all that were planned, those still needed, and fresh latest starts."""
     period, label = demand.calendar.period(now, "now"), demand.calendar.label
     if period > demand.periods[-1]:
-        raise InputError(f"now is {label(period)}, after the demand's last period, {label(demand.periods[-1])}.")
+        raise InputError(
+            f"now is {label(period)}, after the demand's last period, {label(demand.periods[-1])}."
+        )
     base = Problem(Tours(plan, plan.calendar, demand.locations), policy, demand, fleet, now=period)
     current = typed(plan, base)
     check_names(base := replace(base, tours=current, current=current))
     begun = [tour for tour in current if tour.start <= period]
-    planned = [tour._replace(unit="") for tour in current if tour.start > period and _in_policy(tour, demand, policy)]
+    planned = [
+        tour._replace(unit="") for tour in current if tour.start > period and _in_policy(tour, demand, policy)
+    ]
     whole = latest_tours(demand, policy, current.with_rows([*begun, *planned]), period)
     choices = {
         "the planned tours, with any that demand now lacks": whole,
         "the planned tours that are still needed": _pruned(whole, demand, policy),
-        "the begun tours, with latest starts from now": latest_tours(demand, policy, current.with_rows(begun), period),
+        "the begun tours, with latest starts from now": latest_tours(
+            demand, policy, current.with_rows(begun), period
+        ),
     }
     problems: list[Problem] = []
     for origin, tours in choices.items():
@@ -65,7 +81,10 @@ def replan_checked(plan: Tours, demand: Demand, policy: Policy, now: str | int, 
             problems.append(base.with_tours(tours, origin))
     if not problems:
         raise InputError(f"no tour has begun and nothing is needed from {label(period)} on.")
-    explorations = [(Exploration(each, request, drafts=[_draft(each)]), 1 / (len(problems) - at)) for at, each in enumerate(problems)]
+    explorations = [
+        (Exploration(each, request, drafts=[_draft(each)]), 1 / (len(problems) - at))
+        for at, each in enumerate(problems)
+    ]
     with request.clock(len(whole)).running() as clock:
         front = front_of(explorations, request, clock)
     if missed := sum(cell.short for cell in unmet(whole, replace(base, now=None))):
@@ -103,7 +122,10 @@ def _draft(problem: Problem) -> Ints:
     for at, tour in enumerate(tours):
         if holders[tour]:
             unit = holders[tour].pop()
-            if pool.fits[pool.kind[unit], tours.slot[at]] != BARRED and ready.get(unit, tour.start) <= tour.start:
+            if (
+                pool.fits[pool.kind[unit], tours.slot[at]] != BARRED
+                and ready.get(unit, tour.start) <= tour.start
+            ):
                 draft[at] = unit
         if draft[at] != OPEN:
             ready[int(draft[at])] = int(problem.ready[at])

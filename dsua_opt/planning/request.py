@@ -114,5 +114,7 @@ class Request:
         """With no limit given: 10 s for up to 1,000 tours, rising to 60 s at 6,000."""
         if self.generations is not None:
             return Clock(None, self.progress)
-        limit = self.time_limit or (EXACT_SECONDS if self.method == "exact" else min(60.0, max(10.0, tours / 100)))
+        limit = self.time_limit or (
+            EXACT_SECONDS if self.method == "exact" else min(60.0, max(10.0, tours / 100))
+        )
         return Clock(limit - min(self.overhead, 0.15 * limit), self.progress)

@@ -35,7 +35,9 @@ def save_shortfall(shortfall: Shortfall, folder: str | os.PathLike[str]) -> None
     Folder(folder).write({PARTIAL: tours_text("partial", shortfall.plan), UNMET: unmet})
 
 
-def export(front: Front, path: str | os.PathLike[str], plan: str | Plan | Iterable[str | Plan] = "recommended") -> None:
+def export(
+    front: Front, path: str | os.PathLike[str], plan: str | Plan | Iterable[str | Plan] = "recommended"
+) -> None:
     """Write plans to a .csv file or an .xlsx workbook. `plan` is "all", or plans or their names."""
     plans, target = chosen_plans(front, plan), Path(path)
     if target.suffix.lower() in (".xls", ".ods", ".json", ".html", ".tsv"):
@@ -56,7 +58,10 @@ def chosen_plans(front: Front, plan: str | Plan | Iterable[str | Plan]) -> dict[
     """Plans by their ids. Each is checked, since a caller may pass one of their own."""
     if plan == "all":
         return dict(zip(front.ids, front, strict=True))
-    plans = [each if isinstance(each, Plan) else front[each] for each in ([plan] if isinstance(plan, str | Plan) else plan)]
+    plans = [
+        each if isinstance(each, Plan) else front[each]
+        for each in ([plan] if isinstance(plan, str | Plan) else plan)
+    ]
     if not plans:
         raise InputError("no plan is chosen to export.")
     for each in plans:

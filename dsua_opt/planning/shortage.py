@@ -26,7 +26,9 @@ from .remedies import remedies
 def busiest_words(problem: Problem) -> str:
     """Why the tours need `fewest_units`."""
     period, blocked = problem.busiest
-    words = f"in {problem.tours.calendar.label(period)}, the busiest period, {blocked:,} are on tour or resting"
+    words = (
+        f"in {problem.tours.calendar.label(period)}, the busiest period, {blocked:,} are on tour or resting"
+    )
     if problem.fewest_units > blocked:
         words += "; types and locked tours keep others apart"
     return words
@@ -48,19 +50,27 @@ def first_plan(problem: Problem, clock: Clock, rng: np.random.Generator) -> Plan
         if impossible and cause is None:
             cause = f"an integer program shows that the limits on units clash; {_worst_gap(problem, best)}"
     if cause is None:
-        best = mend(problem, best, len(problem.pool), clock.part(0.7), rng, np.inf if clock.timed else PATIENCE)
+        best = mend(
+            problem, best, len(problem.pool), clock.part(0.7), rng, np.inf if clock.timed else PATIENCE
+        )
     if (best != OPEN).all():
         return Plan(problem, best)
 
-    partial, short = min((_partial(problem, each) for each in _drafts(problem, best)), key=lambda p: sum(c.short for c in p[1]))
+    partial, short = min(
+        (_partial(problem, each) for each in _drafts(problem, best)), key=lambda p: sum(c.short for c in p[1])
+    )
     if not short:  # tours at other dates meet the demand after all
         return adopt(partial, problem, "the tours that fit this fleet")
     shortfall = Shortfall(
         partial, tuple(short), cause is not None, cause or _worst_gap(problem, best),
         tuple(remedies(problem, best, clock, rng)), clock.interrupted,
     )  # fmt: skip
-    verdict = "proven impossible" if cause else "no plan was found in the time, though none is proven impossible"
-    raise NoPlanError(f"this fleet cannot staff {problem.origin} ({verdict}): {shortfall.bottleneck}.", shortfall)
+    verdict = (
+        "proven impossible" if cause else "no plan was found in the time, though none is proven impossible"
+    )
+    raise NoPlanError(
+        f"this fleet cannot staff {problem.origin} ({verdict}): {shortfall.bottleneck}.", shortfall
+    )
 
 
 def _refuse_bad_locks(problem: Problem) -> None:
@@ -69,16 +79,24 @@ def _refuse_bad_locks(problem: Problem) -> None:
         alone = Problem(problem.tours.with_rows(locked), problem.policy, fleet=problem.fleet)
         if broken := Plan(alone, alone.pool.lock).violations():
             which = "tours that have begun" if problem.current else "locked tours"
-            raise NoPlanError(f"the {which} break a rule by themselves (proven impossible): {broken[0].message}.")
+            raise NoPlanError(
+                f"the {which} break a rule by themselves (proven impossible): {broken[0].message}."
+            )
 
 
 def _proven_cause(problem: Problem, clock: Clock) -> str | None:
     size = len(problem.pool)
     if problem.pool.interchangeable:
-        return f"it has {counted(size, 'unit')} and they need {problem.fewest_units:,}: {busiest_words(problem)}"
+        return (
+            f"it has {counted(size, 'unit')} and they need {problem.fewest_units:,}: {busiest_words(problem)}"
+        )
     if (found := bottleneck(problem, clock)) is None:
         enough = size >= problem.fewest_units
-        return None if enough else f"it has {counted(size, 'unit')} and they need at least {problem.fewest_units:,}"
+        return (
+            None
+            if enough
+            else f"it has {counted(size, 'unit')} and they need at least {problem.fewest_units:,}"
+        )
     return (
         f"in {problem.tours.calendar.label(found.period)}, {_tours_words(problem, found.tours)} each keep a unit "
         f"on tour or resting, and only {counted(found.units, 'unit')} can take them"
@@ -107,11 +125,15 @@ def _drafts(problem: Problem, best: Ints) -> list[Ints]:
 def _partial(problem: Problem, assignment: Ints) -> tuple[Tours, list[Unmet]]:
     """The tours that have a unit, with any that can be added late, and the demand that stays unmet."""
     tours, names = problem.tours, problem.pool.names
-    rows = [tour._replace(unit=names[unit]) for tour, unit in zip(tours, assignment, strict=True) if unit != OPEN]
+    rows = [
+        tour._replace(unit=names[unit]) for tour, unit in zip(tours, assignment, strict=True) if unit != OPEN
+    ]
     if problem.demand is None:
         left = Counter(tour for tour, unit in zip(tours, assignment, strict=True) if unit == OPEN)
         label = tours.calendar.label
-        short = [Unmet(t.location, t.type, f"{label(t.start)}..{label(t.end)}", n, n) for t, n in left.items()]
+        short = [
+            Unmet(t.location, t.type, f"{label(t.start)}..{label(t.end)}", n, n) for t, n in left.items()
+        ]
         return tours.with_rows(rows), short
     partial = tours.with_rows([*rows, *_late_tours(problem, rows)])
     return partial, unmet(partial, problem)
@@ -126,7 +148,10 @@ def _late_tours(problem: Problem, rows: list[Tour]) -> Iterator[Tour]:
     busy = np.zeros((len(pool), width + 1), np.bool_)
 
     def block(tour: Tour) -> slice:
-        return slice(max(0, tour.start - demand.first), max(0, tour.end + 1 + policy.rest_after(tour.length) - demand.first))
+        return slice(
+            max(0, tour.start - demand.first),
+            max(0, tour.end + 1 + policy.rest_after(tour.length) - demand.first),
+        )
 
     for tour in rows:
         busy[pool.number[tour.unit], block(tour)] = True

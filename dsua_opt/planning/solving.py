@@ -75,7 +75,9 @@ def solve(
     return solve_problem(problem, request, start)
 
 
-def solve_problem(latest: Problem, request: Request, start: Tours | None = None, *, hint: bool = False) -> Front:
+def solve_problem(
+    latest: Problem, request: Request, start: Tours | None = None, *, hint: bool = False
+) -> Front:
     """`solve`, for checked inputs. With `hint`, also find what free starts would save, if that is quick."""
     with request.clock(len(latest.tours)).running() as clock:
         problem, free = _with_starts(latest, request.starts, clock.part(0.4))
@@ -91,7 +93,9 @@ def solve_problem(latest: Problem, request: Request, start: Tours | None = None,
         return replace(front, notes=(*front.notes, note), run=replace(front.run, starts="latest"))
 
 
-def _solve(problem: Problem, request: Request, start: Tours | None, clock: Clock, free: FreeStarts | None) -> Front:
+def _solve(
+    problem: Problem, request: Request, start: Tours | None, clock: Clock, free: FreeStarts | None
+) -> Front:
     alone = [(Exploration(problem, request), 1.0)]
     if start is None:
         return front_of(alone, request, clock, free=free)
@@ -99,7 +103,9 @@ def _solve(problem: Problem, request: Request, start: Tours | None, clock: Clock
     audit = audit_of(start, problem, None if problem.demand else problem.tours)
     if not audit.feasible:
         broken = len(audit.violations)
-        mark = Baseline(audit.units, audit.pairs, audit.locations_per_unit, audit.average_dwell, {}, None, broken)
+        mark = Baseline(
+            audit.units, audit.pairs, audit.locations_per_unit, audit.average_dwell, {}, None, broken
+        )
         front = front_of(alone, request, clock, {START: mark}, free)
         note = f"The starting plan breaks {counted(broken, 'rule')}, so it is only marked: {audit.violations[0].message}."
         return replace(front, notes=(*front.notes, note))

@@ -57,7 +57,9 @@ def draw_weights(terms: Sequence[Term | None], rng: np.random.Generator) -> Floa
     if Term.PAIRS in terms:
         weights[terms.index(Term.PAIRS)] = 1
     else:
-        weights /= max(w for w, term in zip(weights, terms, strict=True) if term != Term.UNITS or len(terms) == 1)
+        weights /= max(
+            w for w, term in zip(weights, terms, strict=True) if term != Term.UNITS or len(terms) == 1
+        )
     return weights
 
 

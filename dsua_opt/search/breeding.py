@@ -25,8 +25,12 @@ from .profile import OTHER_SHARE, Profile
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-FROM_ARCHIVE = float(os.environ.get("X_ARCH", 0.75))  # the share of parents that the archive replaces with its best for the aim
-AT_FEWEST = float(os.environ.get("X_FEW", 0.2))  # of those, the share with the fewest units: the plans that planners defend
+FROM_ARCHIVE = float(
+    os.environ.get("X_ARCH", 0.75)
+)  # the share of parents that the archive replaces with its best for the aim
+AT_FEWEST = float(
+    os.environ.get("X_FEW", 0.2)
+)  # of those, the share with the fewest units: the plans that planners defend
 GOLDEN = 0.6180339887498949  # steps of this size visit the unit counts more evenly than random ones
 
 
@@ -91,7 +95,11 @@ class Breeder:
             parent = shelf.plans[int((shelf.costs @ prices).argmin())]
         aim = Aim(
             {term: weight for term, weight in zip(self._terms, weights.tolist(), strict=True) if term},
-            [(each, price) for each, price in zip(self._objectives, prices, strict=True) if not term_of(each)],
+            [
+                (each, price)
+                for each, price in zip(self._objectives, prices, strict=True)
+                if not term_of(each)
+            ],
             self._profile,
             shelves if {Term.PAIRS, Term.DWELL} <= set(self._terms) else {},
             range(parent.problem.fewest_units, self.archive.max_units + 1),

@@ -25,6 +25,9 @@ class Progress(NamedTuple):
     plans: int
 
 
+_NOT_BEGUN = Progress("", 0.0, 0)
+
+
 @dataclass
 class _Run:
     """What every part of a run shares."""
@@ -34,7 +37,7 @@ class _Run:
     compiling: int = 0
     compiling_since: float = 0.0
     interrupted: bool = False
-    last: Progress = Progress("", 0.0, 0)
+    last: Progress = _NOT_BEGUN
 
 
 class Clock:

@@ -66,7 +66,12 @@ class _Seeds(Sampling):  # type: ignore[misc]
 
 class _Variation(Mutation):  # type: ignore[misc]
     def _do(
-        self, problem: PlanProblem, x: np.ndarray, *args: object, random_state: np.random.Generator, **kwargs: object
+        self,
+        problem: PlanProblem,
+        x: np.ndarray,
+        *args: object,
+        random_state: np.random.Generator,
+        **kwargs: object,
     ) -> np.ndarray:
         return _genomes(problem._breeder.breed(list(x[:, 0]), random_state))
 

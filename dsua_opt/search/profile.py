@@ -11,7 +11,15 @@ from ..model.errors import InputError
 from ..model.limits import whole
 
 # How often each operator is drawn. `climb` runs only where an objective is a plug-in.
-DEFAULT_SHARES = {"anneal": 3.0, "trace": 3.0, "add-unit": 2.0, "remove-unit": 2.0, "rematch": 0.5, "tabu": 0.5, "climb": 10.0}
+DEFAULT_SHARES = {
+    "anneal": 3.0,
+    "trace": 3.0,
+    "add-unit": 2.0,
+    "remove-unit": 2.0,
+    "rematch": 0.5,
+    "tabu": 0.5,
+    "climb": 10.0,
+}
 OTHER_SHARE = 2.0
 
 

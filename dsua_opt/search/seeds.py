@@ -29,7 +29,9 @@ def paper_plans(problem: Problem, clock: Clock, workers: int) -> dict[str, Plan]
     return first | second
 
 
-def sweep_plans(problem: Problem, counts: range, ordering: Ordering | None, clock: Clock, workers: int) -> list[Plan]:
+def sweep_plans(
+    problem: Problem, counts: range, ordering: Ordering | None, clock: Clock, workers: int
+) -> list[Plan]:
     """At each unit count, the plan with the longest dwell and, while there is time, time sweeps."""
     stride = len(counts) * len(problem.tours) // SWEPT_TOURS + 1
     orderings = [TIME_SWEEP] + ([ordering] if ordering else [])

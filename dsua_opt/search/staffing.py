@@ -25,7 +25,9 @@ def staff(problem: Problem, clock: Clock, rng: np.random.Generator, patience: fl
     return mend(problem, draft, len(problem.pool), clock, rng, patience)
 
 
-def mend(problem: Problem, draft: Ints, units: int, clock: Clock, rng: np.random.Generator, patience: float) -> Ints:
+def mend(
+    problem: Problem, draft: Ints, units: int, clock: Clock, rng: np.random.Generator, patience: float
+) -> Ints:
     """Place the open tours of a draft with at most so many units, as far as can be."""
     if not (draft == OPEN).any():
         return draft
@@ -44,7 +46,10 @@ def shrink(plan: Plan, clock: Clock, rng: np.random.Generator, patience: float =
     problem = plan.problem
     while plan.units > problem.fewest_units and not clock.expired:
         draft = without_a_unit(problem, plan.assignment, rng)
-        if draft is None or ((mended := mend(problem, draft, plan.units - 1, clock, rng, patience)) == OPEN).any():
+        if (
+            draft is None
+            or ((mended := mend(problem, draft, plan.units - 1, clock, rng, patience)) == OPEN).any()
+        ):
             break
         plan = Plan(problem, mended)
     return plan

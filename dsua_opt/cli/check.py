@@ -1,0 +1,74 @@
+"""dsua check"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from ..model.errors import InputError
+from .options import DemandOption, FleetOption, Reading, Rules, Text, ToursOption, grouped
+from .terminal import NO_PLAN, say
+
+if TYPE_CHECKING:
+    from ..planning.audit import Audit
+
+
+@grouped
+def command(
+    file: Annotated[str, Argument(metavar="PLAN", help="One or more plans: unit, location, start, end.")],
+    *,
+    demand: DemandOption = None,
+    rules: Rules,
+    fleet: FleetOption = None,
+    tours: ToursOption = None,
+    plan: Annotated[Text, Option(metavar="ID", help="Check only this plan of the file.")] = None,
+    now: Annotated[
+        Text, Option(metavar="PERIOD", help="Ignore demand and tour lengths before this period.")
+    ] = None,
+    reading: Reading,
+) -> None:
+    """List every rule that a plan breaks, and set its figures beside the bounds."""
+    from ..files.tours_file import read_plan, read_plans
+    from ..planning.audit import check
+    from .inputs import Inputs
+
+    inputs = Inputs(demand, reading, tours=tours, fleet=fleet)
+    policy, needs, fixed, units = inputs.policy(rules), inputs.demand(), inputs.tours(), inputs.fleet()
+    if (frame := needs or fixed) is None:
+        raise InputError("give what the plan must cover, with --demand or --tours.")
+    if plan is None:
+        plans = read_plans(file, calendar=frame.calendar, **inputs.common)
+    else:
+        plans = {plan: read_plan(file, plan, calendar=frame.calendar, **inputs.common)}
+    failed = 0
+    for name, each in plans.items():
+        audit = check(each, needs, policy, tours=fixed, fleet=units, now=now)
+        failed += not audit.feasible
+        _say_audit(f"Plan {name}" if name else "The plan", audit, in_full=len(plans) == 1)
+    if len(plans) > 1:
+        say(f"{len(plans) - failed:,} of {len(plans):,} plans keep every rule.")
+    if needs and policy.length is None:
+        say("Tour lengths were not checked; give --length to check them.")
+    if failed:
+        raise Exit(NO_PLAN)
+
+
+def _say_audit(title: str, audit: Audit, *, in_full: bool) -> None:
+    from ..model.demand import counted
+    from ..report.words import bound_words, figure
+
+    say(
+        f"{title} keeps every rule."
+        if audit.feasible
+        else f"{title} breaks {counted(len(audit.violations), 'rule')}:"
+    )
+    say(*(f"  {broken.rule}: {broken.message}" for broken in audit.violations))
+    say(
+        f"  {counted(audit.tours, 'tour')}, {counted(audit.units, 'unit')}, {counted(audit.pairs, 'pair')}, "
+        f"{audit.locations_per_unit:.4f} locations per unit; average dwell {figure(audit.average_dwell)}, "
+        f"unit dwell {figure(audit.unit_dwell)}, worst rest {figure(audit.min_dwell)}."
+    )
+    for bounds in (audit.bounds, audit.latest_bounds) if in_full else ():
+        if bounds:
+            say(*bound_words(bounds, max(audit.units, bounds.units)))

@@ -1,0 +1,54 @@
+"""dsua example"""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..model.errors import InputError
+from .terminal import say
+
+EXAMPLES = {
+    "surge": (
+        "surge.csv",
+        "synthetic demand at 8 locations over 86 months",
+        "dsua solve {} --length 12 --dwell 1",
+    ),
+    "toy": ("toy.csv", "Table 1 of Zais and Laguna (2016)", "dsua solve {} --length 2 --dwell 1"),
+    "demand": ("demand.csv", "a small synthetic sheet of demand", "dsua solve {} --length 6 --dwell 1"),
+    "fleet": (
+        "fleet.csv",
+        "synthetic units for the demand example",
+        "dsua solve demand.csv --length 6 --dwell 1 --fleet {}",
+    ),
+    "scenario": ("scenario.toml", "a scenario of the demand and fleet examples", "dsua solve {}"),
+}
+
+
+def command(
+    name: Annotated[str, Argument(metavar="NAME", help=f"One of {', '.join(EXAMPLES)}.")] = "surge",
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write this file instead.")
+    ] = None,
+) -> None:
+    """Write a starter file."""
+    from importlib.resources import files
+
+    from ..files.atomic import write_text
+    from ..files.grid import read_bytes
+
+    if name not in EXAMPLES:
+        raise InputError(
+            f'there is no example "{name}"; choose from {", ".join(EXAMPLES)}, and name the file with --output.'
+        )
+    file, about, usage = EXAMPLES[name]
+    target, text = output or Path(file), files("dsua_opt.examples").joinpath(file).read_bytes().decode()
+    if target.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"the example is plain text; end its name in {Path(file).suffix}.")
+    if target.exists() and read_bytes(target) != text.encode():
+        raise InputError(f"{target} already exists; move it, or give another --output.")
+    write_text(target, text)
+    say(f"Wrote {target}: {about}. Try:", f"  {usage.format(shlex.quote(str(target)))}")

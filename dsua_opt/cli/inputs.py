@@ -1,0 +1,112 @@
+"""From options and a scenario file to the model's objects. An option overrides the scenario."""
+
+from __future__ import annotations
+
+import re
+import time
+from pathlib import Path
+from typing import Any
+
+from ..files.demand_file import read_demand
+from ..files.fleet_file import read_fleet
+from ..files.toml_files import Scenario, read_scenario
+from ..files.tours_file import read_tours
+from ..model.demand import Demand
+from ..model.errors import InputError
+from ..model.fleet import Fleet
+from ..model.policy import LengthRule, Policy
+from ..model.problem import Problem
+from ..model.tours import Tours
+from . import STARTED
+from .options import Reading, Rules, Searching
+
+WRITING_SECONDS = 0.5
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None and value is not False}
+
+
+def _length_rule(text: str, option: str) -> LengthRule:
+    where, _, length = (part.strip() for part in text.rpartition("="))
+    first, dots, last = (part.strip() for part in where.partition(".."))
+    if not where or not re.fullmatch("[0-9]{1,9}", length):
+        raise InputError(
+            f'{option} is "{text}"; write it like {"Alpha=9" if option == "--length-at" else "2032-01..2033-03=15"}.'
+        )
+    if option == "--length-at":
+        return LengthRule(int(length), location=where)
+    return LengthRule(int(length), first=first or None, last=(last or None) if dots else first)
+
+
+class Inputs:
+    def __init__(self, source: str | None, reading: Reading, **files: str | None) -> None:
+        is_scenario = source is not None and source.lower().endswith(".toml")
+        self._scenario = read_scenario(source) if source and is_scenario else Scenario({}, {}, {}, {})
+        self.files: dict[str, str | Path] = {
+            **self._scenario.files,
+            **_given(files | {"demand": None if is_scenario else source}),
+        }
+        if list(self.files.values()).count("-") > 1:
+            raise InputError("only one table can come from standard input.")
+        given = _given(vars(reading))
+        columns = {
+            name.removesuffix("_column"): given.pop(name) for name in list(given) if name.endswith("_column")
+        }
+        self._read: Any = self._scenario.read | given
+        self._read["columns"] = {**self._read.get("columns", {}), **columns}
+        self._fleet_sheet = self._read.pop("fleet_sheet", None)
+        # What may describe a fleet or a plan as well as the main table.
+        self.common: Any = {
+            name: self._read[name] for name in ("date_order", "encoding", "unit_type") if name in self._read
+        }
+
+    def demand(self) -> Demand | None:
+        return read_demand(self.files["demand"], **self._read) if "demand" in self.files else None
+
+    def tours(self) -> Tours | None:
+        return read_tours(self.files["tours"], **self._read) if "tours" in self.files else None
+
+    def fleet(self) -> Fleet | None:
+        return (
+            read_fleet(self.files["fleet"], sheet=self._fleet_sheet, **self.common)
+            if "fleet" in self.files
+            else None
+        )
+
+    def policy(self, rules: Rules) -> Policy:
+        given = self._scenario.policy | _given(
+            {"length": rules.length, "dwell": rules.dwell, "handover": rules.handover}
+        )
+        if "dwell" not in given:
+            raise InputError(
+                "the dwell rule is missing; give --dwell, such as --dwell 2 for a rest of twice the tour."
+            )
+        lengths = [LengthRule(**rule) for rule in given.pop("lengths", ())]
+        lengths += [_length_rule(text, "--length-during") for text in rules.length_during or ()]
+        lengths += [_length_rule(text, "--length-at") for text in rules.length_at or ()]
+        return Policy(**given, lengths=lengths)
+
+    def problem(self, rules: Rules) -> Problem:
+        from ..planning.inputs import problem_of
+
+        if not self.files.keys() & {"demand", "tours"}:
+            raise InputError(
+                "give a demand table, or fixed tours with --tours. `dsua example` writes one to try."
+            )
+        policy = self.policy(rules)
+        return problem_of(self.demand(), policy, self.tours(), self.fleet())
+
+    def search(self, searching: Searching, **more: object) -> dict[str, Any]:
+        """The keywords of a Request."""
+        given, stored = _given(vars(searching) | more), dict(self._scenario.search)
+        if given.keys() & {"time_limit", "generations"}:
+            stored = {
+                name: value for name, value in stored.items() if name not in ("time_limit", "generations")
+            }
+        return _given({"profile": self.files.get("profile")}) | stored | given
+
+
+def overhead() -> float:
+    """The seconds that this command spends outside the run."""
+    return time.monotonic() - STARTED + WRITING_SECONDS

@@ -1,0 +1,153 @@
+"""Options that several commands share, declared once."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Annotated, Any, get_type_hints
+
+import typer
+from typer import Option
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take a dataclass of options as one parameter; typer sees each of its fields."""
+    hints = get_type_hints(command, include_extras=True)
+    groups: dict[str, Any] = {name: kind for name, kind in hints.items() if is_dataclass(kind)}
+    flat = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if name in groups:
+            inner = get_type_hints(groups[name], include_extras=True)
+            flat += [(each.name, each.default, inner[each.name]) for each in fields(groups[name])]
+        else:
+            flat.append((name, parameter.default, hints[name]))
+
+    @functools.wraps(command)
+    def gather(**given: Any) -> None:
+        built = {
+            name: kind(**{each.name: given.pop(each.name) for each in fields(kind)})
+            for name, kind in groups.items()
+        }
+        command(**built, **given)
+
+    parameters = [
+        inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=d, annotation=a) for n, d, a in flat
+    ]
+    gather.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    gather.__annotations__ = {name: annotation for name, _, annotation in flat}
+    return gather
+
+
+Text = str | None
+DemandArgument = Annotated[
+    Text,
+    typer.Argument(
+        metavar="DEMAND",
+        help="A demand table (CSV, TSV, xlsx, xls, ods; - for standard input), or a .toml scenario.",
+    ),
+]
+DemandOption = Annotated[
+    Text, Option("--demand", metavar="FILE", help="The demand table, or a .toml scenario.")
+]
+ToursOption = Annotated[Text, Option("--tours", metavar="FILE", help="Fixed tours, in place of demand.")]
+FleetOption = Annotated[Text, Option("--fleet", metavar="FILE", help="The named units that may be used.")]
+StartsOption = Annotated[
+    Text,
+    Option(
+        "--starts", metavar="latest|free", help="Free moves starts to need fewer units.  [default: latest]"
+    ),
+]
+MaxUnits = Annotated[
+    int | None,
+    Option(
+        "--max-units",
+        metavar="N",
+        help="The most units in a plan.  [default: the fleet, or 12% above the fewest]",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="How long to search.  [default: 10 to 60, by size]"),
+]
+Generations = Annotated[
+    int | None,
+    Option(
+        "--generations", metavar="N", help="Search so many generations, so that a seed repeats the front."
+    ),
+]
+ResultArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of dsua solve.")]
+Scheduler = Annotated[
+    Text, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")
+]
+Processes = Annotated[
+    int | None, Option("--workers", metavar="N", help="Jobs to run at once.  [default: one a core]")
+]
+
+
+@dataclass
+class Rules:
+    length: Annotated[int | None, Option(metavar="N", help="Periods in a tour.")] = None
+    dwell: Annotated[Text, Option(metavar="R", help="The least rest, in tour lengths: 2, 1.5 or 1:2.")] = None
+    handover: Annotated[
+        int | None, Option(metavar="N", help="A tour's last periods that do not count as cover.")
+    ] = None
+    length_at: Annotated[
+        list[str] | None, Option(metavar="LOCATION=N", help="Another length at a location. Repeatable.")
+    ] = None
+    length_during: Annotated[
+        list[str] | None,
+        Option(metavar="FIRST..LAST=N", help="Another length for tours that start then. Repeatable."),
+    ] = None
+
+
+@dataclass
+class Searching:
+    max_units: MaxUnits = None
+    time_limit: TimeLimit = None
+    generations: Generations = None
+    seed: Annotated[int | None, Option(metavar="N", help="The random seed.  [default: 0]")] = None
+    objectives: Annotated[
+        Text,
+        Option(
+            metavar="A,B,C",
+            help="From units, locations, dwell, unit-dwell, min-dwell, max-locations, fairness and changes, "
+            "or file.py:Name.  [default: units,locations,dwell]",
+        ),
+    ] = None
+    operators: Annotated[
+        Text, Option(metavar="A,B", help="Operators by name, or file.py:Name, in place of the usual mix.")
+    ] = None
+    profile: Annotated[Text, Option(metavar="FILE", help="A profile from dsua tune.")] = None
+    workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: one a core]")] = None
+
+
+@dataclass
+class Reading:
+    sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of demand or tours.")] = None
+    fleet_sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of units.")] = None
+    layout: Annotated[
+        Text, Option(metavar="NAME", help="long, wide, turned, ranges or marathon.  [default: detected]")
+    ] = None
+    location_column: Annotated[Text, Option(metavar="HEADER", help="The column of locations.")] = None
+    period_column: Annotated[Text, Option(metavar="HEADER", help="The column of periods.")] = None
+    demand_column: Annotated[Text, Option(metavar="HEADER", help="The column of units needed.")] = None
+    start_column: Annotated[Text, Option(metavar="HEADER", help="The column of first periods.")] = None
+    end_column: Annotated[Text, Option(metavar="HEADER", help="The column of last periods.")] = None
+    type_column: Annotated[Text, Option(metavar="HEADER", help="The column of unit types.")] = None
+    periods: Annotated[
+        Text, Option(metavar="KIND", help="What dates stand for: day, week, month or quarter.")
+    ] = None
+    date_order: Annotated[Text, Option(metavar="dmy|mdy", help="How to read 01/02/2031.")] = None
+    encoding: Annotated[Text, Option(metavar="NAME", help="The text encoding, such as cp1250.")] = None
+    add_duplicates: Annotated[bool, Option("--add-duplicates", help="Add up demand that is given twice.")] = (
+        False
+    )
+    unit_type: Annotated[Text, Option(metavar="TYPE", help="Read only this unit type (MARATHON's SRC).")] = (
+        None
+    )
+    period_days: Annotated[
+        int | None, Option(metavar="N", help="MARATHON days in a period.  [default: 30]")
+    ] = None

@@ -1,0 +1,67 @@
+"""Run a search, save what comes of it, and sum it up."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from ..files.folder import Folder
+from ..model.front import Front
+from ..model.shortfall import NoPlanError
+from ..planning.request import Request
+from ..planning.saving import PARTIAL, RESULT_FILES, UNMET, save, save_shortfall
+from ..report import words
+from .inputs import overhead
+from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
+
+HEADINGS = (
+    "",
+    "Plan",
+    "Units",
+    "Locations\nper unit",
+    "Average\ndwell",
+    "Pairs\ngap",
+    "Dwell\ngap",
+    "Status",
+)
+
+
+def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], out: Path) -> None:
+    Folder(out).claim(RESULT_FILES)
+    try:
+        with progress_bar() as progress:
+            front = search(Request(**settings, progress=progress, overhead=overhead()))
+    except NoPlanError as failure:
+        if failure.shortfall is None:
+            raise
+        complain(str(failure))
+        say(*words.shortfall_words(failure.shortfall))
+        save_shortfall(failure.shortfall, out)
+        say(f"Saved in {out}: {PARTIAL} and {UNMET}.")
+        raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
+    with _undisturbed():
+        save(front, out)
+    say(words.headline(front), *words.reasons(front))
+    say_table(HEADINGS, *([row.cells for row in rows] for rows in words.comparison(front)))
+    say(*words.small_print(front), f"Saved in {out}: {', '.join(RESULT_FILES)}.")
+    if front.interrupted:
+        raise typer.Exit(INTERRUPTED)
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """A Ctrl-C that comes while the plans are being saved is too late to be of use."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

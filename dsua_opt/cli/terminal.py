@@ -1,0 +1,84 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+from __future__ import annotations
+
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..search.clock import Progress
+
+NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def _safe(line: str) -> str:
+    """A user's text cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in line)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(_safe(line))
+
+
+def complain(message: str) -> None:
+    print(f"Error: {_safe(message)}", file=sys.stderr)
+
+
+class Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print("Warning: " * (record.levelno >= logging.WARNING) + _safe(record.getMessage()), file=sys.stderr)
+
+
+def say_table(columns: Sequence[str], *sections: Iterable[Sequence[str]]) -> None:
+    """A table that never cuts a figure short, however narrow the terminal."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for at, name in enumerate(columns):
+        table.add_column(Text(name), justify="right" if at and name != "Status" else "left")
+    for rows in sections:
+        for row in rows:
+            table.add_row(*(Text(_safe(cell)) for cell in row))
+    Console(width=400).print(table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Progress], None]]:
+    """A bar on a terminal. Elsewhere, only the reason for a long first run is given."""
+    from rich.console import Console
+    from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress as Bar
+
+    from ..search.clock import COMPILING
+
+    console, told = Console(stderr=True), set[str]()
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
+    with Bar(
+        *columns, console=console, transient=True, disable=not console.is_terminal, refresh_per_second=4
+    ) as bar:
+        task = bar.add_task("Starting", total=1.0)
+
+        def show(progress: Progress) -> None:
+            if progress.stage == COMPILING and not told:
+                told.add(COMPILING)
+                console.print(f"{COMPILING}.", highlight=False, soft_wrap=True)
+            plans = f" ({progress.plans:,} plans)" if progress.plans else ""
+            bar.update(
+                task,
+                description=progress.stage.partition(" (")[0] + plans,
+                completed=min(progress.done, 0.999),
+            )
+
+        yield show

@@ -1,0 +1,151 @@
+"""A workbook of a front and some of its plans. Text is always written as text, never as a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import XlsxWriterException
+
+from ..model.errors import InputError
+from ..model.front import Front
+from ..model.limits import within
+from ..model.plan import Plan
+from ..model.views import colours, plan_rows, rosters_in_order
+from . import words
+
+MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383  # below a header, and beside the names
+
+
+def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
+    """Sheets: Summary, Front, Tours, and a Grid of the recommended plan if it is chosen, or else the first."""
+    within(
+        sum(len(plan.assignment) for plan in plans.values()),
+        MOST_ROWS,
+        "rows in one sheet",
+        "export fewer plans, or a .csv",
+    )
+    shown = next((name for name, plan in plans.items() if plan is front.recommended), next(iter(plans)))
+    try:
+        with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+            sheets = _Sheets(book)
+            sheets.summary(front, shown, plans[shown])
+            sheets.table("Front", front.rows())
+            sheets.table(
+                "Tours", ({"plan": name} | row for name, plan in plans.items() for row in plan_rows(plan))
+            )
+            sheets.grid(plans[shown])
+    except XlsxWriterException as error:
+        raise InputError(f"cannot write the workbook: {error}.") from error
+
+
+class _Sheets:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._head = book.add_format({"bold": True, "bottom": 1})
+        self._decimal, self._share = (book.add_format({"num_format": each}) for each in ("0.0000", "0.0%"))
+
+    def _row(self, sheet: Any, row: int, cells: Iterable[object], styles: Sequence[Any] = ()) -> None:
+        for column, cell in enumerate(cells):
+            style = styles[column] if column < len(styles) else None
+            if isinstance(cell, str):
+                _write_text(sheet, row, column, cell, style)
+            elif cell is not None:
+                sheet.write_number(
+                    row, column, cell, style or (self._decimal if isinstance(cell, float) else None)
+                )
+
+    def summary(self, front: Front, name: str, plan: Plan) -> None:
+        sheet, wrapped = (
+            self._book.add_worksheet("Summary"),
+            self._book.add_format({"text_wrap": True, "valign": "top"}),
+        )
+        sheet.set_column(0, len(words.COLUMNS), 18)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.write_string(
+            0, 0, words.headline(front), self._book.add_format({"bold": True, "font_size": 14})
+        )
+        lines = [
+            *words.reasons(front),
+            f"The Grid sheet shows {name}: {words.described(plan)}.",
+            *words.small_print(front),
+        ]
+        for row, line in enumerate(lines, 1):
+            sheet.set_row(row, 16 * (len(line) // 140 + 1))
+            sheet.merge_range(row, 0, row, len(words.COLUMNS) - 1, "", wrapped)
+            _write_text(sheet, row, 0, line, wrapped)
+        self._row(sheet, len(lines) + 2, words.COLUMNS, [self._head] * len(words.COLUMNS))
+        ours, others = words.comparison(front)
+        for row, each in enumerate([*ours, *others], len(lines) + 3):
+            figures = front.baselines.get(each.key) or front[each.key]
+            self._row(
+                sheet,
+                row,
+                [
+                    *each.cells[:2],
+                    figures.units,
+                    figures.locations_per_unit,
+                    figures.average_dwell,
+                    *each.cells[5:],
+                ],
+            )
+
+    def table(self, title: str, rows: Iterable[Mapping[str, object]]) -> None:
+        sheet, styles, count = self._book.add_worksheet(title), list[Any](), 0
+        sheet.freeze_panes(1, 0)
+        for count, row in enumerate(rows, 1):
+            if count == 1:
+                styles = [self._share if name.endswith("_gap") else None for name in row]
+                for column, name in enumerate(row):
+                    sheet.set_column(column, column, max(12, len(name) + 4))
+                self._row(sheet, 0, row, [self._head] * len(row))
+            self._row(sheet, count, row.values(), styles)
+        sheet.autofilter(0, 0, count, len(styles) - 1)
+
+    def grid(self, plan: Plan) -> None:
+        tours, sheet = plan.problem.tours, self._book.add_worksheet("Grid")
+        first, width = int(tours.start[0]), min(MOST_COLUMNS, int(tours.end.max() - tours.start[0]) + 1)
+        fills = {
+            shade: self._book.add_format({"bg_color": shade, "font_color": _ink(shade), "font_size": 8})
+            for shade in colours(plan)
+        }
+        styles, turned = (
+            [fills[shade] for shade in colours(plan)],
+            self._book.add_format({"rotation": 90, "bold": True}),
+        )
+        sheet.freeze_panes(1, 1)
+        sheet.set_column(0, 0, 16)
+        sheet.set_column(1, width, 3)
+        sheet.set_row(0, 62)
+        cut = int(tours.end.max()) >= first + width
+        labels = (tours.calendar.label(first + at) for at in range(width))
+        self._row(
+            sheet,
+            0,
+            ["unit (later periods do not fit)" if cut else "unit", *labels],
+            [self._head, *[turned] * width],
+        )
+        for row, roster in enumerate(rosters_in_order(plan), 1):
+            _write_text(sheet, row, 0, plan.problem.pool.names[plan.assignment[roster[0]]], None)
+            for number in roster:
+                tour, style = tours[number], styles[tours.location[number]]
+                _write_text(
+                    sheet, row, tour.start - first + 1, tour.location, style
+                )  # it runs on over the blanks
+                for column in range(tour.start - first + 2, min(tour.end - first + 1, width) + 1):
+                    sheet.write_blank(row, column, None, style)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would copy this into the sheet as XML
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *([style] if style else []))
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def _ink(shade: str) -> str:
+    red, green, blue = bytes.fromhex(shade[1:])
+    return "#000000" if 0.3 * red + 0.59 * green + 0.11 * blue > 130 else "#ffffff"
