@@ -271,7 +271,7 @@ def anneal(
 @hot
 def trace(
     rules: Rules, look: Lookup, prices: Prices, state: State, records: Records,
-    steps: int, more_pairs: float, period: float, gain: float, warm: float,
+    steps: int, more_pairs: float, period: float,
 ) -> None:  # fmt: skip
     """Walk along the front by `more_pairs`, by raising the price of dwell while pairs lag and lowering it if not.
 
@@ -280,9 +280,9 @@ def trace(
     origin, stages = state.totals[PAIRS], 200
     for stage in range(stages):
         lag = origin + more_pairs * min(1.0, 1.1 * stage / stages) - state.totals[PAIRS]
-        price = prices.dwell[0] * math.exp(gain * max(-2.0, min(2.0, lag)))
+        price = prices.dwell[0] * math.exp(0.03 * max(-2.0, min(2.0, lag)))
         prices.dwell[0] = max(0.02, min(4 / period, price))
-        heat = min(0.08, warm * prices.dwell[0] * period)
+        heat = min(0.08, 0.3 * prices.dwell[0] * period)
         anneal(rules, look, prices, state, records, np.int64(EVERY_SHAPE), steps // stages + 1, heat, heat)
 
 

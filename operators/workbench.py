@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 import numpy as np
 
 from dsua_opt.construct.compiled import rosters_of, rules_of
@@ -16,15 +14,16 @@ from .exchanges import DWELL, PAIRS
 from .layout import GAP, Lookup, Prices, Records, State
 
 RECORD_LEVELS = 48  # pair counts, on each side of the plan's, at which a better dwell is noticed
+RECORDS_KEPT = 12
+STEPS_A_TOUR = 3  # a bench has no more tours than can each get so many steps
 IDLE_UNITS = 12  # idle units on the bench, where it matters which units serve
 _NOISE = np.random.default_rng(0).gumbel(size=2048)
-X = lambda k, d: float(os.environ.get("X_" + k, d))
 
 
 def some_units(plan: Plan, rng: np.random.Generator, aim: Aim, first: Ints | None = None) -> Ints:
     """As many units as the effort can do justice to, mostly serving a few locations, and those in `first`."""
     tours, used = plan.problem.tours, np.flatnonzero(np.bincount(plan.assignment))
-    count = int(aim.profile.effort / X("PER", 3) * rng.uniform(0.3, 1.7) * len(used) / len(tours)) + 8
+    count = int(aim.profile.effort / STEPS_A_TOUR * rng.uniform(0.3, 1.7) * len(used) / len(tours)) + 8
     if count >= len(used):
         return used
     order = rng.permutation(len(tours.locations))
@@ -33,7 +32,7 @@ def some_units(plan: Plan, rng: np.random.Generator, aim: Aim, first: Ints | Non
     place[order] = share.cumsum() - share / 2
     key = np.full(used[-1] + 1, np.inf)
     np.minimum.at(key, plan.assignment, place[tours.location])
-    key += rng.random(len(key)) * rng.uniform(0, X("NOISE", 1.0))
+    key += rng.random(len(key)) * rng.random()
     if first is not None:
         key[first] -= 10
     return np.sort(np.argpartition(key, count)[:count])
@@ -126,8 +125,8 @@ class Workbench:
     def record_plans(self, records: Records) -> list[Plan]:
         """A few of the plans that beat a record, with both ends among them."""
         beaten = np.flatnonzero(records.beaten)
-        if len(beaten) > X("REC", 12):
-            beaten = beaten[np.linspace(0, len(beaten) - 1, int(X("REC", 12))).round().astype(int)]
+        if len(beaten) > RECORDS_KEPT:
+            beaten = beaten[np.linspace(0, len(beaten) - 1, RECORDS_KEPT).round().astype(int)]
         return [self.plan(records.row_of[level]) for level in beaten]
 
 

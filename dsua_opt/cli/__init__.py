@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 
 STARTED = time.monotonic()
@@ -11,4 +12,6 @@ def main() -> None:
     """Run the command line."""
     from .app import run
 
-    raise SystemExit(run())
+    code = run()
+    gc.freeze()  # collecting the compiler's objects would take half a second, to no purpose
+    raise SystemExit(code)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import time
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +16,7 @@ from ..model.fleet import Fleet
 from ..model.policy import LengthRule, Policy
 from ..model.problem import Problem
 from ..model.tours import Tours
-from . import STARTED
 from .options import Reading, Rules, Searching
-
-WRITING_SECONDS = 0.5
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
@@ -105,8 +101,3 @@ class Inputs:
                 name: value for name, value in stored.items() if name not in ("time_limit", "generations")
             }
         return _given({"profile": self.files.get("profile")}) | stored | given
-
-
-def overhead() -> float:
-    """The seconds that this command spends outside the run."""
-    return time.monotonic() - STARTED + WRITING_SECONDS

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,12 +15,14 @@ import typer
 from ..files.folder import Folder
 from ..model.front import Front
 from ..model.shortfall import NoPlanError
+from ..planning.engine import front_size
 from ..planning.request import Request
 from ..planning.saving import PARTIAL, RESULT_FILES, UNMET, save, save_shortfall
 from ..report import words
-from .inputs import overhead
+from . import STARTED
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
+SAVING_SECONDS = 2.5e-7  # for each tour of each plan
 HEADINGS = (
     "",
     "Plan",
@@ -32,11 +35,13 @@ HEADINGS = (
 )
 
 
-def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], out: Path) -> None:
+def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], out: Path, tours: int) -> None:
+    """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
+    overhead = time.monotonic() - STARTED + SAVING_SECONDS * front_size(tours) * tours
     try:
         with progress_bar() as progress:
-            front = search(Request(**settings, progress=progress, overhead=overhead()))
+            front = search(Request(**settings, progress=progress, overhead=overhead))
     except NoPlanError as failure:
         if failure.shortfall is None:
             raise

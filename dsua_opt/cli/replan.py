@@ -42,4 +42,6 @@ def command(
         settings["objectives"] = list(
             dict.fromkeys([*settings.get("objectives", REPLAN_OBJECTIVES), "changes"])
         )
-    run_and_save(lambda request: replan_checked(tours, needs, policy, now, units, request), settings, out)
+    run_and_save(
+        lambda request: replan_checked(tours, needs, policy, now, units, request), settings, out, len(tours)
+    )

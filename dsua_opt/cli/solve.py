@@ -52,4 +52,6 @@ def command(
     problem, plan = inputs.problem(rules), inputs.files.get("start_from")
     start = None if plan is None else read_plan(plan, calendar=problem.tours.calendar, **inputs.common)
     settings = inputs.search(searching, method=method, starts=starts)
-    run_and_save(lambda request: solve_problem(problem, request, start, hint=True), settings, out)
+    run_and_save(
+        lambda request: solve_problem(problem, request, start, hint=True), settings, out, len(problem.tours)
+    )

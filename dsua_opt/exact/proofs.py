@@ -18,7 +18,8 @@ from .pricing import Prices, price, worth_of_sets
 SETS_A_ROUND = 30
 NARROW, WIDE = 60, 4000  # labels, when looking for sets and when proving that there are none
 LISTED_LOCATIONS = 12  # up to so many, every set can be listed to close a gap that the relaxation leaves
-MOST_CELLS = 3_000_000  # columns, past which HiGHS would need more memory and time than a proof is worth
+MOST_COLUMNS = 1_500_000  # past which HiGHS would need more memory and time than a proof is worth
+COLUMNS_A_SECOND = 1500  # a rough pace of the model for dwell
 
 
 class Prover:
@@ -48,6 +49,21 @@ class Prover:
                     return
             extra += 1
 
+    def polish(self, clock: Clock) -> Prover:
+        """Only the fewest pairs at the fewest units and their highest dwell, and only if the time may do."""
+        units = min(self._known)
+        size = self._size(min(self._known[units], key=lambda plan: plan.pairs))
+        if size < 3 * COLUMNS_A_SECOND * clock.remaining:
+            self._fewest_pairs(units, clock)
+        if size < COLUMNS_A_SECOND * clock.remaining and units in self.bounds.dwell:
+            self._highest_dwell(units, min(plan.pairs for plan in self._known[units]), clock)
+        return self
+
+    def _size(self, plan: Plan) -> int:
+        """About how many columns the plan's sets make."""
+        slots = np.bincount(self._relaxations[False].slots.location)
+        return 4 * sum(int(slots[list(each)].sum()) for each in sets_of(plan))
+
     def _fewest_pairs(self, units: int, clock: Clock) -> None:
         best = min(self._known[units], key=lambda plan: plan.pairs)
         bound = self._optimise(
@@ -76,8 +92,7 @@ class Prover:
     def _optimise(self, model: SetModel, best: Plan, pairs: float, bound: float, clock: Clock) -> float:
         """Look for a better plan than `best` with as many units, and return a bound on the cost of any."""
         units, sets = best.units, sets_of(best)
-        size = sum(np.isin(model.slots.location, list(each)).sum() for each in sets) * 4
-        if bound >= model.cost(best) or clock.expired or size > MOST_CELLS:
+        if bound >= model.cost(best) or clock.expired or self._size(best) > MOST_COLUMNS:
             return bound
         model.add(each for each in sets if not clock.expired)
         model.limit(units, pairs)

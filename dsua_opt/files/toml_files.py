@@ -47,7 +47,7 @@ def _checked(record: object, kinds: Mapping[str, Any], where: str) -> Record:
     for name, value in record.items():
         if name not in kinds:
             raise InputError(f'{where} has no setting "{name}"; choose from {", ".join(kinds)}.')
-        if isinstance(value, bool) or not isinstance(value, kinds[name]):
+        if isinstance(value, bool) != (kinds[name] is bool) or not isinstance(value, kinds[name]):
             raise InputError(f"{where}: {name} is {value!r}, which is the wrong kind of value.")
     return record
 
@@ -63,7 +63,9 @@ def read_profile(path: str | os.PathLike[str]) -> Profile:
     check_version(record, PROFILE_VERSION, path)
     _checked(record, {"format_version": int, "ordering": dict, "search": dict, "tuned": dict}, str(path))
     search = _checked(
-        record.get("search", {}), {"shares": dict, "tenure": int, "effort": int}, f"{path}, [search]"
+        record.get("search", {}),
+        {"shares": dict, "tenure": int, "effort": int, "polish": bool},
+        f"{path}, [search]",
     )
     weights = _checked(
         record.get("ordering", {}), {each.name: object for each in fields(Ordering)}, f"{path}, [ordering]"
@@ -73,7 +75,12 @@ def read_profile(path: str | os.PathLike[str]) -> Profile:
 
 
 def profile_record(profile: Profile) -> Record:
-    search = {"tenure": profile.tenure, "effort": profile.effort, "shares": dict(profile.shares)}
+    search = {
+        "tenure": profile.tenure,
+        "effort": profile.effort,
+        "polish": profile.polish,
+        "shares": dict(profile.shares),
+    }
     return ({"ordering": asdict(profile.ordering)} if profile.ordering else {}) | {"search": search}
 
 

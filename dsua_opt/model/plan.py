@@ -66,25 +66,24 @@ class Plan:
         """The units that have a tour."""
         return int(np.count_nonzero(np.bincount(self.assignment)))
 
-    @cached_property
+    @property
     def pairs(self) -> int:
         """Distinct (unit, location) pairs, leaving out locations that a unit already knew."""
-        return len(self._paired_units())
+        return self._pair_figures[0]
 
     @property
     def locations_per_unit(self) -> float:
         return self.pairs / self.units
 
-    @cached_property
+    @property
     def max_locations(self) -> int:
         """The most pairs that any one unit has."""
-        return int(np.bincount(self._paired_units()).max(initial=0))
+        return self._pair_figures[1]
 
-    @cached_property
+    @property
     def average_dwell(self) -> float | None:
         """The mean, over all rests, of the rest divided by the length of the tour before it."""
-        dwells = self.dwells()
-        return round(float(dwells.mean()), DIGITS) if len(dwells) else None
+        return self._dwell_figures[0]
 
     @cached_property
     def unit_dwell(self) -> float | None:
@@ -94,11 +93,10 @@ class Plan:
         totals = np.bincount(self.assignment[before], self._dwells(before, after))
         return round(float((totals[rests > 0] / rests[rests > 0]).mean()), DIGITS) if len(before) else None
 
-    @cached_property
+    @property
     def min_dwell(self) -> float | None:
         """The dwell of the worst rest."""
-        dwells = self.dwells()
-        return float(dwells.min()) if len(dwells) else None
+        return self._dwell_figures[1]
 
     @cached_property
     def changes(self) -> int:
@@ -160,24 +158,36 @@ class Plan:
         tours = self.problem.tours
         return np.divide(tours.start[after] - tours.end[before] - 1, tours.length[before], dtype=np.float64)
 
-    def _paired_units(self) -> Ints:
-        """The unit of each pair."""
+    @cached_property
+    def _dwell_figures(self) -> tuple[float | None, float | None]:
+        dwells = self.dwells()
+        return (round(float(dwells.mean()), DIGITS), float(dwells.min())) if len(dwells) else (None, None)
+
+    @cached_property
+    def _pair_figures(self) -> tuple[int, int]:
         pool, tours = self.problem.pool, self.problem.tours
         codes = self.assignment.astype(np.int64) * len(tours.locations) + tours.location
         if not pool.interchangeable:
             codes = codes[~pool.known[pool.kind[self.assignment], tours.location]]
         codes.sort()
-        return codes[np.diff(codes, prepend=-1) > 0] // len(tours.locations)
+        first = np.ones(len(codes), np.bool_)
+        first[1:] = codes[1:] != codes[:-1]
+        units = codes[first] // len(tours.locations)
+        return len(units), int(np.bincount(units).max(initial=0))
 
 
 def tidy(plan: Plan) -> Plan:
     """Renumber units within each kind, so that the first of the kind are used, in order of first tour."""
     kind = plan.problem.pool.kind
-    used, first_tour, which = np.unique(plan.assignment, return_index=True, return_inverse=True)
-    order = np.lexsort((first_tour, kind[used]))
+    first_tour = np.full(len(kind), len(plan.assignment))
+    np.minimum.at(first_tour, plan.assignment, np.arange(len(plan.assignment)))
+    used = np.flatnonzero(first_tour < len(plan.assignment))
+    order = np.lexsort((first_tour[used], kind[used]))
     kinds = kind[used][order]
     rank = np.arange(len(used)) - np.searchsorted(kinds, kinds)
     by_kind = np.argsort(kind, kind="stable")
-    renamed = np.empty(len(used), dtype=np.int32)
-    renamed[order] = by_kind[np.searchsorted(kind[by_kind], kinds) + rank]
-    return Plan(plan.problem, renamed[which])
+    renamed = np.empty(len(kind), dtype=np.int32)
+    renamed[used[order]] = by_kind[np.searchsorted(kind[by_kind], kinds) + rank]
+    tidied = Plan(plan.problem, renamed[plan.assignment])
+    vars(tidied).update(vars(plan) | vars(tidied))  # the figures already worked out still hold
+    return tidied

@@ -23,6 +23,11 @@ FRONT_CELLS = 6_000_000  # plans times tours
 SECONDS_A_CELL = 1.2e-7  # to choose, renumber and check the front
 
 
+def front_size(tours: int) -> int:
+    """The plans that a front keeps, unless the ends of each unit count are more."""
+    return min(FRONT_PLANS, FRONT_CELLS // tours)
+
+
 def front_of(
     explorations: Sequence[tuple[Exploration, float]],
     request: Request,
@@ -32,9 +37,7 @@ def front_of(
 ) -> Front:
     """Run each exploration for its share of the time that remains. Bounds are those of the first that succeeds."""
     size, done, failures = len(explorations[0][0].problem.tours), list[Exploration](), list[NoPlanError]()
-    working = clock.part(
-        less=min(0.1 * clock.remaining, SECONDS_A_CELL * min(FRONT_CELLS, FRONT_PLANS * size))
-    )
+    working = clock.part(less=min(0.1 * clock.remaining, SECONDS_A_CELL * front_size(size) * size))
     for exploration, share in explorations:
         try:
             exploration.run(working.part(share))
@@ -46,7 +49,7 @@ def front_of(
     clock.tell("Checking the plans")
     main, scorer = done[0], request.scorer
     candidates, seeds = [p for each in done for p in each.plans], [p for each in done for p in each.seeds]
-    chosen = choose_front(candidates, scorer, seeds, min(FRONT_PLANS, FRONT_CELLS // size))
+    chosen = choose_front(candidates, scorer, seeds, front_size(size))
     by_name = None in request.terms  # a plug-in may tell like units apart, so they keep their numbers
     plans = [_checked(plan if by_name else tidy(plan)) for plan in chosen]
     baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..exact.bounds import quick_bounds
+from ..exact.proofs import Prover
 from ..model.demand import counted
 from ..model.errors import InputError
 from ..model.front import PAPER_METHODS, OperatorStats
@@ -159,32 +161,53 @@ class Exploration:
         return PlanProblem(self._breeder)
 
     def _search(self, problem: PlanProblem, clock: Clock) -> None:
-        from ..search.evolution import prepare
+        """Evolve. Partway through, the exact method may start on the fewest units, on a thread of its own."""
+        from ..search.evolution import evolve
 
-        request, stats = self._request, self._breeder.stats
-        algorithm, last_gain, gains = prepare(problem, request.algorithm, request.seed), 0, 0
+        request, archive = self._request, self._breeder.archive
         may_stall = request.generations is None and (request.time_limit is None or request.method == "exact")
-        settled = (
-            request.terms == [Term.UNITS] and min(self._breeder.archive.shelves) == self.problem.fewest_units
-        )
-        algorithm.next()
-        while not (settled or clock.expired or self.generations == request.generations):
-            done = self.generations / request.generations if request.generations else None
-            clock.tell("Searching", done=done, plans=len(self._breeder.archive))
-            algorithm.next()
-            self.generations = algorithm.n_gen - 2
-            if (now := sum(each.improvements for each in stats.values())) > gains:
-                last_gain, gains = self.generations, now
-            elif may_stall and self.generations - last_gain >= STALL:
-                break
-        self.plans, self.stats = problem.plans(), stats
+        settled = request.terms == [Term.UNITS] and min(archive.shelves) == self.problem.fewest_units
+        due, polishing = self._polish_due(clock), None
+        with ThreadPoolExecutor(1) as background:
+            aside = clock.part(0.9)
+            try:
+                steps = evolve(problem, request.algorithm, request.seed, STALL if may_stall else math.inf)
+                for generation in steps:
+                    self.generations = generation
+                    if settled or clock.expired or self.generations == request.generations:
+                        break
+                    done = self.generations / request.generations if request.generations else None
+                    clock.tell("Searching", done=done, plans=len(archive))
+                    if clock.elapsed > due:
+                        prover = Prover(
+                            self.problem, archive.shelves[min(archive.shelves)].plans, self.bounds
+                        )
+                        due, polishing = math.inf, background.submit(prover.polish, aside.part(0.8))
+                    if polishing and polishing.done():
+                        self._take(polishing.result())
+                        polishing = None
+            finally:
+                aside.cancel()
+        if polishing:
+            self._take(polishing.result())
+        self.plans, self.stats = problem.plans(), self._breeder.stats
+
+    def _polish_due(self, clock: Clock) -> float:
+        request = self._request
+        wanted = request.tuning.polish and request.method == "search" and request.operators is None
+        holds = self.problem.pool.interchangeable and Term.PAIRS in request.terms
+        timely = clock.timed and clock.remaining > 3
+        return clock.elapsed + 0.25 * clock.remaining if wanted and holds and timely else math.inf
 
     def _prove(self, clock: Clock) -> None:
-        from ..exact.proofs import Prover
-
         prover = Prover(self.problem, self.plans, self.bounds)
         prover.run(clock)
-        self.bounds = prover.bounds
-        self.seeds += prover.plans
+        self._take(prover)
         self.plans += prover.plans
         self.seeds += [plan for plan in self.plans if self.bounds.gap(plan).proven]
+
+    def _take(self, prover: Prover) -> None:
+        self.bounds = prover.bounds
+        self.seeds += prover.plans
+        for plan in prover.plans:
+            self._breeder.archive.add(plan)

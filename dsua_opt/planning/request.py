@@ -117,4 +117,4 @@ class Request:
         limit = self.time_limit or (
             EXACT_SECONDS if self.method == "exact" else min(60.0, max(10.0, tours / 100))
         )
-        return Clock(limit - min(self.overhead, 0.15 * limit), self.progress)
+        return Clock(limit - min(self.overhead, 0.2 * limit), self.progress)

@@ -60,6 +60,12 @@ def draw_weights(terms: Sequence[Term | None], rng: np.random.Generator) -> Floa
         weights /= max(
             w for w, term in zip(weights, terms, strict=True) if term != Term.UNITS or len(terms) == 1
         )
+    if rng.random() < 0.15:  # an end of the front, where one objective outweighs the others
+        end = rng.choice([at for at, term in enumerate(terms) if term != Term.UNITS] or [0])
+        if terms[end] == Term.PAIRS:
+            weights[np.arange(len(terms)) != end] = 0.03
+        else:
+            weights[end] = 100 if Term.PAIRS in terms else weights[end]
     return weights
 
 

@@ -25,12 +25,8 @@ from .profile import OTHER_SHARE, Profile
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-FROM_ARCHIVE = float(
-    os.environ.get("X_ARCH", 0.75)
-)  # the share of parents that the archive replaces with its best for the aim
-AT_FEWEST = float(
-    os.environ.get("X_FEW", 0.2)
-)  # of those, the share with the fewest units: the plans that planners defend
+FROM_ARCHIVE = 0.8  # the share of parents that the archive replaces with its best for the aim
+AT_FEWEST = 0.2  # of those, the share with the fewest units: the plans that planners defend
 GOLDEN = 0.6180339887498949  # steps of this size visit the unit counts more evenly than random ones
 
 

@@ -46,6 +46,7 @@ class Clock:
     def __init__(self, limit: float | None = None, report: Callable[[Progress], None] | None = None) -> None:
         self._run = _Run(time.monotonic(), report)
         self._limit = self._deadline = math.inf if limit is None else limit
+        self._whole: Clock | None = None
 
     @property
     def elapsed(self) -> float:
@@ -57,6 +58,8 @@ class Clock:
 
     @property
     def remaining(self) -> float:
+        if self._whole is not None:
+            return max(0.0, min(self._whole.remaining, self._deadline - self.elapsed))
         return 0.0 if self.interrupted else max(0.0, self._deadline - self.elapsed)
 
     @property
@@ -71,7 +74,12 @@ class Clock:
         """A clock for one stage: a share of what remains, `less` some seconds, and at `most` so many."""
         stage = copy.copy(self)
         stage._deadline = self.elapsed + min(most, max(0.0, self.remaining - less) * share)
+        stage._whole = self
         return stage
+
+    def cancel(self) -> None:
+        """End this stage now, and every part of it."""
+        self._deadline = 0.0
 
     def tell(self, stage: str, *, done: float | None = None, plans: int | None = None) -> None:
         """Report a stage. Under a time limit, the share `done` is that of the time."""

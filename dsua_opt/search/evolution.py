@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,20 @@ class _Variation(Mutation):  # type: ignore[misc]
         return _genomes(problem._breeder.breed(list(x[:, 0]), random_state))
 
 
-def prepare(problem: PlanProblem, algorithm: object, seed: int) -> Any:
+def evolve(problem: PlanProblem, algorithm: object, seed: int, patience: float) -> Iterator[int]:
+    """Yield the generations done, and go on when asked, until `patience` of them add nothing to the archive."""
+    running, gains, last_gain = _prepare(problem, algorithm, seed), 0, 0
+    while True:
+        running.next()
+        generation = running.n_gen - 2
+        if (now := sum(each.improvements for each in problem._breeder.stats.values())) > gains:
+            gains, last_gain = now, generation
+        yield generation
+        if generation - last_gain >= patience:
+            return
+
+
+def _prepare(problem: PlanProblem, algorithm: object, seed: int) -> Any:
     """NSGA-II, or a copy of the user's algorithm, fitted with our components and ready for `next()`."""
     parts = problem.components()
     if algorithm is None:

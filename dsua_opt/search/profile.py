@@ -16,8 +16,7 @@ DEFAULT_SHARES = {
     "trace": 3.0,
     "add-unit": 2.0,
     "remove-unit": 2.0,
-    "rematch": 0.5,
-    "tabu": 0.5,
+    "tabu": 1.0,
     "climb": 10.0,
 }
 OTHER_SHARE = 2.0
@@ -29,13 +28,15 @@ class Profile:
 
     `ordering` makes further seeds. `shares` say how often each operator is drawn, and 0 drops one.
     `tenure` is the least number of tabu iterations before a tour may return to a unit. `effort` is
-    the number of exchanges that an operator tries on one plan.
+    the number of pairs of units that an operator looks at in one plan. With `polish`, a search under a
+    time limit also runs the exact method at the fewest units, where that is quick.
     """
 
     ordering: Ordering | None = None
     shares: Mapping[str, float] = field(default_factory=lambda: dict(DEFAULT_SHARES))
     tenure: int = 10
     effort: int = 20_000
+    polish: bool = True
 
     def __post_init__(self) -> None:
         whole(self.tenure, "tenure", 0, 10**6)
