@@ -9,10 +9,19 @@ from dsua_opt.model.plan import Plan
 from dsua_opt.search.aim import Aim, AimedOperator
 
 from . import exchanges
-from .annealing import Anneal, settle
+from .annealing import Anneal
+from .trace import settle
 from .workbench import Workbench, some_units
 
 CANDIDATES = 300
+
+
+def with_one_more(plan: Plan, rng: np.random.Generator, aim: Aim) -> tuple[Workbench, int]:
+    """A bench on which an idle unit has been given work, if there is room for one, and the units then in use."""
+    bench = Workbench(plan, rng, aim, some_units(plan, rng, aim), hire=True)
+    idle = np.flatnonzero(bench.state.rosters.size == 0)
+    room = len(idle) and plan.units + 1 in aim.units
+    return bench, plan.units + bool(room and exchanges.employ(*bench.arguments, idle, CANDIDATES))
 
 
 class AddUnit(AimedOperator):
@@ -21,11 +30,7 @@ class AddUnit(AimedOperator):
     name = "add-unit"
 
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        bench = Workbench(plan, rng, aim, some_units(plan, rng, aim), hire=True)
-        idle = np.flatnonzero(bench.state.rosters.size == 0)
-        room = len(idle) and plan.units + 1 in aim.units
-        hired = bool(room and exchanges.employ(*bench.arguments, idle, CANDIDATES))
-        return settle(bench, plan.units + hired, rng, aim)
+        return settle(*with_one_more(plan, rng, aim), rng, aim)
 
 
 class RemoveUnit(AimedOperator):

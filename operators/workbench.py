@@ -20,10 +20,15 @@ IDLE_UNITS = 12  # idle units on the bench, where it matters which units serve
 _NOISE = np.random.default_rng(0).gumbel(size=2048)
 
 
+def effort(plan: Plan, aim: Aim) -> int:
+    """The profile's effort is for up to 1,000 tours, and grows with more, up to three times."""
+    return int(aim.profile.effort * min(3, max(1, len(plan.assignment) / 1000)))
+
+
 def some_units(plan: Plan, rng: np.random.Generator, aim: Aim, first: Ints | None = None) -> Ints:
     """As many units as the effort can do justice to, mostly serving a few locations, and those in `first`."""
     tours, used = plan.problem.tours, np.flatnonzero(np.bincount(plan.assignment))
-    count = int(aim.profile.effort / STEPS_A_TOUR * rng.uniform(0.3, 1.7) * len(used) / len(tours)) + 8
+    count = int(effort(plan, aim) / STEPS_A_TOUR * rng.uniform(0.3, 1.7) * len(used) / len(tours)) + 8
     if count >= len(used):
         return used
     order = rng.permutation(len(tours.locations))
@@ -60,6 +65,7 @@ class Workbench:
         row_of = np.full(len(problem.pool), -1)
         row_of[self.units] = np.arange(len(self.units))
         self.part = np.flatnonzero(row_of[plan.assignment] >= 0)
+        self.steps = min(effort(plan, aim), 10 * len(self.part) ** 2)  # the pairs of units to look at
         rules = rules_of(problem, self.part)
         rosters = rosters_of(rules, row_of[plan.assignment[self.part]], problem.pool.kind[self.units])
         rows, width = rosters.tours.shape
@@ -87,11 +93,6 @@ class Workbench:
     def pairs(self) -> int:
         """The pairs of the whole plan, as the bench stands."""
         return self._elsewhere[0] + int(self.state.totals[PAIRS])
-
-    @property
-    def steps(self) -> int:
-        """The pairs of units to look at; fewer than the effort if there are few tours."""
-        return min(self._aim.profile.effort, 10 * len(self.part) ** 2)
 
     def _lookup(self, location: Ints) -> Lookup:
         problem = self._plan.problem

@@ -88,6 +88,7 @@ class AimedOperator(ABC):
     """A built-in operator. The search gives it an aim; called as a plain operator, it draws its own."""
 
     name: str
+    slow = False  # slow operators start first, so that no thread waits for them at the end
 
     @abstractmethod
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:

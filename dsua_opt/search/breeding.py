@@ -69,8 +69,13 @@ class Breeder:
         low, high = ranges(np.vstack([shelf.costs for shelf in self.archive.shelves.values()]))
         spreads = np.where(high > low, high - low, np.abs(high))
         tasks = [self._task(parent, spreads, rng) for parent in parents]
+        order = sorted(range(len(tasks)), key=lambda at: not getattr(tasks[at].operator, "slow", False))
+        results = dict(
+            zip(order, in_threads(self._work, [tasks[at] for at in order], self._workers), strict=True)
+        )
         children = []
-        for task, (plans, seconds) in zip(tasks, in_threads(self._work, tasks, self._workers), strict=True):
+        for at, task in enumerate(tasks):
+            plans, seconds = results[at]
             if plans:
                 improved = sum(self.archive.add(plan) for plan in plans) > 0
                 calls, improvements, total = self.stats[name := name_of(task.operator)]

@@ -16,6 +16,7 @@ DEFAULT_SHARES = {
     "trace": 3.0,
     "add-unit": 2.0,
     "remove-unit": 2.0,
+    "deepen": 0.6,
     "tabu": 1.0,
     "climb": 10.0,
 }
