@@ -59,7 +59,10 @@ def demand(*, ratio: float, units: float, length: float, handover: float = 0) ->
 def table(
     *, units: float, demands: Iterable[float], lengths: Iterable[float], handover: float = 0
 ) -> list[list[float | None]]:
-    """The paper's Figure 2: a row for each length, a column for each demand. None is outside the condition."""
+    """The paper's Figure 2: a row for each length, a column for each demand.
+
+    None is outside the condition.
+    """
     columns = list(demands)
     dwells = [
         [units * _cover(length, handover, units=units, demand=each) / each - 1 for each in columns]

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic
 
-from dsua_opt.construct.compiled import Rules, hot, inlined
+from dsua_opt.construct.compiled import Rules, hot, inlined, wide
 from dsua_opt.model.arrays import Floats, Ints
 from dsua_opt.model.pool import BARRED, KEEPS
 
@@ -42,7 +42,7 @@ def _count_bits(_: Any, bits: Any) -> Any:
 def _draw(state: State, below: int) -> int:
     """A random whole number from 0 to below - 1, by a 64-bit congruential generator's high bits."""
     state.random[0] = state.random[0] * U(6364136223846793005) + U(1442695040888963407)
-    return int(np.int64(((state.random[0] >> U(32)) * U(below)) >> U(32)))
+    return wide(((state.random[0] >> U(32)) * U(below)) >> U(32))
 
 
 @inlined
@@ -99,9 +99,9 @@ def _adopt(rules: Rules, look: Lookup, state: State, side: int, size: int, row: 
 @hot
 def measure_all(rules: Rules, look: Lookup, prices: Prices, state: State) -> None:
     """Bring the gaps, figures and totals up to date with the rosters."""
-    rosters, side = state.rosters, np.int64(0)
+    rosters, side = state.rosters, wide(0)
     for row in range(len(rosters.size)):
-        size = np.int64(rosters.size[row])
+        size = wide(rosters.size[row])
         for at in range(size):
             state.trial[side, at] = rosters.tours[row, at]
         _measure(rules, look, prices, state, side, size, rosters.kind[row])
@@ -131,8 +131,8 @@ def _try(rules: Rules, look: Lookup, prices: Prices, state: State, move: Exchang
 def _commit(rules: Rules, look: Lookup, state: State, move: Exchange) -> None:
     """Make the exchange that was last tried."""
     size, gained = state.rosters.size, (move.b_to - move.b_from) - (move.a_to - move.a_from)
-    _adopt(rules, look, state, np.int64(0), size[U(move.a)] + gained, move.a)
-    _adopt(rules, look, state, np.int64(1), size[U(move.b)] - gained, move.b)
+    _adopt(rules, look, state, wide(0), size[U(move.a)] + gained, move.a)
+    _adopt(rules, look, state, wide(1), size[U(move.b)] - gained, move.b)
 
 
 @inlined
@@ -150,13 +150,16 @@ def _two_rows(look: Lookup, state: State) -> tuple[int, int]:
         low, high = max(0, tour - count // 16 - 2), min(count, tour + count // 16 + 2)
         other = low + _draw(state, high - low)
     else:
-        return int(np.int64(state.rosters.row_of[U(tour)])), _draw(state, len(state.rosters.size))
-    return int(np.int64(state.rosters.row_of[U(tour)])), int(np.int64(state.rosters.row_of[U(other)]))
+        return wide(state.rosters.row_of[U(tour)]), _draw(state, len(state.rosters.size))
+    return wide(state.rosters.row_of[U(tour)]), wide(state.rosters.row_of[U(other)])
 
 
 @inlined
 def _find_cuts(state: State, a: int, b: int) -> int:
-    """List the cuts of two rows, from the one before every tour to the one after. Return the last's number."""
+    """List the cuts of two rows, from the one before every tour to the one after.
+
+    Return the last's number.
+    """
     i, j, count, our_bits, their_bits = U(0), U(0), U(0), U(0), U(0)
     for _ in range(state.rosters.size[U(a)] + state.rosters.size[U(b)] + 1):
         ours, theirs = state.gaps[U(a), i], state.gaps[U(b), j]
@@ -167,7 +170,7 @@ def _find_cuts(state: State, a: int, b: int) -> int:
         our_bits = (our_bits & (cut - U(1))) | (ours["next"] * step)
         their_bits = (their_bits & (cut - U(1))) | (theirs["next"] * (U(1) - step))
         i, j, count = i + step, j + U(1) - step, count + cut
-    return int(np.int64(count)) - 1
+    return wide(count) - 1
 
 
 @inlined
@@ -261,7 +264,7 @@ def anneal(
         heat *= cooling
         a, b = _two_rows(look, state)
         stay = -heat * (look.noise[U(_draw(state, len(look.noise)))] + INERTIA)
-        move, rise = _choose(rules, look, prices, state, a, b, shapes, heat, stay, np.int64(0))
+        move, rise = _choose(rules, look, prices, state, a, b, shapes, heat, stay, wide(0))
         if rise < math.inf and _try(rules, look, prices, state, move) < rise + 0.5 * prices.pair + 1e-3:
             _commit(rules, look, state, move)
             if step >= next_record and _record(state, records):
@@ -273,7 +276,8 @@ def trace(
     rules: Rules, look: Lookup, prices: Prices, state: State, records: Records,
     steps: int, more_pairs: float, period: float,
 ) -> None:  # fmt: skip
-    """Walk along the front by `more_pairs`, by raising the price of dwell while pairs lag and lowering it if not.
+    """Walk along the front by `more_pairs`, by raising the price of dwell while pairs lag and
+    lowering it if not.
 
     `period` is the dwell of one period of rest. The walk stays cold enough to notice one.
     """
@@ -283,7 +287,7 @@ def trace(
         price = prices.dwell[0] * math.exp(0.03 * max(-2.0, min(2.0, lag)))
         prices.dwell[0] = max(0.02, min(4 / period, price))
         heat = min(0.08, 0.3 * prices.dwell[0] * period)
-        anneal(rules, look, prices, state, records, np.int64(EVERY_SHAPE), steps // stages + 1, heat, heat)
+        anneal(rules, look, prices, state, records, wide(EVERY_SHAPE), steps // stages + 1, heat, heat)
 
 
 @inlined
@@ -301,13 +305,13 @@ def tabu_search(
     A tour may not go back to the row that it left until its tenure is over, unless that gives a better
     plan than any so far (aspiration).
     """
-    rosters, lowest, shapes = state.rosters, _cost(prices, state), np.int64(EVERY_SHAPE)
+    rosters, lowest, shapes = state.rosters, _cost(prices, state), wide(EVERY_SHAPE)
     _copy(rosters.row_of, memory.best)
     for iteration in range(iterations):
         chosen, least = Exchange(0, 0, 0, 0, 0, 0), math.inf
         for _ in range(candidates):
             a, b = _two_rows(look, state)
-            move, rise = _choose(rules, look, prices, state, a, b, shapes, 1e-4, least, np.int64(0))
+            move, rise = _choose(rules, look, prices, state, a, b, shapes, 1e-4, least, wide(0))
             if rise < math.inf:
                 aspires = _cost(prices, state) + rise < lowest - 1e-4
                 if aspires or not _is_tabu(state, memory, move, iteration):
@@ -347,10 +351,10 @@ def _make(rules: Rules, look: Lookup, prices: Prices, state: State, move: Exchan
 @hot
 def employ(rules: Rules, look: Lookup, prices: Prices, state: State, idle: Ints, candidates: int) -> bool:
     """Give work to one of the idle rows, by its best exchange with some random rows."""
-    chosen, least, shapes = Exchange(0, 0, 0, 0, 0, 0), math.inf, np.int64(EVERY_SHAPE)
+    chosen, least, shapes = Exchange(0, 0, 0, 0, 0, 0), math.inf, wide(EVERY_SHAPE)
     for _ in range(candidates):
         a, b = _draw(state, len(state.rosters.size)), idle[_draw(state, len(idle))]
-        move, rise = _choose(rules, look, prices, state, a, b, shapes, 0.02, least, np.int64(1))
+        move, rise = _choose(rules, look, prices, state, a, b, shapes, 0.02, least, wide(1))
         if rise < least:
             chosen, least = move, rise
     if least < math.inf:
@@ -369,11 +373,11 @@ def vacate(rules: Rules, look: Lookup, prices: Prices, state: State, row: int) -
     while size[row]:
         chosen, least, start = Exchange(0, 0, 0, 0, 0, 0), math.inf, state.gaps[row, 0]["start"]
         for other in range(len(size)):
-            cut = np.int64(0)
+            cut = wide(0)
             while state.gaps[other, cut]["start"] <= start:
                 cut += 1
             if other != row and size[other] and state.gaps[other, cut]["ready"] <= start:
-                move = Exchange(row, np.int64(0), np.int64(size[row]), other, cut, np.int64(size[other]))
+                move = Exchange(row, wide(0), wide(size[row]), other, cut, wide(size[other]))
                 rise = _try(rules, look, prices, state, move) + _draw(state, 1000) * 1e-6
                 if rise < least:
                     chosen, least = move, rise
@@ -389,12 +393,12 @@ def scatter(rules: Rules, look: Lookup, prices: Prices, state: State, move_of: I
 
     `move_of[row]` becomes the number of the row's exchange, and `rises` has its change in cost.
     """
-    made, shapes = 0, np.int64(EVERY_SHAPE)
+    made, shapes = 0, wide(EVERY_SHAPE)
     for attempt in range(200 * len(rises)):
         a, b = _two_rows(look, state)
         if made < len(rises) and move_of[a] < 0 and move_of[b] < 0:
             heat, bar = (100.0, math.inf) if attempt % 2 else (0.1, 0.0)
-            move, rise = _choose(rules, look, prices, state, a, b, shapes, heat, bar, np.int64(0))
+            move, rise = _choose(rules, look, prices, state, a, b, shapes, heat, bar, wide(0))
             if rise < math.inf:
                 move_of[a], move_of[b], rises[made] = made, made, _make(rules, look, prices, state, move)
                 made += 1

@@ -55,7 +55,9 @@ class Lookup(NamedTuple):
 
 
 class State(NamedTuple):
-    """`figures[row]` always equals the row's cost (but for dwell), pairs and sum of dwells, and `totals` their sum."""
+    """`figures[row]` always equals the row's cost (but for dwell), pairs and sum of dwells, and
+    `totals` their sum.
+    """
 
     rosters: Rosters
     gaps: np.ndarray  # by row and place

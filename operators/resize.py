@@ -17,7 +17,9 @@ CANDIDATES = 300
 
 
 def with_one_more(plan: Plan, rng: np.random.Generator, aim: Aim) -> tuple[Workbench, int]:
-    """A bench on which an idle unit has been given work, if there is room for one, and the units then in use."""
+    """A bench on which an idle unit has been given work, if there is room for one, and the units
+    then in use.
+    """
     bench = Workbench(plan, rng, aim, some_units(plan, rng, aim), hire=True)
     idle = np.flatnonzero(bench.state.rosters.size == 0)
     room = len(idle) and plan.units + 1 in aim.units

@@ -11,18 +11,21 @@ from typing import Annotated
 import typer
 
 from ..model.errors import DsuaError, InputError, PluginError
-from . import bounds, check, example, export, ratio, replan, report, solve, sweep, tune
+from . import bounds, check, example, export, generate, ratio, replan, report, rolling, solve, sweep, tune
 from .terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, Messages, complain
 
 app = typer.Typer(
-    help="Rotation planning: the trade-off between units, locations per unit and dwell.\n\nStart with: dsua example",
+    help=(
+        "Rotation planning: the trade-off between units, locations per unit and dwell.\n\nStart "
+        "with: dsua example"
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (example, solve, export, report, check, replan, bounds, ratio, sweep, tune):
+for module in (example, solve, export, report, check, replan, bounds, ratio, sweep, tune, rolling, generate):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

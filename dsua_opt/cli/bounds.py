@@ -46,7 +46,8 @@ def command(
     settings = inputs.search(Searching(max_units=max_units, time_limit=time_limit), starts=starts)
     problem, bounds = bounded(inputs.problem(rules), Request(**settings))
     say(
-        f"No fewer than {counted(bounds.units, 'unit')} can cover these {counted(len(problem.tours), 'tour')}."
+        f"No fewer than {counted(bounds.units, 'unit')} can cover these "
+        f"{counted(len(problem.tours), 'tour')}."
     )
     say(*bound_words(bounds, bounds.units), "", f"The tours that force it in period {bounds.busiest_period}:")
     starts_at: dict[str, Counter[int]] = {}

@@ -28,7 +28,10 @@ def command(
     ] = None,
     reading: Reading,
 ) -> None:
-    """List every rule that a plan breaks, and set its figures beside the bounds."""
+    """Audit any plan.
+
+    Lists every rule that it breaks, and sets its figures beside the bounds.
+    """
     from ..files.tours_file import read_plan, read_plans
     from ..planning.audit import check
     from .inputs import Inputs

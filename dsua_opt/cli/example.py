@@ -37,18 +37,24 @@ def command(
     """Write a starter file."""
     from importlib.resources import files
 
-    from ..files.atomic import write_text
-    from ..files.grid import read_bytes
-
     if name not in EXAMPLES:
         raise InputError(
-            f'there is no example "{name}"; choose from {", ".join(EXAMPLES)}, and name the file with --output.'
+            f'there is no example "{name}"; choose from {", ".join(EXAMPLES)}, and name the file '
+            "with --output."
         )
     file, about, usage = EXAMPLES[name]
     target, text = output or Path(file), files("dsua_opt.examples").joinpath(file).read_bytes().decode()
+    write_new(target, text)
+    say(f"Wrote {target}: {about}. Try:", f"  {usage.format(shlex.quote(str(target)))}")
+
+
+def write_new(target: Path, text: str) -> None:
+    """Write a text file, unless another is there."""
+    from ..files.atomic import write_text
+    from ..files.grid import read_bytes
+
     if target.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        raise InputError(f"the example is plain text; end its name in {Path(file).suffix}.")
+        raise InputError(f"this is plain text; do not end its name in {target.suffix}.")
     if target.exists() and read_bytes(target) != text.encode():
         raise InputError(f"{target} already exists; move it, or give another --output.")
     write_text(target, text)
-    say(f"Wrote {target}: {about}. Try:", f"  {usage.format(shlex.quote(str(target)))}")

@@ -28,7 +28,8 @@ def _length_rule(text: str, option: str) -> LengthRule:
     first, dots, last = (part.strip() for part in where.partition(".."))
     if not where or not re.fullmatch("[0-9]{1,9}", length):
         raise InputError(
-            f'{option} is "{text}"; write it like {"Alpha=9" if option == "--length-at" else "2032-01..2033-03=15"}.'
+            f'{option} is "{text}"; write it like '
+            f"{'Alpha=9' if option == '--length-at' else '2032-01..2033-03=15'}."
         )
     if option == "--length-at":
         return LengthRule(int(length), location=where)
@@ -59,6 +60,11 @@ class Inputs:
 
     def demand(self) -> Demand | None:
         return read_demand(self.files["demand"], **self._read) if "demand" in self.files else None
+
+    def needed_demand(self) -> Demand:
+        if (demand := self.demand()) is None:
+            raise InputError("the demand table is missing; `dsua example` writes one to try.")
+        return demand
 
     def tours(self) -> Tours | None:
         return read_tours(self.files["tours"], **self._read) if "tours" in self.files else None

@@ -22,7 +22,8 @@ def values_of(text: str, option: str) -> list[str]:
         low, high, step = (Fraction(each or 1) for each in found.groups()) if found else (Fraction(0),) * 3
         if not step or not 0 <= (high - low) / step < MOST_VALUES:
             raise InputError(
-                f'{option} has "{item}"; write a rising range like 9..15 or 1..3/0.25, of at most {MOST_VALUES} values.'
+                f'{option} has "{item}"; write a rising range like 9..15 or 1..3/0.25, of at most '
+                f"{MOST_VALUES} values."
             )
         values += [f"{float(low + at * step):.12g}" for at in range(int((high - low) / step) + 1)]
     if not values:

@@ -28,7 +28,10 @@ def command(
     handover_days: Annotated[float | None, Option(metavar="DAYS", help="The same, in days.")] = None,
     period_days: Annotated[float, Option(metavar="DAYS", help="Days in a period.")] = 30.5,
 ) -> None:
-    """Steady-state arithmetic: give two of --units, --demand and --ratio, and get the third."""
+    """Do steady-state arithmetic.
+
+    Give two of --units, --demand and --ratio, and get the third.
+    """
     from .. import steady
     from ..model.policy import parse_dwell
 
@@ -53,12 +56,14 @@ def command(
     if units is None:
         exact = steady.units(ratio=dwell, demand=demands[0], **tour)
         say(
-            f"{math.ceil(exact - 1e-9)} units sustain a demand of {demands[0]:g} at a dwell of 1:{dwell:g} or better (exactly {exact:.4f})."
+            f"{math.ceil(exact - 1e-9)} units sustain a demand of {demands[0]:g} at a dwell of "
+            f"1:{dwell:g} or better (exactly {exact:.4f})."
         )
         return _groups(math.ceil(exact - 1e-9), demands[0])
     exact = steady.demand(ratio=dwell, units=units, **tour)
     say(
-        f"{units:g} units sustain a demand of {math.floor(exact + 1e-9)} at a dwell of 1:{dwell:g} or better (exactly {exact:.4f})."
+        f"{units:g} units sustain a demand of {math.floor(exact + 1e-9)} at a dwell of 1:{dwell:g} "
+        f"or better (exactly {exact:.4f})."
     )
     return _groups(units, math.floor(exact + 1e-9))
 

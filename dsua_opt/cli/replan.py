@@ -7,7 +7,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..model.errors import InputError
 from .options import DemandOption, FleetOption, Reading, Rules, Searching, Text, grouped
 
 
@@ -26,16 +25,17 @@ def command(
     searching: Searching,
     reading: Reading,
 ) -> None:
-    """Plan again for new demand, keeping every tour that has begun. Changes are a further objective."""
+    """Plan again for new demand.
+
+    Every tour that has begun stays, and changes to the plan are a further objective.
+    """
     from ..files.tours_file import read_plan
     from ..planning.replanning import REPLAN_OBJECTIVES, replan_checked
     from .inputs import Inputs
     from .outcome import run_and_save
 
     inputs = Inputs(demand, reading, fleet=fleet)
-    policy, needs, units = inputs.policy(rules), inputs.demand(), inputs.fleet()
-    if needs is None:
-        raise InputError("give the new demand with --demand.")
+    policy, needs, units = inputs.policy(rules), inputs.needed_demand(), inputs.fleet()
     tours = read_plan(current, plan, calendar=needs.calendar, **inputs.common)
     settings = inputs.search(searching) | {"method": "search", "starts": "latest"}
     if searching.objectives is None:

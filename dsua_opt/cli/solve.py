@@ -42,7 +42,10 @@ def command(
     searching: Searching,
     reading: Reading,
 ) -> None:
-    """Find the plans that trade units against locations per unit and dwell."""
+    """Find the front of plans.
+
+    The plans trade units against locations per unit and dwell, and none breaks a rule.
+    """
     from ..files.tours_file import read_plan
     from ..planning.solving import solve_problem
     from .inputs import Inputs

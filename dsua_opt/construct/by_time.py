@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints, groups, overlaps
 from ..model.problem import Problem
-from .compiled import OPEN, Rules, hot, inlined, kernel, rules_of
+from .compiled import OPEN, Rules, hot, inlined, kernel, rules_of, wide
 
 _NEVER = np.iinfo(np.int32).max
 
@@ -74,12 +74,12 @@ def sweep_by_time(problem: Problem, weights: Weights, units: int) -> Ints:
 def _sweep(rules: Rules, sweep: _Sweep, weights: Weights) -> None:
     units = len(sweep.kind)
     rested, at_home, abroad = np.empty(units, np.int64), np.empty(units), np.empty(units)
-    first = np.int64(0)
+    first = wide(0)
     while first < len(rules.start):
         stop = first
         while stop < len(rules.start) and rules.start[stop] == rules.start[first]:
             sweep.needed[rules.location[stop]] = sweep.later_peak[stop]
-            unit = np.int64(sweep.unit_of[stop])
+            unit = wide(sweep.unit_of[stop])
             if unit != OPEN:
                 _take(rules, sweep, unit, stop)
                 sweep.due[unit] = sweep.next_lock[stop]
@@ -91,7 +91,7 @@ def _sweep(rules: Rules, sweep: _Sweep, weights: Weights) -> None:
             for at in np.argsort(at_home[:count], kind="mergesort"):
                 if abroad[at] <= bar:
                     _return_home(rules, sweep, rested[at], first, stop)
-        head = np.int64(0)
+        head = wide(0)
         for tour in range(first, stop):
             while head < count and _blocked(rules, sweep, rested[order[head]], rules.start[tour]):
                 head += 1

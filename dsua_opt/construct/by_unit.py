@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.arrays import Ints
 from ..model.problem import Problem
-from .compiled import OPEN, Rules, hot, inlined, rules_of
+from .compiled import OPEN, Rules, hot, inlined, rules_of, wide
 
 
 class _Queue(NamedTuple):
@@ -56,12 +56,12 @@ def fill_by_unit(problem: Problem, patience: float) -> Ints:
 def _fill(rules: Rules, filling: _Filling, kinds: Ints, patience: float) -> None:
     count, next_lock = len(filling.unit_of), 0
     for unit in range(len(kinds)):
-        kind, size = kinds[unit], np.int64(0)
+        kind, size = kinds[unit], wide(0)
         while next_lock < len(filling.locked) and filling.unit_of[filling.locked[next_lock]] == unit:
             filling.taken[size] = filling.locked[next_lock]
             size, next_lock = size + 1, next_lock + 1
         while not filling.spent[kind]:
-            tour = _first_open(rules, filling, filling.everywhere, np.int64(0), count, kind, size)
+            tour = _first_open(rules, filling, filling.everywhere, wide(0), count, kind, size)
             if tour == OPEN:
                 filling.spent[kind] = size == 0
                 break

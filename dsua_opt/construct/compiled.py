@@ -17,6 +17,8 @@ from ..model.problem import Problem
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 OPEN = -1  # in an assignment, a tour that has no unit yet
+# Numba compiles a kernel anew for each width of integer, and for each constant, that it is passed.
+wide = cast(Callable[[Any], int], np.int64)
 
 
 def _compiler(**options: object) -> Callable[[Function], Function]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Ints
 from ..model.problem import Problem
-from .compiled import OPEN, Rosters, Rules, hot, inlined, rosters_of, rules_of
+from .compiled import OPEN, Rosters, Rules, hot, inlined, rosters_of, rules_of, wide
 
 _WAITING, _USED, _LOSS, _LEAST = range(4)
 _IMMOVABLE = 1 << 50
@@ -89,10 +89,10 @@ def _repair(rules: Rules, state: _State, units: int, steps: int, seed: int) -> N
             return
         at = np.random.randint(0, counts[_WAITING])
         tour = state.waiting[at]
-        row, cost = _cheapest(rules, state, tour, np.int64(OPEN), counts[_USED] < units)
+        row, cost = _cheapest(rules, state, tour, wide(OPEN), counts[_USED] < units)
         relief = np.random.randint(0, len(rosters.size))  # an idle unit may take over a whole roster
         if cost > 0 and rosters.size[relief] == 0 and rules.fits[rosters.kind[relief], rules.slot[tour]]:
-            other, other_cost = _cheapest(rules, state, tour, relief, np.bool_(False))
+            other, other_cost = _cheapest(rules, state, tour, relief, relief == OPEN)
             if other != OPEN and other_cost <= cost:
                 _take_over(rules, state, other, relief)
                 row, cost = relief, other_cost

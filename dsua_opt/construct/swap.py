@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.arrays import Ints
 from ..model.plan import Plan
-from .compiled import OPEN, Rosters, Rules, hot, inlined, rosters_of, rules_of
+from .compiled import OPEN, Rosters, Rules, hot, inlined, rosters_of, rules_of, wide
 
 
 def swap(plan: Plan, give_up: Callable[[], bool] = bool) -> Plan | None:
@@ -33,7 +33,7 @@ def _pass(rules: Rules, rosters: Rosters, by_location: Ints, location_starts: In
     swapped = False
     for tour in range(len(by_location)):
         row, home = rosters.row_of[tour], rules.location[tour]
-        stray = _next_stray(rules, rosters, row, home, np.int64(OPEN))
+        stray = _next_stray(rules, rosters, row, home, wide(OPEN))
         while stray != OPEN:
             saved = _adds_pair(rules, rosters, row, stray, rules.location[stray])
             for local in by_location[location_starts[home] : location_starts[home + 1]]:
@@ -57,7 +57,7 @@ def _pass(rules: Rules, rosters: Rosters, by_location: Ints, location_starts: In
 def _next_stray(rules: Rules, rosters: Rosters, row: int, home: int, after: int) -> int:
     for tour in rosters.tours[row, : rosters.size[row]]:
         if tour > after and rules.location[tour] != home:
-            return int(np.int64(tour))
+            return wide(tour)
     return OPEN
 
 

@@ -105,7 +105,7 @@ class _Starts:
         return np.rint(values[: len(self.latest)]).astype(np.int64)
 
     def units(self, counts: Ints) -> int:
-        return round(self.on_units @ self.values(counts))
+        return round(float(self.on_units @ self.values(counts)))
 
     def rounded(self, values: Floats, clock: Clock) -> Ints:
         """Round a relaxation. Cover bounds differences of counts, so any one threshold a row keeps it.

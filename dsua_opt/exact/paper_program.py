@@ -26,7 +26,9 @@ MOST_ENTRIES = 50_000_000
 
 
 class ProgramResult(NamedTuple):
-    """The best plan found, if any; a bound on the objective (infinite if there is no plan); and if they meet."""
+    """The best plan found, if any; a bound on the objective (infinite if there is no plan); and if
+    they meet.
+    """
 
     plan: Plan | None
     bound: float
@@ -63,7 +65,9 @@ class PaperProgram:
         within(entries, MOST_ENTRIES, "entries in the paper's program", "use the exact method")
 
     def _program(self) -> Program:
-        """Columns: x (on tour) and y (starts) by unit, location and period; v by unit and location; z by unit."""
+        """Columns: x (on tour) and y (starts) by unit, location and period; v by unit and location;
+        z by unit.
+        """
         units, places, periods = self._shape
         cells, eye, kron = units * places * periods, sparse.eye_array, sparse.kron
 
@@ -124,7 +128,10 @@ class PaperProgram:
         return ProgramResult(plan, max(0, rounded_up(solution.bound)), solution.optimal)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write an .lp or .mps file. Columns are named as in the paper, such as y_unit_location_period, from 1."""
+        """Write an .lp or .mps file.
+
+        Columns are named as in the paper, such as y_unit_location_period, from 1.
+        """
         target = Path(path)
         if target.suffix not in (".lp", ".mps"):
             raise InputError(f"{target} must end in .lp or .mps.")

@@ -26,7 +26,10 @@ class Prices(NamedTuple):
 
 
 class Priced(NamedTuple):
-    """No roster is worth more than `ceiling`. `sets` gives the worth of a roster in some good location sets."""
+    """No roster is worth more than `ceiling`.
+
+    `sets` gives the worth of a roster in some good location sets.
+    """
 
     ceiling: float
     sets: dict[frozenset[int], float]
@@ -85,7 +88,7 @@ def worth_of_sets(slots: Slots, prices: Prices, sets: list[frozenset[int]]) -> F
             back = np.searchsorted(periods, slots.ready[slot])
             arriving[back] = np.maximum(arriving[back], taken)
             best = np.maximum(best, taken + prices.span * periods[step])
-    return best - prices.pair * np.array([len(each) for each in sets])
+    return np.asarray(best - prices.pair * np.array([len(each) for each in sets]))
 
 
 def _join(parts: list[_Labels]) -> _Labels:

@@ -153,7 +153,8 @@ def _without_totals(file: str, names: list[str], counts: Ints) -> np.ndarray:
             kept[at] = False
         elif "total" in names[at].casefold():
             raise InputError(
-                f"{file}: {quoted(names[at])} is named like a total but is not the sum of the other locations; "
+                f"{file}: {quoted(names[at])} is named like a total but is not the sum of the other "
+                "locations; "
                 "delete it if it is a subtotal, or rename it."
             )
     for name in dict.fromkeys(name for name, keep in zip(names, kept, strict=True) if not keep):

@@ -64,7 +64,8 @@ def policy_record(policy: Policy) -> Record:
 
 
 def policy_from(record: Record) -> Policy:
-    return Policy(**record | {"lengths": [LengthRule(**rule) for rule in record.get("lengths", ())]})
+    lengths = [LengthRule(**rule) for rule in record["lengths"]]
+    return Policy(record["length"], record["dwell"], handover=record["handover"], lengths=lengths)
 
 
 def tours_record(tours: Tours) -> Record:

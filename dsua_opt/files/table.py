@@ -51,7 +51,7 @@ def table_with(
     }
     taken = {key(header) for name, header in options.columns.items() if name in wanted}
     for index, row in enumerate(grid.rows[:TITLE_ROWS]):
-        keys, columns = [key(cell) for cell in row[:1000]], {}
+        keys, columns = [key(cell) for cell in row[:1000]], dict[str, int]()
         for name, spellings in wanted.items():
             free = (
                 each for each in spellings if each in keys and (name in options.columns or each not in taken)

@@ -87,19 +87,20 @@ class Demand:
             f"peak demand {totals.max():,} in {label(self.first + int(totals.argmax()))}"
         )
 
-    def to_frame(self) -> pd.DataFrame:
+    def rows(self) -> list[dict[str, str | int]]:
         """Long form: location, period, demand, and type where there are types."""
+        labels, typed = [self.calendar.label(period) for period in self.periods], any(self.types)
+        return [
+            {"location": location, "period": label, "demand": count} | ({"type": kind} if typed else {})
+            for location, kind, counts in zip(self.locations, self.types, self.counts.tolist(), strict=True)
+            for label, count in zip(labels, counts, strict=True)
+        ]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The `rows`, as a data frame."""
         import pandas as pd
 
-        width = len(self.periods)
-        columns = {
-            "location": np.repeat(self.locations, width),
-            "period": np.tile([self.calendar.label(period) for period in self.periods], len(self.counts)),
-            "demand": self.counts.ravel(),
-        }
-        if any(self.types):
-            columns["type"] = np.repeat(self.types, width)
-        return pd.DataFrame(columns)
+        return pd.DataFrame(self.rows())
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -21,7 +21,10 @@ SHOWN_UNITS = 12
 
 
 def colours(plan: Plan) -> list[str]:
-    """A colour for each location. The busiest take the palette, and the others lighter and darker shades of it."""
+    """A colour for each location.
+
+    The busiest take the palette, and the others lighter and darker shades of it.
+    """
     tours = plan.problem.tours
     busy = np.bincount(tours.location, tours.length, len(tours.locations))
     shades = []
@@ -119,10 +122,18 @@ def front_figure(front: Front) -> Any:
             name="highest dwell possible",
         )
     figure.add_scatter(
-        x=[plan.units for plan in front], y=[place(plan) for plan in front], mode="markers", name="front",
-        hovertext=[f"{name}: {_figures(plan)}" for name, plan in zip(front.ids, front, strict=True)], hoverinfo="text",
-        marker={"color": [plan.locations_per_unit for plan in front], "colorscale": "Viridis", "colorbar": {"title": "locations<br>per unit"}},
-    )  # fmt: skip
+        x=[plan.units for plan in front],
+        y=[place(plan) for plan in front],
+        mode="markers",
+        name="front",
+        hovertext=[f"{name}: {_figures(plan)}" for name, plan in zip(front.ids, front, strict=True)],
+        hoverinfo="text",
+        marker={
+            "color": [plan.locations_per_unit for plan in front],
+            "colorscale": "Viridis",
+            "colorbar": {"title": "locations<br>per unit"},
+        },
+    )
     for (name, baseline), symbol in zip(
         front.baselines.items(), ("x", "cross", "square", "diamond", "star"), strict=False
     ):
@@ -151,7 +162,10 @@ def _table(caption: str, rows: list[tuple[str, str]]) -> str:
         f'<tr><th>{escape(name)}</th><td style="text-align:left">{escape(text)}</td></tr>'
         for name, text in rows
     )
-    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(caption)}</b></p><table>{cells}</table></div>'
+    return (
+        '<div class="tex2jax_ignore '
+        f'mathjax_ignore"><p><b>{escape(caption)}</b></p><table>{cells}</table></div>'
+    )
 
 
 def plan_html(plan: Plan) -> str:

@@ -103,9 +103,17 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
         *(_differences(plan, fixed) if fixed else ()),
     ]
     return Audit(
-        tuple(broken), len(plan), built.units, built.pairs, built.average_dwell, built.unit_dwell, built.min_dwell,
-        quick_bounds(own, [built.units] if built.units >= own.fewest_units else []), None, None if broken else built,
-    )  # fmt: skip
+        tuple(broken),
+        len(plan),
+        built.units,
+        built.pairs,
+        built.average_dwell,
+        built.unit_dwell,
+        built.min_dwell,
+        quick_bounds(own, [built.units] if built.units >= own.fewest_units else []),
+        None,
+        None if broken else built,
+    )
 
 
 def _differences(plan: Tours, fixed: Tours) -> Iterator[Violation]:

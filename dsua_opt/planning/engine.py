@@ -35,7 +35,10 @@ def front_of(
     marked: Mapping[str, Baseline] | None = None,
     free: FreeStarts | None = None,
 ) -> Front:
-    """Run each exploration for its share of the time that remains. Bounds are those of the first that succeeds."""
+    """Run each exploration for its share of the time that remains.
+
+    Bounds are those of the first that succeeds.
+    """
     size, done, failures = len(explorations[0][0].problem.tours), list[Exploration](), list[NoPlanError]()
     working = clock.part(less=min(0.1 * clock.remaining, SECONDS_A_CELL * front_size(size) * size))
     for exploration, share in explorations:
@@ -63,10 +66,19 @@ def front_of(
         for name in main.stats
     }
     run = Run(
-        request.method, request.starts, request.seed, max(each.max_units for each in done), request.time_limit,
-        request.generations, main.generations, round(clock.elapsed, 3), clock.interrupted, stats,
-        profile_record(request.tuning), _versions(),
-    )  # fmt: skip
+        request.method,
+        request.starts,
+        request.seed,
+        max(each.max_units for each in done),
+        request.time_limit,
+        request.generations,
+        main.generations,
+        round(clock.elapsed, 3),
+        clock.interrupted,
+        stats,
+        profile_record(request.tuning),
+        _versions(),
+    )
     scores, bounds = [scorer.scores(plan) for plan in chosen], replace(main.bounds, free_starts=free)
     return Front(
         main.problem,

@@ -110,10 +110,13 @@ class Exploration:
             )
             if limit is not None and fewest.units > limit:
                 raise NoPlanError(
-                    f"no plan within {counted(limit, 'unit')} was found in the time, though none is proven impossible. "
+                    f"no plan within {counted(limit, 'unit')} was found in the time, though none is "
+                    "proven impossible. "
                     f"The fewest found is {fewest.units:,}, and the bound is {problem.fewest_units:,}."
                 )
         self.seeds += [fewest, *self.baselines.values()]
+        if limit is None and request.extra_units is not None:
+            limit = fewest.units + request.extra_units
         limit = limit or max([default_max_units(problem, fewest.units), *given])
         self.max_units = min(limit, len(problem.pool), len(problem.tours))
         self.bounds = quick_bounds(
@@ -132,7 +135,8 @@ class Exploration:
             )
         if limit is not None and plan.units > limit:
             raise NoPlanError(
-                f"{method} needs {plan.units:,} units, above the limit of {limit:,}; the search may need fewer."
+                f"{method} needs {plan.units:,} units, above the limit of {limit:,}; the search may "
+                "need fewer."
             )
         self.plans, self.seeds, self.max_units = [plan], [], max(self.max_units, plan.units)
 

@@ -24,13 +24,13 @@ from ..model.tours import Tours
 log = logging.getLogger("dsua_opt")
 
 
-def _is_table(source: object) -> bool:
+def is_table(source: object) -> bool:
     return isinstance(source, str | os.PathLike) or hasattr(source, "columns") or hasattr(source, "read")
 
 
 def as_demand(source: Any) -> Demand:
     return (
-        source if isinstance(source, Demand) else read_demand(source) if _is_table(source) else Demand(source)
+        source if isinstance(source, Demand) else read_demand(source) if is_table(source) else Demand(source)
     )
 
 
@@ -39,18 +39,18 @@ def as_fleet(source: Any) -> Fleet | None:
         source
         if isinstance(source, Fleet | None)
         else read_fleet(source)
-        if _is_table(source)
+        if is_table(source)
         else Fleet(source)
     )
 
 
 def as_tours(source: Any) -> Tours:
-    return source if isinstance(source, Tours) else read_tours(source) if _is_table(source) else Tours(source)
+    return source if isinstance(source, Tours) else read_tours(source) if is_table(source) else Tours(source)
 
 
 def as_plan(source: Any, problem_calendar: Calendar | None) -> Tours:
     """A plan as tours that name their units."""
-    if _is_table(source):
+    if is_table(source):
         return read_plan(source, calendar=problem_calendar)
     if isinstance(source, Plan):
         return source.to_tours()

@@ -1,4 +1,7 @@
-"""What would let a fleet that is too small staff the tours. Each remedy is backed by a plan that was built."""
+"""What would let a fleet that is too small staff the tours.
+
+Each remedy is backed by a plan that was built.
+"""
 
 from __future__ import annotations
 

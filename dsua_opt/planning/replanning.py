@@ -54,7 +54,9 @@ def replan(
 def replan_checked(
     plan: Tours, demand: Demand, policy: Policy, now: str | int, fleet: Fleet | None, request: Request
 ) -> Front:
-    """Search up to three sets of tours: all that were planned, those still needed, and fresh latest starts."""
+    """Search up to three sets of tours: all that were planned, those still needed, and fresh latest
+    starts.
+    """
     period, label = demand.calendar.period(now, "now"), demand.calendar.label
     if period > demand.periods[-1]:
         raise InputError(

@@ -50,7 +50,11 @@ class SearchKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """See `solve`. `overhead` is the time that the caller spends around the run."""
+    """See `solve`.
+
+    `overhead` is the time that the caller spends around the run. `extra_units` sets the unit limit
+    from the fewest found, where `max_units` does not.
+    """
 
     objectives: str | Iterable[ObjectiveLike] = DEFAULT_OBJECTIVES
     operators: str | Iterable[OperatorLike] | None = None
@@ -65,6 +69,7 @@ class Request:
     workers: int | None = None
     progress: Callable[[Progress], None] | None = None
     overhead: float = 0.0
+    extra_units: int | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("method", METHODS), ("starts", STARTS)):

@@ -98,7 +98,8 @@ def _proven_cause(problem: Problem, clock: Clock) -> str | None:
             else f"it has {counted(size, 'unit')} and they need at least {problem.fewest_units:,}"
         )
     return (
-        f"in {problem.tours.calendar.label(found.period)}, {_tours_words(problem, found.tours)} each keep a unit "
+        f"in {problem.tours.calendar.label(found.period)}, {_tours_words(problem, found.tours)} "
+        "each keep a unit "
         f"on tour or resting, and only {counted(found.units, 'unit')} can take them"
     )
 
@@ -108,7 +109,10 @@ def _tours_words(problem: Problem, numbers: Ints) -> str:
     places = [name for name, _ in Counter(tour.location for tour in tours).most_common()]
     types = {tour.type for tour in tours}
     kind = f" of type {types.pop()}" if len(types) == 1 and "" not in types else ""
-    return f"{counted(len(tours), 'tour')}{kind} at {', '.join(places[:4])}{' and elsewhere' * (len(places) > 4)}"
+    return (
+        f"{counted(len(tours), 'tour')}{kind} at "
+        f"{', '.join(places[:4])}{' and elsewhere' * (len(places) > 4)}"
+    )
 
 
 def _worst_gap(problem: Problem, assignment: Ints) -> str:

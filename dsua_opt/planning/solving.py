@@ -107,7 +107,10 @@ def _solve(
             audit.units, audit.pairs, audit.locations_per_unit, audit.average_dwell, {}, None, broken
         )
         front = front_of(alone, request, clock, {START: mark}, free)
-        note = f"The starting plan breaks {counted(broken, 'rule')}, so it is only marked: {audit.violations[0].message}."
+        note = (
+            f"The starting plan breaks {counted(broken, 'rule')}, so it is only marked: "
+            f"{audit.violations[0].message}."
+        )
         return replace(front, notes=(*front.notes, note))
     plan = adopt(start, problem, "the starting plan's tours")
     if request.method in PAPER_METHODS:
@@ -170,6 +173,8 @@ def pymoo_problem(
     operators: str | Iterable[OperatorLike] | None = None,
     max_units: int | None = None,
 ) -> PlanProblem:
-    """The search's pymoo problem, seeded and ready: `minimize(problem, NSGA2(**problem.components()), ...)`."""
+    """The search's pymoo problem, seeded and ready: `minimize(problem,
+    NSGA2(**problem.components()), ...)`.
+    """
     request = Request(objectives=objectives, operators=operators, max_units=max_units)
     return Exploration(problem_of(demand, policy, tours, fleet), request).pymoo_problem(Clock())

@@ -67,19 +67,22 @@ def reasons(front: Front) -> list[str]:
             len(front.objectives) > 1
         )
         words.append(
-            f"Recommended: {front.id_of(best)}, with {described(best)}. Of {counted(len(front), 'plan')}, it {why}."
+            f"Recommended: {front.id_of(best)}, with {described(best)}. Of "
+            f"{counted(len(front), 'plan')}, it {why}."
         )
     if front.problem.current is not None:
         least = front.highlights["fewest-changes"]
         words.append(
-            f"It makes {counted(best.changes, 'change')} to the current plan; {front.id_of(least)} makes the fewest, {least.changes}."
+            f"It makes {counted(best.changes, 'change')} to the current plan; {front.id_of(least)} "
+            f"makes the fewest, {least.changes}."
         )
     longest = front.highlights["longest-dwell"]
     base = max((plan.average_dwell or 0 for plan in front if plan.units == fewest.units), default=0)
     if base and longest.average_dwell and (more := longest.units - fewest.units):
         words.append(
             f"From {fewest.units:,} to {longest.units:,} units, each extra unit adds about "
-            f"{(longest.average_dwell - base) / more:.2g} to the longest average dwell (1:{base:.2f} to 1:{longest.average_dwell:.2f})."
+            f"{(longest.average_dwell - base) / more:.2g} to the longest average dwell "
+            f"(1:{base:.2f} to 1:{longest.average_dwell:.2f})."
         )
     return words
 
@@ -93,7 +96,8 @@ def bound_words(bounds: Bounds, units: int) -> list[str]:
     top, forcing = bounds.highest_dwell(units), len(bounds.forcing_tours)
     dwell = "" if top is None else f", and an average dwell of at most {top:.4f}"
     words = [
-        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} ({counted(forcing, 'tour')} "
+        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} "
+        f"({counted(forcing, 'tour')} "
         f"under way or being rested from in period {bounds.busiest_period}); with {counted(units, 'unit')}, "
         f"at least {counted(bounds.fewest_pairs(units), 'unit-location pair')}{dwell}.",
         *bounds.notes,
@@ -111,11 +115,13 @@ def bound_words(bounds: Bounds, units: int) -> list[str]:
             words.append("Moving tour starts earlier, with no extra tour, would save no units.")
     elif bounds.units < free.latest:
         words.append(
-            f"Free starts save {counted(saved, 'unit')}: {free.found:,} in place of {free.latest:,} with no extra tour, {floor}."
+            f"Free starts save {counted(saved, 'unit')}: {free.found:,} in place of {free.latest:,} "
+            f"with no extra tour, {floor}."
         )
     else:
         words.append(
-            f"Free starts (--starts free) would save {counted(saved, 'unit')}: {free.found:,} with no extra tour, {floor}."
+            f"Free starts (--starts free) would save {counted(saved, 'unit')}: {free.found:,} with "
+            f"no extra tour, {floor}."
         )
     return words
 
@@ -161,7 +167,8 @@ def comparison(front: Front) -> tuple[list[Row], list[Row]]:
 def shortfall_words(shortfall: Shortfall, shown: int = 10) -> list[str]:
     """What is unmet, and what would close the gap."""
     words = [
-        f"The best plan found keeps every other rule, and leaves {counted(shortfall.unit_periods, 'unit-period')} unmet:"
+        "The best plan found keeps every other rule, and leaves "
+        f"{counted(shortfall.unit_periods, 'unit-period')} unmet:"
     ]
     for cell in shortfall.unmet[:shown]:
         kind = f" of type {cell.type}" * bool(cell.type)

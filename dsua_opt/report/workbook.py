@@ -20,7 +20,9 @@ MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383  # below a header, and beside the na
 
 
 def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
-    """Sheets: Summary, Front, Tours, and a Grid of the recommended plan if it is chosen, or else the first."""
+    """Sheets: Summary, Front, Tours, and a Grid of the recommended plan if it is chosen, or else
+    the first.
+    """
     within(
         sum(len(plan.assignment) for plan in plans.values()),
         MOST_ROWS,

@@ -77,7 +77,9 @@ class _Variation(Mutation):  # type: ignore[misc]
 
 
 def evolve(problem: PlanProblem, algorithm: object, seed: int, patience: float) -> Iterator[int]:
-    """Yield the generations done, and go on when asked, until `patience` of them add nothing to the archive."""
+    """Yield the generations done, and go on when asked, until `patience` of them add nothing to the
+    archive.
+    """
     running, gains, last_gain = _prepare(problem, algorithm, seed), 0, 0
     while True:
         running.next()

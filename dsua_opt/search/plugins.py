@@ -20,6 +20,7 @@ from ..model.errors import InputError, PluginError
 from ..model.plan import Plan
 
 DEFAULT_OBJECTIVES = ("units", "locations", "dwell")
+FILE_MODULE = "dsua_plugin_"  # begins the name of each module loaded from a user's file
 
 
 class Objective(Protocol):
@@ -137,7 +138,7 @@ def _module(path: Path, who: str) -> ModuleType:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"{who}: cannot read {path} ({error.strerror}).") from error
-    name = "dsua_plugin_" + hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:16]
+    name = FILE_MODULE + hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:16]
     if name not in sys.modules:
         spec = importlib.util.spec_from_file_location(name, path)
         if spec is None:

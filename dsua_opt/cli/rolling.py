@@ -1,0 +1,48 @@
+"""dsua rolling"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from .lists import numbers_of
+from .options import DemandArgument, FleetOption, Processes, Reading, Rules, Scheduler, grouped
+from .studies import Out, Seed, say_findings
+from .terminal import progress_bar
+
+
+@grouped
+def command(
+    demand: DemandArgument = None,
+    *,
+    rules: Rules,
+    foresight: Annotated[
+        str, Option(metavar="LIST", help="How many periods of demand are seen ahead.")
+    ] = "3,6,12,24",
+    step: Annotated[int, Option(metavar="N", help="Periods between one plan and the next.")] = 3,
+    out: Out = Path("dsua-rolling"),
+    fleet: FleetOption = None,
+    generations: Annotated[int, Option(metavar="N", help="The budget of each replanning.")] = 3,
+    seed: Seed = 0,
+    workers: Processes = None,
+    scheduler: Scheduler = None,
+    reading: Reading,
+) -> None:
+    """Measure the cost of short foresight.
+
+    Replans as demand is revealed, and compares the outcome with knowing it all.
+    """
+    from ..studies.rolling import rolling_horizon
+    from .inputs import Inputs
+
+    inputs = Inputs(demand, reading, fleet=fleet)
+    policy, needs, units = inputs.policy(rules), inputs.needed_demand(), inputs.fleet()
+    seen: list[Any] = numbers_of(foresight, "--foresight")
+    with progress_bar() as progress:
+        findings = rolling_horizon(
+            needs, policy, foresights=seen, step=step, fleet=units, generations=generations, seed=seed,
+            out=out, workers=workers, scheduler=scheduler, progress=progress,
+        )  # fmt: skip
+    say_findings(findings, out)

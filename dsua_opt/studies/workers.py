@@ -1,0 +1,138 @@
+"""Run jobs here, on local processes or on a Dask cluster.
+
+A job carries all its data, so no disk is shared.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import Any, NamedTuple, Self, TypeVar
+
+import cloudpickle
+
+from ..model.errors import DsuaError, InputError
+from ..model.limits import whole
+from ..search.breeding import cores
+from ..search.plugins import FILE_MODULE
+
+Key = TypeVar("Key")
+
+
+class Failure(NamedTuple):
+    """In place of the result of a job that failed."""
+
+    message: str
+
+
+def _run(job: bytes) -> Any:
+    try:
+        return cloudpickle.loads(job)()
+    except DsuaError as error:
+        return Failure(str(error))
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}")
+
+
+def _serve(parent: int) -> None:
+    """A local worker leaves Ctrl-C to its parent, and ends if the parent is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Workers:
+    """`count` jobs run at once. With a count of 1 and no scheduler they run in this process."""
+
+    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
+        self._client = None if scheduler is None else _connect(scheduler)
+        self._pool: Any = None
+        available = max(1, sum(self._client.nthreads().values())) if self._client else cores()
+        self.count = available if count is None else whole(count, "workers", 1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._client:
+            self._client.close()
+        self._drop_pool()
+
+    def run(self, jobs: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]:
+        """Each job's key with its result or Failure, as they finish."""
+        for name, module in list(sys.modules.items()):
+            if name.startswith(FILE_MODULE):  # a user's file may not be where the job runs
+                cloudpickle.register_pickle_by_value(module)
+        if self._client:
+            yield from self._on_cluster(jobs)
+        elif self.count == 1:
+            yield from ((key, _run(cloudpickle.dumps(job))) for key, job in jobs.items())
+        else:
+            yield from self._on_processes(jobs, self.count)
+
+    def _on_cluster(self, jobs: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]:
+        from distributed import as_completed
+
+        assert self._client is not None
+        futures = {
+            self._client.submit(_run, cloudpickle.dumps(job), pure=False): key for key, job in jobs.items()
+        }
+        for future in as_completed(futures):
+            try:
+                result = future.result()
+            except Exception as error:
+                result = Failure(f"the cluster lost this job ({type(error).__name__})")
+            yield futures[future], result
+
+    def _on_processes(self, jobs: Mapping[Key, Callable[[], Any]], width: int) -> Iterator[tuple[Key, Any]]:
+        """A process that dies takes the others' jobs with it, so those are run again, each alone."""
+        import loky
+
+        waiting, running, lost = list(jobs)[::-1], dict[Future[Any], Key](), list[Key]()
+        while waiting or running:
+            self._pool = self._pool or loky.ProcessPoolExecutor(
+                self.count, initializer=_serve, initargs=(os.getpid(),)
+            )
+            try:
+                while waiting and len(running) < width:
+                    running[self._pool.submit(_run, cloudpickle.dumps(jobs[waiting[-1]]))] = waiting[-1]
+                    waiting.pop()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    result = future.result()
+                    yield running.pop(future), result
+            except BrokenExecutor:
+                lost += running.values()
+                running.clear()
+                self._drop_pool()
+        if width == 1:
+            yield from ((key, Failure("its process died, perhaps out of memory")) for key in lost)
+        elif lost:
+            yield from self._on_processes({key: jobs[key] for key in lost}, 1)
+
+    def _drop_pool(self) -> None:
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
+        self._pool = None
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError('--scheduler needs Dask; install the extra with: pip install ".[dask]"') from error
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at {address}; start one with `dask scheduler`."
+        ) from error
