@@ -169,7 +169,7 @@ def _frame_rows(frame: Any) -> Iterator[Sequence[Any]]:
         any(key(str(name)) in EVERY_NAME for name in frame.columns)
         or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])
     )
-    index = pd.DataFrame() if numbered and labelled else frame.index.to_frame(allow_duplicates=True)
+    index = pd.DataFrame() if numbered and labelled else frame.index.to_frame(index=False)
     yield [*(frame.index.names if index.shape[1] else ()), *map(_label, frame.columns)]
     for row in (
         pd.concat([each.reset_index(drop=True) for each in (index, frame)], axis=1).astype(object).to_numpy()

@@ -58,9 +58,7 @@ def front_of(
     baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
     notes = list(dict.fromkeys(note for each in done for note in each.notes))
     if any(plan.problem is not main.problem for plan in plans):
-        notes.append(
-            f"Some plans have other tours than {main.problem.origin}, so the bounds do not hold for them."
-        )
+        notes.append("Some plans have other tours than the bounds hold for, and so show no gap.")
     stats = {
         name: OperatorStats(*map(sum, zip(*(each.stats[name] for each in done), strict=True)))
         for name in main.stats

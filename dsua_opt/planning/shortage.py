@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -133,14 +133,23 @@ def _partial(problem: Problem, assignment: Ints) -> tuple[Tours, list[Unmet]]:
         tour._replace(unit=names[unit]) for tour, unit in zip(tours, assignment, strict=True) if unit != OPEN
     ]
     if problem.demand is None:
-        left = Counter(tour for tour, unit in zip(tours, assignment, strict=True) if unit == OPEN)
-        label = tours.calendar.label
-        short = [
-            Unmet(t.location, t.type, f"{label(t.start)}..{label(t.end)}", n, n) for t, n in left.items()
-        ]
-        return tours.with_rows(rows), short
+        return tours.with_rows(rows), _unstaffed(tours, assignment)
     partial = tours.with_rows([*rows, *_late_tours(problem, rows)])
     return partial, unmet(partial, problem)
+
+
+def _unstaffed(tours: Tours, assignment: Ints) -> list[Unmet]:
+    """Fixed tours that have no unit, as cells of demand."""
+
+    def cells(some: Iterable[Tour]) -> Counter[tuple[str, str, int]]:
+        return Counter((t.location, t.type, period) for t in some for period in range(t.start, t.end + 1))
+
+    short = cells(tours[number] for number in np.flatnonzero(assignment == OPEN))
+    places = {location for location, _, _ in short}
+    needed = cells(tour for tour in tours if tour.location in places)
+    return [
+        Unmet(*cell[:2], tours.calendar.label(cell[2]), needed[cell], count) for cell, count in short.items()
+    ]
 
 
 def _late_tours(problem: Problem, rows: list[Tour]) -> Iterator[Tour]:

@@ -87,7 +87,7 @@ class Workers:
         futures = {
             self._client.submit(_run, cloudpickle.dumps(job), pure=False): key for key, job in jobs.items()
         }
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=self._client.loop):
             try:
                 result = future.result()
             except Exception as error:

@@ -1,0 +1,64 @@
+from importlib.resources import files
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from dsua_opt import Policy, read_demand, solve
+from dsua_opt.cli.app import run
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return Path(str(files("dsua_opt.examples")))
+
+
+@pytest.fixture(scope="session")
+def toy(examples):
+    return read_demand(examples / "toy.csv")
+
+
+@pytest.fixture(scope="session")
+def surge(examples):
+    return read_demand(examples / "surge.csv")
+
+
+@pytest.fixture(scope="session")
+def toy_front(toy):
+    return solve(toy, Policy(2, 1), generations=10)
+
+
+@pytest.fixture(scope="session")
+def surge_front(surge):
+    return solve(surge, Policy(12, 1), generations=6, seed=1)
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def dsua(tmp_path, monkeypatch, capsys, examples):
+    """Run the command in an empty folder that holds the examples."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("toy.csv", "surge.csv", "demand.csv", "fleet.csv", "scenario.toml"):
+        (tmp_path / name).write_bytes((examples / name).read_bytes())
+
+    def call(line):
+        capsys.readouterr()
+        return Outcome(run(line.split() if isinstance(line, str) else line), *capsys.readouterr())
+
+    return call

@@ -1,0 +1,127 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+
+from dsua_opt import InputError, Ordering, Policy, Profile, load, read_profile, save, solve, write_profile
+from dsua_opt.files.result_json import result_text
+from dsua_opt.planning.request import Request
+from dsua_opt.planning.solving import solve_problem
+from dsua_opt.studies import sweep, tune
+from dsua_opt.testing import plans
+from tests import reference
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@settings(max_examples=25)
+@given(plans())
+def test_a_result_reads_back_whole(tmp_path_factory, example):
+    front = solve_problem(example.problem, Request(generations=0, workers=1))
+    (path := tmp_path_factory.mktemp("r") / "result.json").write_text(result_text(front))
+    back = load(path)
+    assert [plan.by_unit() for plan in back] == [plan.by_unit() for plan in front]
+    assert (back.rows(), back.bounds, back.run, back.problem.fleet) == (
+        front.rows(),
+        front.bounds,
+        front.run,
+        front.problem.fleet,
+    )
+    assert (back.problem.policy, back.problem.demand) == (front.problem.policy, front.problem.demand)
+
+
+def test_results_of_format_1_open(tmp_path):
+    toy = load(FIXTURES / "result-1-exact.json")
+    assert [reference.point(plan) for plan in toy] == reference.TOY_FRONT
+    assert {row["status"] for row in toy.rows()} == {"proven"}
+    for name in ("result-1-exact.json", "result-1-replan.json"):
+        front = load(FIXTURES / name)
+        assert all(map(reference.feasible, front))
+        assert json.loads(result_text(front)) == json.loads((FIXTURES / name).read_text())
+        save(front, tmp_path / name)
+
+
+def test_a_profile_of_format_1_opens(tmp_path):
+    profile = Profile(
+        ordering=Ordering(scarcity=1.5, fresh=-0.25),
+        shares={"anneal": 2.0, "tabu": 1.0},
+        tenure=7,
+        effort=5000,
+        polish=False,
+    )
+    assert read_profile(FIXTURES / "profile-1.toml") == profile
+    write_profile(profile, tmp_path / "p.toml")
+    assert read_profile(tmp_path / "p.toml") == profile
+
+
+def test_studies_of_format_1_resume(toy, tmp_path, monkeypatch):
+    shutil.copytree(FIXTURES / "studies-1", tmp_path, dirs_exist_ok=True)
+    before = (tmp_path / "study.log").read_bytes()
+    tuning = tune(toy, Policy(2, 1), trials=6, storage=tmp_path / "study.log", workers=1)
+    assert (
+        len(tuning.study.trials) == 6
+        and (tmp_path / "study.log").read_bytes().count(b'"op_code":4') == before.count(b'"op_code":4') + 1
+    )
+    monkeypatch.setattr("dsua_opt.studies.sweeping._solve_cell", divmod)
+    assert sweep(toy, lengths=[2], dwells=[1], methods=["ffl"], out=tmp_path, workers=1).rows[0]["units"] == 8
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text.replace('"format_version": 1', '"format_version": 99'), "upgrade dsua-opt"),
+        (lambda text: text[:500], "damaged"),
+        (lambda text: text.replace('"dwell": "1"', '"dwell": "3"'), "damaged .*has rested"),
+        (lambda text: "[]", "not a dsua result"),
+    ],
+)
+def test_a_damaged_result_is_refused(toy_front, tmp_path, damage, message):
+    (tmp_path / "result.json").write_text(damage(result_text(toy_front)))
+    with pytest.raises(InputError, match=message):
+        load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "format_version = 2",
+        "format_version = 1\n[search]\ntenur = 3",
+        'format_version = 1\n[search.shares]\n"x.py:Y" = 1',
+        "= =",
+    ],
+)
+def test_a_bad_profile_is_refused(tmp_path, text):
+    (tmp_path / "p.toml").write_text(text)
+    with pytest.raises(InputError, match=r"p\.toml"):
+        read_profile(tmp_path / "p.toml")
+
+
+def _contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_failed_save_damages_nothing(toy, toy_front, tmp_path, monkeypatch):
+    save(toy_front, tmp_path)
+    before, write = _contents(tmp_path), Path.write_bytes
+
+    def fill_the_disk(path, data):
+        if path.suffix == ".html":
+            raise OSError(28, "No space left on device")
+        return write(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    with pytest.raises(InputError, match="No space left"):
+        save(solve(toy, Policy(3, 1), generations=0), tmp_path)
+    assert _contents(tmp_path) == before
+
+
+def test_only_our_own_files_are_replaced(toy_front, tmp_path):
+    save(toy_front, tmp_path)
+    save(toy_front, tmp_path)
+    (tmp_path / "recommended.csv").write_text("my edits")
+    with pytest.raises(InputError, match=r"recommended\.csv .*changed since"):
+        save(toy_front, tmp_path)
+    assert (tmp_path / "recommended.csv").read_text() == "my edits"

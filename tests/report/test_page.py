@@ -1,0 +1,117 @@
+import shutil
+
+import pytest
+
+from dsua_opt import Demand, Policy, check, read_plan, save, solve
+from dsua_opt.studies import sweep
+
+HOSTILE = ["<img src=x onerror=alert(1)>", '=1+1,"x"', "</script><b>%{x}"]
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("no chromium on PATH, so the pages were not tested in a browser")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=QUIET.split())
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page, and afterwards insist that it raised no error and asked the network for nothing."""
+    context, trouble = browser.new_context(viewport={"width": 1240, "height": 1100}, offline=True), []
+
+    def go(path):
+        page = context.new_page()
+        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+        page.on("pageerror", trouble.append)
+        page.on("dialog", trouble.append)
+        page.on(
+            "request",
+            lambda request: (
+                request.url == path.as_uri()
+                or request.url.startswith(("blob:", "data:"))
+                or trouble.append(request.url)
+            ),
+        )
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    yield go
+    context.close()
+    assert trouble == []
+
+
+def download(page, path):
+    with page.expect_download() as waiting:
+        page.click("#download")
+    waiting.value.save_as(path)
+    return path
+
+
+def test_limit_click_and_download(visit, surge, surge_front, tmp_path):
+    save(surge_front, tmp_path)
+    assert (tmp_path / "report.html").stat().st_size < 8e6
+    page = visit(tmp_path / "report.html")
+    assert page.inner_text("h1").startswith("207 units are enough")
+
+    page.fill("#max-units", "210")
+    narrow = surge_front.narrowed(max_units=210)
+    page.wait_for_selector(f"#plan[data-plan={narrow.id_of(narrow.recommended)}]")
+    assert page.inner_text("#matching").startswith(f"{len(narrow)} of {len(surge_front)} plans")
+    before = page.inner_html("#timeline")
+
+    dots = page.locator("#fronts .chart").first.locator(".scatterlayer .trace").nth(-2).locator(".point")
+    assert dots.count() == len(narrow)
+    dots.first.scroll_into_view_if_needed()
+    box = dots.first.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] + 2, steps=3)
+    page.wait_for_selector(".hovertext")
+    page.mouse.down()
+    page.mouse.up()
+    page.wait_for_selector("#plan-words:has-text('207 units')")
+    assert page.inner_html("#timeline") != before
+
+    audit = check(download(page, tmp_path / "plan.csv"), surge, Policy(12, 1))
+    assert audit.feasible and audit.units == 207
+    assert (
+        read_plan(tmp_path / "plan.csv") == surge_front[page.get_attribute("#plan", "data-plan")].to_tours()
+    )
+
+    page.fill("#min-dwell", "9")
+    assert page.inner_text("#matching").startswith("No plan")
+
+
+def test_names_stay_text(visit, tmp_path):
+    demand = Demand([[1, 1, 0], [0, 1, 1], [1, 0, 1]], HOSTILE)
+    front = solve(demand, Policy(1, 1), fleet=[*HOSTILE, "@a", "-b"], generations=1)
+    save(front, tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert page.locator("#legend button").all_inner_texts() == HOSTILE
+    page.locator("#legend button").first.click()
+    assert page.locator("main img, main b").count() == 0
+    assert read_plan(download(page, tmp_path / "plan.csv")) == front.recommended.to_tours()
+
+
+def test_a_front_with_no_rests(visit, tmp_path):
+    save(solve([[2, 2]], Policy(2, 1), generations=0), tmp_path)
+    text = visit(tmp_path / "report.html").inner_text("main")
+    assert "dwell is undefined" in text and "NaN" not in text and "null" not in text
+
+
+def test_the_sweep_page(visit, toy, tmp_path):
+    sweep(
+        {HOSTILE[0]: toy},
+        lengths=[2, 3],
+        dwells=[1, 2],
+        methods=["ffl", "first-fit"],
+        out=tmp_path,
+        workers=1,
+    )
+    page = visit(tmp_path / "sweep.html")
+    assert (page.locator(".js-plotly-plot").count(), page.locator("#rows tbody tr").count()) == (4, 8)
+    assert HOSTILE[0] in page.inner_text("main") and page.locator("main img").count() == 0

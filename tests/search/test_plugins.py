@@ -1,0 +1,111 @@
+import random
+
+import pytest
+
+from dsua_opt import InputError, Plan, PluginError, Policy, solve
+from dsua_opt.search.plugins import load_objectives
+from dsua_opt.testing import check_objective, check_operator
+
+MINE = '''
+class AlphaVeterans:
+    """Units that serve at Alpha three times or more."""
+
+    name, direction = "veterans", "max"
+
+    def __call__(self, plan):
+        return sum(sum(t.location == "Alpha" for t in tours) >= 3 for tours in plan.by_unit().values())
+
+
+def hand_over(plan, rng):
+    for _ in range(20):
+        tour, other = rng.integers(len(plan.assignment), size=2)
+        moved = plan.moved({tour: plan.assignment[other]})
+        if moved.feasible:
+            return moved
+    return plan
+'''
+
+
+def careless(plan, rng):
+    return plan.moved({0: plan.assignment[-1]})
+
+
+def deaf_to_the_fleet(plan, rng):
+    return Plan(plan.problem, (plan.assignment + 1) % len(plan.problem.pool))
+
+
+class Constant:
+    name, direction = "constant", "min"
+
+    def __init__(self, value):
+        self.value = value
+
+    def __call__(self, plan):
+        return self.value
+
+
+def test_a_plug_in_objective_steers_the_search(surge, surge_front, tmp_path):
+    (tmp_path / "mine.py").write_text(MINE)
+    (veterans,) = load_objectives(f"{tmp_path}/mine.py:AlphaVeterans")
+    front = solve(
+        surge, Policy(12, 1), objectives=["units", "locations", "dwell", veterans], generations=6, seed=1
+    )
+    assert max(scores["veterans"] for scores in front.scores) > max(map(veterans, surge_front))
+    assert [scores["veterans"] for scores in front.scores] == [veterans(plan) for plan in front]
+
+
+def test_plug_ins_work_from_the_command_line(dsua, tmp_path):
+    (tmp_path / "objectives.py").write_text(MINE)
+    plugins = "--objectives units,objectives.py:AlphaVeterans --operators objectives.py:hand_over,climb"
+    assert dsua(f"solve surge.csv --length 12 --dwell 1 --generations 2 {plugins} --out r").code == 0
+    assert (tmp_path / "r/front.csv").read_text().splitlines()[0].endswith(",veterans")
+    assert '"hand_over": {"calls"' in (tmp_path / "r/result.json").read_text()
+    check_operator("objectives.py:hand_over", examples=30)
+    (tmp_path / "objectives.py").unlink()
+    assert dsua("report r").code == 0
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (
+            {"operators": [careless, lambda plan, rng: plan.moved({0: plan.assignment[1]})]},
+            "infeasible plan: unit",
+        ),
+        ({"operators": [lambda plan, rng: None]}, "returned NoneType"),
+        ({"operators": [lambda plan, rng: 1 / 0]}, "raised ZeroDivisionError"),
+        ({"objectives": [Constant(float("nan"))]}, '"constant" returned nan'),
+        ({"objectives": [Constant("3")]}, '"constant" returned'),
+        ({"objectives": [lambda plan: 1]}, "needs a `name`"),
+    ],
+)
+def test_a_faulty_plug_in_is_named(toy, settings, message):
+    with pytest.raises(PluginError, match=message):
+        solve(toy, Policy(2, 1), generations=3, **settings)
+
+
+@pytest.mark.parametrize("wanted", ["speed", "missing.py:X", "", "units,units"])
+def test_an_unknown_plug_in_is_bad_input(wanted):
+    with pytest.raises(InputError):
+        load_objectives(wanted)
+
+
+def test_an_objective_that_is_never_defined_still_gives_a_front(toy):
+    assert solve(toy, Policy(2, 1), objectives=[Constant(None)], generations=2).fewest_units.units == 7
+
+
+def test_the_checks_catch_broken_plug_ins():
+    with pytest.raises(AssertionError, match='"careless" returned an infeasible plan'):
+        check_operator(careless, fleets=False)
+    check_operator(deaf_to_the_fleet, fleets=False, examples=30)
+    with pytest.raises(AssertionError, match="infeasible"):
+        check_operator(deaf_to_the_fleet)
+    with pytest.raises(AssertionError, match="returned nan"):
+        check_objective(Constant(float("nan")))
+
+    class Dice(Constant):
+        def __call__(self, plan):
+            return random.SystemRandom().random()
+
+    with pytest.raises(AssertionError, match="two values"):
+        check_objective(Dice(0))

@@ -1,0 +1,41 @@
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import dsua_opt
+import dsua_opt.studies
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = {"dsua_opt": "dsua_opt", "objectives": "dsua_objectives", "operators": "dsua_operators"}
+
+
+def test_the_wheel_holds_every_file_and_claims_no_generic_name(tmp_path):
+    source = tmp_path / "source"
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    expected = {
+        "/".join([FOLDERS[p.relative_to(source).parts[0]], *p.relative_to(source).parts[1:]])
+        for p in source.rglob("*")
+        if p.is_file()
+    }
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    build = "import sys, setuptools.build_meta as b; b.build_wheel(sys.argv[1])"
+    subprocess.run([sys.executable, "-c", build, tmp_path], cwd=source, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
+
+
+@pytest.mark.parametrize("package", [dsua_opt, dsua_opt.studies])
+def test_type_checkers_and_python_see_the_same_names(package):
+    tree = ast.parse(Path(package.__file__).read_text())
+    declared = {
+        alias.asname for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) for alias in node.names
+    }
+    assert declared - {None} == set(package.__all__)
+    assert all(getattr(package, name).__name__ == name for name in package.__all__)
