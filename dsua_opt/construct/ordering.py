@@ -69,5 +69,4 @@ class Ordering:
 FIRST_FIT = Ordering(frame="unit", same_location=0)
 FFL = Ordering(frame="unit", same_location=1)
 TIME_SWEEP = Ordering()
-TUNED_SWEEP = Ordering(scarcity=1)
 ROUND_ROBIN = Ordering(same_location=0)

@@ -13,7 +13,7 @@ from .grid import Grid, quoted
 from .headers import NAMES, key
 from .options import ReadOptions
 from .spellings import spelling
-from .table import TITLE_ROWS
+from .table import TITLE_ROWS, is_remark
 
 log = logging.getLogger("dsua_opt")
 _NONE = ("", "-", "\u2013", "\u2014")  # how accountants write 0
@@ -35,7 +35,7 @@ def _cell(row: Sequence[str], at: int) -> str:
 
 def _column(header: Sequence[str], name: str, options: ReadOptions) -> int | None:
     spellings = [key(options.columns[name])] if name in options.columns else NAMES[name].split()
-    keys = [key(cell) for cell in header[:6]]
+    keys = [key(cell) for cell in header]
     return next((keys.index(each) for each in spellings if each in keys), None)
 
 
@@ -60,7 +60,12 @@ def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
     edge = min(next(at for at, cell in enumerate(row) if cell) for row in [header, *body])
     location, period = _column(header, "location", options), _column(header, "period", options)
     named = [at for at in (location, _column(header, "type", options)) if at is not None]
-    across = _likeness(header[max([edge, *named]) + 1 :]) if options.layout != "turned" else 0
+    others = [
+        cell for at, cell in enumerate(header) if at not in named and (at > edge or location is not None)
+    ]
+    across = _likeness(others) if options.layout != "turned" else 0
+    if across == 2 and location is None and _likeness([_cell(header, edge)]) == 2:
+        raise grid.error(index, "every column is a period; add a first column that names the locations.")
     down = (
         _likeness([_cell(row, edge if period is None else period) for row in body])
         if options.layout != "wide"
@@ -78,13 +83,19 @@ def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
 def crosstab_entries(table: Crosstab, options: ReadOptions) -> list[Entry]:
     grid, header = table.grid, table.grid.rows[table.header]
     typed = None if table.turned else _column(header, "type", options)
-    first = max(table.labels, typed or 0) + 1
-    columns = [at for at in range(first, len(header)) if header[at] and key(header[at]) not in _REMARKS]
-    columns = [at for at in columns if table.turned or not is_summary(header[at])]
-    if table.turned and (skipped := [name for name in header[: table.labels] if name]):
-        log.warning(
-            "%s: column %s stands before the periods, and is not read.", grid.name, quoted(skipped[0])
+    first = table.labels + 1
+    columns = [at for at, name in enumerate(header) if name and at not in (table.labels, typed)]
+    columns = [at for at in columns if key(header[at]) not in _REMARKS]
+    if table.turned:  # a year or the like may stand beside the periods
+        labels = [at for at in columns if at < first or key(header[at]) in NAMES["period"].split()]
+    else:  # and a region before the locations
+        labels = [at for at in columns if is_summary(header[at]) or (at < first and not spelling(header[at]))]
+    if labels:
+        level = logging.WARNING if table.turned else logging.INFO
+        log.log(
+            level, "%s: these columns are not read: %s.", grid.name, ", ".join(header[at] for at in labels)
         )
+    columns = [at for at in columns if at not in labels]
     within(
         len(columns) * (len(grid.rows) - table.header - 1),
         MAX_CELLS,
@@ -96,7 +107,7 @@ def crosstab_entries(table: Crosstab, options: ReadOptions) -> list[Entry]:
     for index in range(table.header + 1, len(grid.rows)):
         row = grid.rows[index]
         label = _cell(row, table.labels)
-        if row == header or (len(row) <= first and label.startswith(("#", "*", "Source", "Note"))):
+        if row == header or is_remark(row):
             continue
         if stray := next((row[at] for at in unnamed if _cell(row, at)), None):
             raise grid.error(

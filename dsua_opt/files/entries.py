@@ -117,12 +117,10 @@ def demand_of(grid: Grid, entries: list[Entry], options: ReadOptions, *, series:
     pairs = [pair for pair, at in keys.items() if kept[at]]
     if not counts[kept].any():
         raise InputError(f"{grid.name} has no demand at all; at least one period must need a unit.")
-    if series and (unsaid := int((given[kept] < 0).sum())):
-        log.info(
-            "%s leaves out %s of %s cells; they count as 0.",
-            grid.name,
-            f"{unsaid:,}",
-            f"{given[kept].size:,}",
+    if series and len(unsaid := np.argwhere(given[kept] < 0)):
+        where = f"{quoted(pairs[unsaid[0, 0]][0])} in {calendar.label(first + unsaid[0, 1])}"
+        log.warning(
+            "%s leaves out some cells (%s), such as %s; they count as 0.", grid.name, len(unsaid), where
         )
     return Demand(
         counts[kept],

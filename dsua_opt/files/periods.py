@@ -107,13 +107,13 @@ def ambiguous_order(grid: Grid, rows: Mapping[str, int], spelled: Mapping[str, S
 def _numbers_as_dates(
     spelled: dict[str, Spelling], series: bool, calendar: Calendar | None
 ) -> dict[str, Spelling]:
-    """Plain numbers that are dates: 203107 and 20310701, or a spreadsheet's day numbers in even steps."""
+    """Plain numbers that are dates: 203107 and 20310701, or a spreadsheet's day numbers from 1954 to 2119."""
     if any(each.calendar is not Calendar.NUMBER for each in spelled.values()):
         return spelled
     numbers = {text: each.dmy or 0 for text, each in spelled.items()}
     low, high = min(numbers.values()), max(numbers.values())
     steps = {b - a for a, b in pairwise(sorted(set(numbers.values())))}
-    if low >= 20_000 and high <= 80_000 and (calendar or (series and steps and min(steps) >= 7)):
+    if low >= 20_000 and high <= 80_000 and (calendar or not series or min(steps, default=0) >= 7):
         return {
             text: Spelling(Calendar.DAY, *[_SERIAL_ORIGIN + number] * 2) for text, number in numbers.items()
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -24,11 +25,11 @@ class Table:
     columns: dict[str, int]
 
     def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
-        """Each row below the header, but for repeats of the header and remarks that start with #."""
+        """Each row below the header, but for repeats of the header and remarks."""
         names, columns = self.grid.rows[self.header], self.columns.items()
         for index in range(self.header + 1, len(self.grid.rows)):
             row = self.grid.rows[index]
-            if row == names or (len(row) == 1 < len(names) and row[0].startswith("#")):
+            if row == names or (len(names) > 1 and is_remark(row)):
                 continue
             if len(row) > len(names) and self.grid.separator:
                 mend = f'quote any cell that holds "{self.grid.separator}", or name the column'
@@ -39,6 +40,11 @@ class Table:
         """The headers of the columns that are not read."""
         used = set(self.columns.values())
         return [name for at, name in enumerate(self.grid.rows[self.header]) if name and at not in used]
+
+
+def is_remark(row: Sequence[str]) -> bool:
+    """Whether a row is a footnote or a rule, alone in its first cell."""
+    return len(row) == 1 and bool(re.match(r"# |\*|(sources?|notes?) ?:|[\W_]{3,}$", row[0], re.IGNORECASE))
 
 
 def table_with(
@@ -100,8 +106,8 @@ def count_of(grid: Grid, row: int, text: str, what: str = "demand", most: int = 
 
 
 def folded(name: str) -> str:
-    """What two names share if they differ only in letter case or spacing."""
-    return " ".join(name.casefold().split())
+    """What two names share if they differ only in letter case, spacing or a closing full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;:")
 
 
 class Names:
@@ -121,7 +127,8 @@ class Names:
                 raise self._grid.error(
                     row,
                     f"{self._what} {quoted(name)} differs from {quoted(other)} in row "
-                    f"{self._grid.numbers[other_row]} only in letter case or spacing; spell them alike, "
+                    f"{self._grid.numbers[other_row]} only in case, spacing or punctuation; spell "
+                    "them alike, "
                     "or make them clearly different.",
                 )
             self._seen.add(name)

@@ -46,21 +46,32 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         except UnicodeError:
             if encoding:
                 raise
-            text = data.decode("cp1252")
-            at = next(index for index, letter in enumerate(text) if not letter.isascii())
-            word = next(
-                w for w in re.split(r"[,;\t\r\n]", text[max(0, at - 30) : at + 30]) if not w.isascii()
-            )
-            log.warning('%s was read as Windows-1252; if "%s" looks wrong, give --encoding.', name, word)
+            text = _as_windows_1252(data, name)
     except LookupError as error:
         raise InputError(f'there is no encoding "{encoding}"; try utf-8, cp1250 or cp1252.') from error
     except UnicodeError as error:
         raise InputError(
-            f"{name} is not text in {encoding or 'UTF-8'}; give --encoding, or save it as UTF-8."
+            f"{name} is not text in {encoding or 'UTF-8'}; give --encoding, such as cp1251, or save "
+            "it as UTF-8."
         ) from error
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
         raise InputError(f"{name} is not a table; give a CSV, TSV, xlsx, xls or ods file.")
+    return text
+
+
+def _as_windows_1252(data: bytes, name: str) -> str:
+    """The usual code page of Western files. Damaged UTF-8 and other alphabets are refused, not garbled."""
+    mixed = data.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", mixed)) > mixed.count("\ufffd"):
+        row = mixed[: mixed.index("\ufffd")].count("\n") + 1
+        raise InputError(f"{name}, row {row}: a character is not UTF-8; type it again, or give --encoding.")
+    text = data.decode("cp1252")
+    if re.search(r"[^\x00-\x7f]{4}", text):
+        raise UnicodeError
+    at = next(index for index, letter in enumerate(text) if not letter.isascii())
+    word = next(w for w in re.split(r"[,;\t\r\n]", text[max(0, at - 30) : at + 30]) if not w.isascii())
+    log.warning('%s was read as Windows-1252; if "%s" looks wrong, give --encoding.', name, word)
     return text
 
 

@@ -18,10 +18,10 @@ from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.shortfall import NoPlanError
 from ..search.aim import Term
-from ..search.archive import Archive
+from ..search.archive import Archive, sensible
 from ..search.breeding import Breeder
 from ..search.clock import Clock
-from ..search.seeds import paper_plans, sweep_plans
+from ..search.seeds import dealt_plans, paper_plans, sweep_plans
 from ..search.staffing import PATIENCE, mend, shrink
 from .request import EXACT_SECONDS, Request
 from .shortage import busiest_words, first_plan
@@ -159,7 +159,7 @@ class Exploration:
         archive = Archive(
             request.scorer, self.max_units, max(3, min(200, ARCHIVE_CELLS // (size * len(counts))))
         )
-        for plan in self.seeds:
+        for plan in (*self.seeds, *dealt_plans(problem, counts, clock.part(0.3), request.threads)):
             archive.add(plan)
         self._breeder = Breeder(archive, request.variation, request.tuning, clock, request.threads)
         return PlanProblem(self._breeder)
@@ -195,6 +195,10 @@ class Exploration:
         if polishing:
             self._take(polishing.result())
         self.plans, self.stats = problem.plans(), self._breeder.stats
+        if set(request.terms) | {Term.UNITS} == {Term.UNITS, Term.PAIRS, Term.DWELL}:
+            self.plans = [
+                plan for _, shelf in sorted(archive.shelves.items()) for plan in sensible(shelf.plans)
+            ]
 
     def _polish_due(self, clock: Clock) -> float:
         request = self._request

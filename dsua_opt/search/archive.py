@@ -50,6 +50,13 @@ class Archive:
         return plans[-1] is plan
 
 
+def sensible(plans: Sequence[Plan]) -> list[Plan]:
+    """Of plans with one unit count, leave out any that pays over 25% more pairs for under 0.2% more dwell."""
+    pairs, dwell = np.array([(plan.pairs, plan.average_dwell or 0) for plan in plans]).T
+    wasteful = ((pairs[:, None] > 1.25 * pairs) & (dwell[:, None] < 1.002 * dwell)).any(axis=1)
+    return [plan for plan, skip in zip(plans, wasteful, strict=True) if not skip]
+
+
 def ranges(costs: Floats) -> tuple[Floats, Floats]:
     """The lowest and highest defined cost in each column; 0 where none is defined."""
     defined = np.where(costs < UNDEFINED, costs, np.nan)

@@ -32,17 +32,25 @@ def paper_plans(problem: Problem, clock: Clock, workers: int) -> dict[str, Plan]
 def sweep_plans(
     problem: Problem, counts: range, ordering: Ordering | None, clock: Clock, workers: int
 ) -> list[Plan]:
-    """At each unit count, the plan with the longest dwell and, while there is time, time sweeps."""
+    """Time sweeps at each unit count: plain, and by the profile's ordering."""
     stride = len(counts) * len(problem.tours) // SWEPT_TOURS + 1
-    orderings = [TIME_SWEEP] + ([ordering] if ordering else [])
-    jobs = [(each, units) for units in counts[::stride] for each in orderings]
-    dealt = []
+    orderings = dict.fromkeys([TIME_SWEEP, ordering or TIME_SWEEP])
+    return _built(
+        problem, [(each, units) for units in counts[::stride] for each in orderings], clock, workers
+    )
+
+
+def dealt_plans(problem: Problem, counts: range, clock: Clock, workers: int) -> list[Plan]:
+    """Tours dealt round-robin, which with one length gives the longest dwell at each unit count."""
     if problem.pool.interchangeable and np.ptp(problem.tours.length) == 0:
-        dealt = [Plan(problem, np.arange(len(problem.tours)) % units) for units in counts]
-    else:
-        jobs += [(ROUND_ROBIN, units) for units in counts]
+        return [Plan(problem, np.arange(len(problem.tours)) % units) for units in counts]
+    return _built(problem, [(ROUND_ROBIN, units) for units in counts], clock, workers)
+
+
+def _built(problem: Problem, jobs: list[tuple[Ordering, int]], clock: Clock, workers: int) -> list[Plan]:
+    """The first job's plan, and the others' while there is time."""
 
     def build(job: tuple[Ordering, int]) -> Plan | None:
         return None if clock.expired and job != jobs[0] else job[0].build(problem, job[1])
 
-    return [plan for plan in in_threads(build, jobs, workers) if plan] + dealt
+    return [plan for plan in in_threads(build, jobs, workers) if plan]

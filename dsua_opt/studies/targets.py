@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import moocore
 import numpy as np
 
-from ..construct.ordering import FFL, FIRST_FIT, TIME_SWEEP, TUNED_SWEEP, Ordering
+from ..construct.ordering import FFL, FIRST_FIT, TIME_SWEEP, Ordering
 from ..model.demand import Demand
 from ..model.front import Front
 from ..model.plan import Plan
@@ -53,7 +53,7 @@ class OrderingTarget:
 
     @property
     def defaults(self) -> dict[str, Profile]:
-        named = {"first-fit": FIRST_FIT, "ffl": FFL, "time sweep": TIME_SWEEP, "shipped sweep": TUNED_SWEEP}
+        named = {"first-fit": FIRST_FIT, "ffl": FFL, "time sweep": TIME_SWEEP}
         return {name: Profile(ordering=each) for name, each in named.items()}
 
     def parameters(self, profile: Profile) -> dict[str, Any]:
@@ -71,7 +71,9 @@ class OrderingTarget:
         spans = {"same_location": (0, 10), "spare": (0, 1), "scarcity": (-1, 4)}
         spans |= dict.fromkeys(("rest", "home_rest", "fresh", "breadth"), (-3, 3))
         return Profile(
-            ordering=Ordering(**{name: trial.suggest_float(name, *span) for name, span in spans.items()})
+            ordering=Ordering(
+                **{name: trial.suggest_float(name, *span, step=0.25) for name, span in spans.items()}
+            )
         )
 
     def measure(self, profile: Profile, scenarios: Sequence[Scenario]) -> Measure:

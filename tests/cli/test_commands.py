@@ -140,7 +140,10 @@ def test_generated_demand_reads_back(dsua):
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys; from dsua_opt.cli.app import run; run(['solve', '--help']); print(sorted({'numpy', 'numba'} & set(sys.modules)))"
+    script = (
+        "import sys; from dsua_opt.cli.app import run; run(['solve', '--help']); "
+        "print(sorted({'numpy', 'numba'} & set(sys.modules)))"
+    )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.endswith(
         "[]\n"
     )

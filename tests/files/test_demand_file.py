@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date
 from pathlib import Path
@@ -12,6 +13,7 @@ from dsua_opt import Demand, InputError, read_demand
 CLEAN = Demand([[2, 0, 3, 1], [1, 1, 0, 12]], ["Alpha", "Côte Nord"], first="2031-11")
 MONTHS = ["2031-11", "2031-12", "2032-01", "2032-02"]
 DATES = [date(2031, 11, 30), date(2031, 12, 31), date(2032, 1, 31), date(2032, 2, 29)]
+SERIALS = {month: str((day - date(1899, 12, 30)).days) for month, day in zip(MONTHS, DATES, strict=True)}
 
 
 def long(periods=MONTHS, header="location,period,demand", sep=",", number="{}"):
@@ -29,7 +31,10 @@ def read(content, **options):
 
 WIDE = "Site,2031-11,2031-12,2032-01,2032-02\nAlpha,2,0,3,1\nCôte Nord,1,1,0,12\n"
 TURNED = "Month,Alpha,Côte Nord\n2031-11,2,1\n2031-12,0,1\n2032-01,3,0\n2032-02,1,12\n"
-RANGES = "location,start,end,demand\nAlpha,2031-11,2031-11,2\nAlpha,2032-01,2032-01,3\nAlpha,2032-02,2032-02,1\nCôte Nord,2031-11,2031-12,1\nCôte Nord,2032-02,2032-02,12\n"
+RANGES = (
+    "location,start,end,demand\nAlpha,2031-11,2031-11,2\nAlpha,2032-01,2032-01,3\nAlpha,2032-02,2032-02,1\nCôte "
+    "Nord,2031-11,2031-12,1\nCôte Nord,2032-02,2032-02,12\n"
+)
 LINES = long().splitlines()
 FORMS = {
     "long": long(),
@@ -40,6 +45,9 @@ FORMS = {
     "Nord,1,1,0,12,14\nGrand Total,3,1,3,13,20\n",
     "wide, a total by another name": WIDE + "All regions,3,1,3,13\n",
     "wide, title and margin": ",Plan 2031,,,,\n,,,,,\n" + "".join(f",{line}\n" for line in WIDE.splitlines()),
+    "wide, locations last": "2031-11,2031-12,2032-01,2032-02,Site\n2,0,3,1,Alpha\n1,1,0,12,Côte Nord\n",
+    "wide, footnote": WIDE + "Source: a guess\n",
+    "ranges in day numbers": re.sub(r"20\d\d-\d\d", lambda month: SERIALS[month[0]], RANGES),
     "turned": TURNED,
     "turned, totals": "Month,Alpha,Côte "
     "Nord,Total\n2031-11,2,1,3\n2031-12,0,1,1\n2032-01,3,0,3\n2032-02,1,12,13\nTotal,6,14,20\n",
@@ -83,7 +91,7 @@ FORMS = {
             "%m/1/%Y",
         )
     },
-    "spreadsheet day numbers": long([str((day - date(1899, 12, 30)).days) for day in DATES]),
+    "spreadsheet day numbers": long(SERIALS.values()),
 }
 
 
@@ -202,6 +210,10 @@ def test_types():
         (RANGES + "Côte Nord,2031-12,2032-01,1\n", "2031-12 is given twice"),
         (RANGES.replace("2031-11,2031-12", "2031-12,2031-11"), "before the start"),
         (long() + "alpha,2032-03,5\n", '"alpha" differs from "Alpha" in row 2'),
+        (long() + "Alpha.,2032-03,5\n", "differs from"),
+        (long().replace("ô", "o").replace("Alpha", "Север").encode("cp1251"), "--encoding"),
+        (long().encode().replace(b"Alpha", b"Alph\xe0", 1), "row 2: a character is not UTF-8"),
+        ("2031-01,2031-02\n1,2\n3,4", "every column is a period"),
         (long() + ",2032-03,5\n", "location is empty"),
         (long().replace("2032-02", "2032-03"), "2032-02 is missing everywhere"),
         (long().replace("Alpha,2032-02", "Alpha,20310-02"), 'row 5: period "20310-02" is not recognised'),

@@ -30,7 +30,10 @@ TRUE\t1\t0\t1\t900\tINF\tEast\tV5
 TRUE\t1\t1\t61\t30\tENG\t\tV6
 """
 SUPPLY = "Enabled\tQuantity\tSRC\tComponent\tName\nFALSE\t1\tGhost\tAC\tAuto\nTRUE\t2\tINF\tAC\tAuto\nTRUE\t1\tENG\tNG\t1st\n"
-FLEET = "Unit;Type;Allowed locations;Available from;Away;Known locations;Count\nA;heavy;X | Y;Jul 2031;2031-09..2031-10|Jan 2032;X;\nB;;;;;;2\n"
+FLEET = (
+    "Unit;Type;Allowed locations;Available from;Away;Known locations;Count\nA;heavy;X | Y;Jul "
+    "2031;2031-09..2031-10|Jan 2032;X;\nB;;;;;;2\n"
+)
 TOURS = "location,start,end,unit\nX,2031-07-01,2031-12-31,A\nY,2031-08-01,2031-08-31,\n"
 
 
@@ -106,7 +109,10 @@ SAMPLES = [
     for each in (*FORMS.values(), RECORDS, SUPPLY, FLEET, TOURS)
 ]
 SAMPLES += [workbook({"Plan": SHEET}), ods(SHEET)]
-WORDS = "location period demand start end unit type away count total 1 0 -1 2,5 1e9 9999-12-31 0001-01-01 2031-07 2025-W53 1/2/3 ² ٣ \" '"
+WORDS = (
+    "location period demand start end unit type away count total 1 0 -1 2,5 1e9 9999-12-31 "
+    "0001-01-01 2031-07 2025-W53 1/2/3 ² ٣ \" '"
+)
 
 
 @st.composite

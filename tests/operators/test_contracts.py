@@ -6,15 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
+from dsua_operators import exchanges
+from dsua_operators.layout import Memory
+from dsua_operators.workbench import Workbench
 from dsua_opt import Plan, Policy, Profile, solve
 from dsua_opt.search.aim import Aim, Term
 from dsua_opt.search.archive import Archive
 from dsua_opt.search.plugins import load_objectives, load_operators
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.testing import check_operator, plans
-from dsua_operators import exchanges
-from dsua_operators.layout import Memory
-from dsua_operators.workbench import Workbench
 from tests import reference
 
 NAMES = sorted(

@@ -6,7 +6,10 @@ from dsua_opt import Demand, Policy, check, read_plan, save, solve
 from dsua_opt.studies import sweep
 
 HOSTILE = ["<img src=x onerror=alert(1)>", '=1+1,"x"', "</script><b>%{x}"]
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+QUIET = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync"
+)
 
 
 @pytest.fixture(scope="module")

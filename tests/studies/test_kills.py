@@ -13,7 +13,10 @@ from dsua_opt import Policy
 from dsua_opt.studies import sweep, tune
 
 # Dask looks for its own address by pointing a socket at a public one, so that is stubbed out.
-DASK = "import distributed.utils as u; u._get_ip = lambda *a, **k: '127.0.0.1'; from dask.cli import run_cli; run_cli()"
+DASK = (
+    "import distributed.utils as u; u._get_ip = lambda *a, **k: '127.0.0.1'; from dask.cli import "
+    "run_cli; run_cli()"
+)
 
 
 def until(condition):

@@ -1,0 +1,54 @@
+"""What the experiments share: naming cases, and writing results as Markdown."""
+
+from __future__ import annotations
+
+import os
+import platform
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from dsua_opt import Demand, Policy, read_demand, solve
+
+RESULTS = Path(__file__).with_name("results")
+EXAMPLES = Path(__file__).parents[1] / "dsua_opt" / "examples"
+CASES_HELP = "demand files, each as FILE or FILE:LENGTH:DWELL (default: the surge example, 12 and 1)"
+
+
+class Case(NamedTuple):
+    name: str
+    demand: Demand
+    policy: Policy
+
+
+def read_case(text: str) -> Case:
+    file, length, dwell = text.rsplit(":", 2) if text.count(":") >= 2 else (text, "12", "1")
+    return Case(f"{Path(file).stem} ({length}, {dwell})", read_demand(file), Policy(int(length), dwell))
+
+
+def read_cases(texts: Sequence[str]) -> list[Case]:
+    return [read_case(text) for text in texts or [str(EXAMPLES / "surge.csv")]]
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, so that no measurement pays for it."""
+    solve(EXAMPLES / "toy.csv", Policy(2, 1), generations=2)
+
+
+class Notes:
+    """Prints Markdown, and keeps it in results/."""
+
+    def __init__(self, name: str) -> None:
+        RESULTS.mkdir(exist_ok=True)
+        self._path = RESULTS / f"{name}.md"
+        self._path.write_text("")
+        self.say(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
+
+    def say(self, text: str) -> None:
+        print(text + "\n", flush=True)
+        with self._path.open("a", encoding="utf-8") as file:
+            file.write(text + "\n\n")
+
+    def table(self, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+        lines = [header, ["---"] * len(header), *rows]
+        self.say("\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines))
