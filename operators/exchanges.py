@@ -26,6 +26,7 @@ EVERY_SHAPE = TAIL | WINDOW | RELOCATION
 COST, PAIRS, DWELL = 0, 1, 2  # columns of `State.figures`
 EPSILON = 1e-7
 LONGEST_WINDOW = 3  # in stretches between cuts
+MOST_CUTS = 12  # of two long rosters, only so many in a row are looked at
 INERTIA = 1.0  # how far, in heats, leaving two rows be is preferred to an exchange of equal cost
 NEVER = 2**31 - 1
 U = np.uint64  # an unsigned index spares numba its check for counting from the end
@@ -208,24 +209,37 @@ def _choose(
         return chosen, chosen_rise
     last, draw = _find_cuts(state, a, b), _draw(state, len(look.noise))
     a_size, b_size = state.rosters.size[U(a)], state.rosters.size[U(b)]
-    for first in range(
-        1 if prices.alike else 0, last
-    ):  # among like units, a head exchange is a tail exchange
-        a_from, b_from, given, taken = state.cuts[U(first), 0], state.cuts[U(first), 1], U(0), U(0)
-        for second in range(first + 1, last + 1):
-            given, taken = given | state.between[U(second), 0], taken | state.between[U(second), 1]
-            if second - first > LONGEST_WINDOW and second < last and first > 0:
-                continue
-            move = Exchange(a, a_from, state.cuts[U(second), 0], b, b_from, state.cuts[U(second), 1])
+    low = 1 if prices.alike else 0  # among like units, a head exchange is a tail exchange
+    if last - low > MOST_CUTS:
+        low += _draw(state, last - low - MOST_CUTS + 1)
+    for cut in range(low, min(last, low + MOST_CUTS)):
+        i, j, given, taken = state.cuts[U(cut), 0], state.cuts[U(cut), 1], U(0), U(0)
+        ours, theirs, windows = (
+            state.gaps[U(a), U(i)],
+            state.gaps[U(b), U(j)],
+            min(LONGEST_WINDOW, last - cut - 1),
+        )
+        for way in range(windows + 1 + (cut > 0 and not prices.alike)):
+            if way < windows:
+                end = U(cut + way + 1)
+                given, taken = given | state.between[end, 0], taken | state.between[end, 1]
+                move, shape = (
+                    Exchange(a, i, state.cuts[end, 0], b, j, state.cuts[end, 1]),
+                    WINDOW * (given != 0 and taken != 0),
+                )
+            elif way == windows:
+                given, taken, shape = ours["after"], theirs["after"], TAIL
+                move = Exchange(a, i, wide(a_size), b, j, wide(b_size))
+            else:
+                given, taken, shape = ours["before"], theirs["before"], TAIL
+                move = Exchange(a, wide(0), i, b, wide(0), j)
             draw = (draw + 1) & (len(look.noise) - 1)
             luck = heat * look.noise[U(draw)]
             rise = _estimate(prices, state, move, given, taken) if prices.plain else -math.inf
             if rise - luck >= bar:
                 continue
-            shape = (TAIL if second == last else WINDOW if given and taken else 0) | RELOCATION * (
-                not (given and taken)
-            )
-            gained = (move.b_to - b_from) - (move.a_to - a_from)
+            shape |= RELOCATION * (given == 0 or taken == 0)
+            gained = (move.b_to - move.b_from) - (move.a_to - move.a_from)
             used = (a_size + gained > 0) + (b_size - gained > 0) - (a_size > 0) - (b_size > 0)
             if shape & shapes and used == more_units:
                 if not (prices.plain and prices.alike):

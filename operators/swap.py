@@ -15,4 +15,5 @@ class Swap(AimedOperator):
     name = "swap"
 
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        return [swap(plan) or plan]
+        chances = iter(range(aim.profile.effort // 100))  # long rosters could take hours
+        return [swap(plan, lambda: next(chances, None) is None) or plan]

@@ -21,8 +21,12 @@ _NOISE = np.random.default_rng(0).gumbel(size=2048)
 
 
 def effort(plan: Plan, aim: Aim) -> int:
-    """The profile's effort is for up to 1,000 tours, and grows with more, up to three times."""
-    return int(aim.profile.effort * min(3, max(1, len(plan.assignment) / 1000)))
+    """The profile's effort is for up to 1,000 tours, and grows with more, up to three times.
+
+    A step takes longer where rosters are long, so there are then fewer.
+    """
+    tours = len(plan.assignment)
+    return int(aim.profile.effort * min(3, max(1, tours / 1000)) * min(1, 12 * plan.units / tours)) + 1
 
 
 def some_units(plan: Plan, rng: np.random.Generator, aim: Aim, first: Ints | None = None) -> Ints:
@@ -65,7 +69,9 @@ class Workbench:
         row_of = np.full(len(problem.pool), -1)
         row_of[self.units] = np.arange(len(self.units))
         self.part = np.flatnonzero(row_of[plan.assignment] >= 0)
+        prices = _prices(plan, aim)
         self.steps = min(effort(plan, aim), 10 * len(self.part) ** 2)  # the pairs of units to look at
+        self.steps //= 1 if prices.plain else 3  # with no estimate to screen by, a step is slower
         rules = rules_of(problem, self.part)
         rosters = rosters_of(rules, row_of[plan.assignment[self.part]], problem.pool.kind[self.units])
         rows, width = rosters.tours.shape
@@ -82,7 +88,7 @@ class Workbench:
             np.zeros(1, np.int64),
             rng.integers(1 << 63, size=1, dtype=np.uint64),
         )
-        self.arguments = (rules, self._lookup(rules.location), _prices(plan, aim), self.state)
+        self.arguments = (rules, self._lookup(rules.location), prices, self.state)
         exchanges.measure_all(*self.arguments)
         self._elsewhere = (
             plan.pairs - int(self.state.totals[PAIRS]),

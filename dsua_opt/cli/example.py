@@ -37,6 +37,8 @@ def command(
     """Write a starter file."""
     from importlib.resources import files
 
+    if output is None and Path(name).suffix:  # a file's name: that example, or else the usual one
+        output, name = Path(name), Path(name).stem if Path(name).stem in EXAMPLES else "surge"
     if name not in EXAMPLES:
         raise InputError(
             f'there is no example "{name}"; choose from {", ".join(EXAMPLES)}, and name the file '

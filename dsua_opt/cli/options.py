@@ -138,7 +138,7 @@ class Reading:
     end_column: Annotated[Text, Option(metavar="HEADER", help="The column of last periods.")] = None
     type_column: Annotated[Text, Option(metavar="HEADER", help="The column of unit types.")] = None
     periods: Annotated[
-        Text, Option(metavar="KIND", help="What dates stand for: day, week, month or quarter.")
+        Text, Option(metavar="KIND", help="What periods are: day, week, month, quarter or number.")
     ] = None
     date_order: Annotated[Text, Option(metavar="dmy|mdy", help="How to read 01/02/2031.")] = None
     encoding: Annotated[Text, Option(metavar="NAME", help="The text encoding, such as cp1250.")] = None

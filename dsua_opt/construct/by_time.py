@@ -42,7 +42,8 @@ class _Sweep(NamedTuple):
 def sweep_by_time(problem: Problem, weights: Weights, units: int) -> Ints:
     """Staff the tours with at most `units` units. Tours that no rested unit can take stay OPEN."""
     rules, pool, count = rules_of(problem), problem.pool, len(problem.tours)
-    kind = np.array(pool.kind[:units] if pool.interchangeable else pool.kind)
+    rows = np.sort(np.concatenate([like[:units] for like in groups(pool.kind)]))
+    kind, lock = pool.kind[rows], np.where(pool.lock == OPEN, OPEN, np.searchsorted(rows, pool.lock))
     later_peak, needed = np.zeros(count, np.int64), np.zeros(len(problem.tours.locations), np.int64)
     for part in groups(rules.location) if weights.scarcity else ():
         periods, present = overlaps(rules.start[part], rules.ready[part])
@@ -50,10 +51,10 @@ def sweep_by_time(problem: Problem, weights: Weights, units: int) -> Ints:
         needed[rules.location[part[0]]] = ahead[0]
         later_peak[part] = ahead[np.searchsorted(periods, rules.start[part], side="right")]
     due, next_lock = np.full(len(kind), _NEVER), np.full(count, _NEVER)
-    for tour in np.flatnonzero(pool.lock != OPEN)[::-1]:
-        next_lock[tour], due[pool.lock[tour]] = due[pool.lock[tour]], rules.start[tour]
+    for tour in np.flatnonzero(lock != OPEN)[::-1]:
+        next_lock[tour], due[lock[tour]] = due[lock[tour]], rules.start[tour]
     sweep = _Sweep(
-        pool.lock.copy(),
+        lock,
         next_lock,
         later_peak,
         np.full(count, OPEN),
@@ -67,7 +68,7 @@ def sweep_by_time(problem: Problem, weights: Weights, units: int) -> Ints:
         np.array([units - np.count_nonzero(due != _NEVER)]),
     )
     _sweep(rules, sweep, weights)
-    return sweep.unit_of
+    return np.where(sweep.unit_of == OPEN, OPEN, rows[sweep.unit_of])
 
 
 @kernel

@@ -60,17 +60,21 @@ def _fill(rules: Rules, filling: _Filling, kinds: Ints, patience: float) -> None
         while next_lock < len(filling.locked) and filling.unit_of[filling.locked[next_lock]] == unit:
             filling.taken[size] = filling.locked[next_lock]
             size, next_lock = size + 1, next_lock + 1
+        at, local_at = wide(0), wide(0)  # what a unit has passed over, it can never take later
         while not filling.spent[kind]:
-            tour = _first_open(rules, filling, filling.everywhere, wide(0), count, kind, size)
-            if tour == OPEN:
+            tour = at = _first_open(rules, filling, filling.everywhere, at, count, kind, size)
+            if at == count:
                 filling.spent[kind] = size == 0
                 break
             if size and patience > 0:
                 home = rules.location[filling.taken[0]]
                 low, high = filling.location_starts[home], filling.location_starts[home + 1]
-                local = _first_open(rules, filling, filling.by_location, low, high, kind, size)
-                if local != OPEN and rules.start[local] - rules.start[tour] < patience:
-                    tour = local
+                local_at = _first_open(
+                    rules, filling, filling.by_location, max(low, local_at), high, kind, size
+                )
+                if local_at < high:
+                    local = filling.by_location.tours[local_at]
+                    tour = local if rules.start[local] - rules.start[tour] < patience else tour
             filling.unit_of[tour], filling.taken[size] = unit, tour
             size += 1
 
@@ -79,13 +83,13 @@ def _fill(rules: Rules, filling: _Filling, kinds: Ints, patience: float) -> None
 def _first_open(
     rules: Rules, filling: _Filling, queue: _Queue, at: int, stop: int, kind: int, size: int
 ) -> int:
-    """The first open tour of queue[at:stop] that fits beside the `size` tours taken."""
+    """The place in queue[at:stop] of the first open tour that fits beside those taken, or else `stop`."""
     while True:
         while queue.skip[at] != at:
             queue.skip[at] = queue.skip[queue.skip[at]]
             at = queue.skip[at]
         if at >= stop:
-            return OPEN
+            return stop
         tour = queue.tours[at]
         if filling.unit_of[tour] != OPEN:
             queue.skip[at] = at + 1
@@ -98,7 +102,7 @@ def _first_open(
                     following = _first_from(rules, queue, at, stop, rules.ready[other])
                 break
         if free:
-            return int(tour)
+            return at
         at = following
 
 

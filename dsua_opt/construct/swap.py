@@ -10,9 +10,11 @@ from ..model.arrays import Ints
 from ..model.plan import Plan
 from .compiled import OPEN, Rosters, Rules, hot, inlined, rosters_of, rules_of, wide
 
+WORK = 20_000_000  # the most steps between two chances to give up
+
 
 def swap(plan: Plan, give_up: Callable[[], bool] = bool) -> Plan | None:
-    """Swap tours until no swap lowers the pairs. None if `give_up` says so between passes.
+    """Swap tours until no swap lowers the pairs. None if `give_up` says so on the way.
 
     Take v and v' on one unit at different locations, and v'' on another unit at v's location.
     Swap v' and v'' if both units stay feasible and the pairs fall. Scan v, v' and v'' in order.
@@ -22,16 +24,23 @@ def swap(plan: Plan, give_up: Callable[[], bool] = bool) -> Plan | None:
     rosters = rosters_of(rules, rows, plan.problem.pool.kind[units])
     order = np.argsort(rules.location, kind="stable")
     starts = np.searchsorted(rules.location[order], np.arange(rules.known.shape[1] + 1))
-    while _pass(rules, rosters, order, starts):
-        if give_up():
-            return None
+    stretch = max(1, WORK // (int(rosters.size.max()) * int(np.diff(starts).max())))
+    swapped = True
+    while swapped:
+        swapped = False
+        for first in range(0, len(order), stretch):
+            if give_up():
+                return None
+            swapped |= _scan(rules, rosters, order, starts, first, min(len(order), first + stretch))
     return Plan(plan.problem, units[rosters.row_of])
 
 
 @hot
-def _pass(rules: Rules, rosters: Rosters, by_location: Ints, location_starts: Ints) -> bool:
+def _scan(
+    rules: Rules, rosters: Rosters, by_location: Ints, location_starts: Ints, first: int, stop: int
+) -> bool:
     swapped = False
-    for tour in range(len(by_location)):
+    for tour in range(first, stop):
         row, home = rosters.row_of[tour], rules.location[tour]
         stray = _next_stray(rules, rosters, row, home, wide(OPEN))
         while stray != OPEN:
@@ -72,14 +81,18 @@ def _adds_pair(rules: Rules, rosters: Rosters, row: int, without: int, location:
 
 @inlined
 def _can_trade(rules: Rules, rosters: Rosters, row: int, given: int, taken: int) -> bool:
-    for tour in rosters.tours[row, : rosters.size[row]]:
-        if (
-            tour != given
-            and rules.start[tour] < rules.ready[taken]
-            and rules.start[taken] < rules.ready[tour]
-        ):
-            return False
-    return bool(rules.fits[rosters.kind[row], rules.slot[taken]] != 0)
+    """Only the tours on either side of the taken one can clash with it."""
+    tours, low, high = rosters.tours[row], 0, wide(rosters.size[row])
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if tours[middle] < taken else (low, middle)
+    before = low - 1 - (low > 0 and tours[low - 1] == given)
+    after = low + (low < rosters.size[row] and tours[low] == given)
+    return bool(
+        (before < 0 or rules.ready[tours[before]] <= rules.start[taken])
+        and (after == rosters.size[row] or rules.ready[taken] <= rules.start[tours[after]])
+        and rules.fits[rosters.kind[row], rules.slot[taken]] != 0
+    )
 
 
 @inlined

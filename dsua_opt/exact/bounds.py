@@ -21,7 +21,7 @@ def quick_bounds(problem: Problem, counts: Iterable[int]) -> Bounds:
     if not one_length:
         notes.append("The bound on dwell holds only where all tours have one length, so there is none here.")
     if not pool.interchangeable:
-        notes.append("The bounds hold, but they ignore limits on single units, so no plan may reach them.")
+        notes.append("The bounds hold, but they ignore limits on single units, so may be out of reach.")
     return Bounds(
         holds_for=problem.origin,
         units=problem.fewest_units,

@@ -10,7 +10,7 @@ from ..model.errors import InputError
 from ..model.limits import MAX_PERIODS, whole
 
 LAYOUTS = ("long", "wide", "turned", "ranges", "marathon")
-PERIODS = ("day", "week", "month", "quarter")
+PERIODS = ("day", "week", "month", "quarter", "number")
 COLUMNS = ("location", "period", "demand", "start", "end", "type", "unit")
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -93,7 +93,13 @@ class Front:
     def __iter__(self) -> Iterator[Plan]:
         return iter(self.plans)
 
-    def __getitem__(self, key: int | str) -> Plan:
+    @overload
+    def __getitem__(self, key: int | str) -> Plan: ...
+
+    @overload
+    def __getitem__(self, key: slice) -> Sequence[Plan]: ...
+
+    def __getitem__(self, key: int | str | slice) -> Plan | Sequence[Plan]:
         if not isinstance(key, str):
             return self.plans[key]
         others = {name: baseline.plan for name, baseline in self.baselines.items() if baseline.plan}

@@ -96,9 +96,7 @@ class Exploration:
         )
         self.seeds += [Plan(problem, each) for each in mended if each.min() >= 0]
         given = [plan.units for plan in self.seeds]
-        self.baselines = paper_plans(
-            problem, clock if request.method not in PAPER_METHODS else Clock(), request.threads
-        )
+        self.baselines = paper_plans(problem, clock.part(0.25), request.threads, request.method)
         fewest = min([first, *self.seeds, *self.baselines.values()], key=lambda plan: plan.units)
         if request.method not in PAPER_METHODS:
             pressing = request.terms == [Term.UNITS] or (limit is not None and fewest.units > limit)
@@ -123,9 +121,13 @@ class Exploration:
             problem, range(problem.fewest_units, max(self.max_units, *(p.units for p in self.seeds)) + 1)
         )
         self.seeds = [plan for plan in self.seeds if plan.units <= self.max_units]
-        if missing := [name for name in PAPER_METHODS if name not in self.baselines]:
-            why = "time ran out" if clock.expired else "they leave tours with no unit from this fleet"
-            self.notes.append(f"There is no plan by {', '.join(missing)}: {why}.")
+        for name in ("first-fit", "ffl"):
+            if name not in self.baselines:
+                self.notes.append(
+                    f"There is no plan by {name}: it leaves tours with no unit from this fleet."
+                )
+            elif f"{name}-swap" not in self.baselines:
+                self.notes.append(f"There is no plan by {name}-swap: its share of the time ran out.")
 
     def _keep_only(self, method: str) -> None:
         plan, limit = self.baselines.get(method), self._request.max_units

@@ -43,8 +43,8 @@ def remedies(problem: Problem, best: Ints, clock: Clock, rng: np.random.Generato
     if wanted := [
         counted(n, "more unit") + f" of type {kind}" * bool(kind) for kind, n in extra.items() if n
     ]:
-        yield " and ".join(wanted) + (
-            "" if problem.pool.interchangeable else ", free to serve anywhere at any time"
+        yield ", ".join(wanted) + (
+            "" if problem.pool.interchangeable else " (free to serve anywhere, at any time)"
         )
 
     longest = int(problem.tours.length.max())

@@ -71,9 +71,9 @@ def replan_checked(
     ]
     whole = latest_tours(demand, policy, current.with_rows([*begun, *planned]), period)
     choices = {
-        "the planned tours, with any that demand now lacks": whole,
-        "the planned tours that are still needed": _pruned(whole, demand, policy),
-        "the begun tours, with latest starts from now": latest_tours(
+        "the planned and added tours": whole,
+        "the planned tours still needed": _pruned(whole, demand, policy),
+        "the tours with latest starts from now": latest_tours(
             demand, policy, current.with_rows(begun), period
         ),
     }

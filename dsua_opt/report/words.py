@@ -49,7 +49,7 @@ def headline(front: Front) -> str:
     enough = f"{counted(fewest.units, 'unit')} {'is' if fewest.units == 1 else 'are'} enough"
     enough += f" for {TITLES[method]}" if method in PAPER_METHODS else ""
     if fewest.problem is not front.problem:
-        return f"{enough}, with {fewest.problem.origin}."
+        return f"{enough} for {fewest.problem.origin}."
     if fewest.units == bound:
         return f"{enough}, and no fewer can cover these tours."
     return f"{enough}; no fewer than {bound:,} can cover these tours."

@@ -46,8 +46,14 @@ def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
 class _Sheets:
     def __init__(self, book: Any) -> None:
         self._book = book
-        self._head = book.add_format({"bold": True, "bottom": 1})
+        self._head = book.add_format({"bold": True, "bottom": 1, "align": "center"})
         self._decimal, self._share = (book.add_format({"num_format": each}) for each in ("0.0000", "0.0%"))
+
+    def _sheet(self, title: str) -> Any:
+        sheet = self._book.add_worksheet(title)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        return sheet
 
     def _row(self, sheet: Any, row: int, cells: Iterable[object], styles: Sequence[Any] = ()) -> None:
         for column, cell in enumerate(cells):
@@ -61,12 +67,10 @@ class _Sheets:
 
     def summary(self, front: Front, name: str, plan: Plan) -> None:
         sheet, wrapped = (
-            self._book.add_worksheet("Summary"),
+            self._sheet("Summary"),
             self._book.add_format({"text_wrap": True, "valign": "top"}),
         )
         sheet.set_column(0, len(words.COLUMNS), 18)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
         sheet.write_string(
             0, 0, words.headline(front), self._book.add_format({"bold": True, "font_size": 14})
         )
@@ -96,7 +100,7 @@ class _Sheets:
             )
 
     def table(self, title: str, rows: Iterable[Mapping[str, object]]) -> None:
-        sheet, styles, count = self._book.add_worksheet(title), list[Any](), 0
+        sheet, styles, count = self._sheet(title), list[Any](), 0
         sheet.freeze_panes(1, 0)
         for count, row in enumerate(rows, 1):
             if count == 1:
@@ -108,7 +112,7 @@ class _Sheets:
         sheet.autofilter(0, 0, count, len(styles) - 1)
 
     def grid(self, plan: Plan) -> None:
-        tours, sheet = plan.problem.tours, self._book.add_worksheet("Grid")
+        tours, sheet = plan.problem.tours, self._sheet("Grid")
         first, width = int(tours.start[0]), min(MOST_COLUMNS, int(tours.end.max() - tours.start[0]) + 1)
         fills = {
             shade: self._book.add_format({"bg_color": shade, "font_color": _ink(shade), "font_size": 8})

@@ -14,15 +14,22 @@ from .clock import Clock
 SWEPT_TOURS = 1_500_000  # past this many tours in all, the time sweep skips unit counts
 
 
-def paper_plans(problem: Problem, clock: Clock, workers: int) -> dict[str, Plan]:
-    """The paper's four methods, but for any that cannot staff the tours or that time runs out for."""
+def paper_plans(problem: Problem, clock: Clock, workers: int, needed: str = "") -> dict[str, Plan]:
+    """The paper's four methods, but for any that cannot staff the tours.
+
+    Unless it is the `needed` method, a swap is given up once it has had a second and the clock has expired.
+    """
+    least = clock.elapsed + 1
 
     def build(method: tuple[str, Ordering]) -> dict[str, Plan]:
         name, ordering = method
         plan = ordering.build(problem)
         if plan is None:
             return {}
-        swapped = swap(plan, lambda: clock.expired)
+        wanted = needed == f"{name}-swap"
+        swapped = swap(plan, lambda: clock.interrupted if wanted else clock.expired and clock.elapsed > least)
+        if wanted and swapped is None:
+            raise KeyboardInterrupt
         return {name: plan} | ({f"{name}-swap": swapped} if swapped else {})
 
     first, second = in_threads(build, [("first-fit", FIRST_FIT), ("ffl", FFL)], workers)

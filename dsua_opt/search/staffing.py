@@ -20,7 +20,8 @@ _THRIFTY = Ordering(fresh=-2, rest=-1)
 
 def staff(problem: Problem, clock: Clock, rng: np.random.Generator, patience: float = PATIENCE) -> Ints:
     """The most complete assignment found with the whole pool. Tours with no unit are OPEN."""
-    drafts = (each.assign(problem, len(problem.pool)) for each in (_THRIFTY, FIRST_FIT))
+    orderings = (_THRIFTY, FIRST_FIT) if problem.fleet else (FIRST_FIT,)  # spare units never run out
+    drafts = (each.assign(problem, len(problem.pool)) for each in orderings)
     draft = min(drafts, key=lambda assignment: int(problem.tours.length[assignment == OPEN].sum()))
     return mend(problem, draft, len(problem.pool), clock, rng, patience)
 

@@ -31,10 +31,13 @@ def read(content, **options):
 
 WIDE = "Site,2031-11,2031-12,2032-01,2032-02\nAlpha,2,0,3,1\nCôte Nord,1,1,0,12\n"
 TURNED = "Month,Alpha,Côte Nord\n2031-11,2,1\n2031-12,0,1\n2032-01,3,0\n2032-02,1,12\n"
-RANGES = (
-    "location,start,end,demand\nAlpha,2031-11,2031-11,2\nAlpha,2032-01,2032-01,3\nAlpha,2032-02,2032-02,1\nCôte "
-    "Nord,2031-11,2031-12,1\nCôte Nord,2032-02,2032-02,12\n"
-)
+RANGES = """location,start,end,demand
+Alpha,2031-11,2031-11,2
+Alpha,2032-01,2032-01,3
+Alpha,2032-02,2032-02,1
+Côte Nord,2031-11,2031-12,1
+Côte Nord,2032-02,2032-02,12
+"""
 LINES = long().splitlines()
 FORMS = {
     "long": long(),

@@ -29,11 +29,15 @@ FALSE\t1\t7\t1\t90\tINF\tEast\tV4
 TRUE\t1\t0\t1\t900\tINF\tEast\tV5
 TRUE\t1\t1\t61\t30\tENG\t\tV6
 """
-SUPPLY = "Enabled\tQuantity\tSRC\tComponent\tName\nFALSE\t1\tGhost\tAC\tAuto\nTRUE\t2\tINF\tAC\tAuto\nTRUE\t1\tENG\tNG\t1st\n"
-FLEET = (
-    "Unit;Type;Allowed locations;Available from;Away;Known locations;Count\nA;heavy;X | Y;Jul "
-    "2031;2031-09..2031-10|Jan 2032;X;\nB;;;;;;2\n"
-)
+SUPPLY = """Enabled\tQuantity\tSRC\tComponent\tName
+FALSE\t1\tGhost\tAC\tAuto
+TRUE\t2\tINF\tAC\tAuto
+TRUE\t1\tENG\tNG\t1st
+"""
+FLEET = """Unit;Type;Allowed locations;Available from;Away;Known locations;Count
+A;heavy;X | Y;Jul 2031;2031-09..2031-10|Jan 2032;X;
+B;;;;;;2
+"""
 TOURS = "location,start,end,unit\nX,2031-07-01,2031-12-31,A\nY,2031-08-01,2031-08-31,\n"
 
 

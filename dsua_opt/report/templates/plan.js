@@ -85,6 +85,12 @@ function drawPlace() {
   drawCover(tours, place);
 }
 
+function proofWords(pairs, dwell, status) {
+  if (status === "proven") return " Proven: no plan of these tours with as many units beats it.";
+  const parts = [pairs === "0.0%" ? "the fewest pairs possible" : pairs !== "-" && `pairs within ${pairs} of the bound`, dwell !== "-" && `dwell within ${dwell} of the bound`].filter(Boolean);
+  return parts.length ? ` For this many units, it has ${parts.join(", and ")}.` : "";
+}
+
 async function showPlan(plan) {
   const tours = data.tourSets[plan.tourSet], rosters = await rostersOf(plan);
   if (plan !== chosen) return;
@@ -96,8 +102,7 @@ async function showPlan(plan) {
   shown = { plan, tours, rosters };
   byId("plan-title").textContent = plan.title === plan.id ? `Plan ${plan.id}${plan.id === data.recommended ? " (recommended)" : ""}` : plan.title;
   const extra = data.extra.map((name, at) => `, ${name} ${plan.extra[at] === null ? "undefined" : +plan.extra[at].toFixed(3)}`).join("");
-  const gaps = plan.gaps && [["pairs", plan.gaps[0]], ["dwell", plan.gaps[1]]].filter(([, gap]) => gap !== "-").map(([name, gap]) => `${gap} in ${name}`);
-  const proof = plan.gaps?.[2] === "proven" ? " Proven: no plan with as many units beats it." : gaps?.length ? ` No plan with as many units gains more than ${gaps.join(" or ")}.` : "";
+  const proof = plan.gaps ? proofWords(...plan.gaps) : "";
   byId("plan-words").textContent = `${describe(plan)}${extra}.${proof}`;
   drawPlace();
   drawRests(tours, rosters);

@@ -1,0 +1,226 @@
+"""Our search against its peers, each operator's worth, and time and memory by size.
+
+Run it on an idle machine.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import fmean, median, stdev
+
+import moocore
+import numpy as np
+from common import CASES_HELP, EXAMPLES, RESULTS, Notes, read_case, read_cases, warm_up
+from peers import METHODS, Trail, problem_of
+
+from dsua_opt import Profile, solve
+from dsua_opt.construct.ordering import FIRST_FIT
+from dsua_opt.model.front import PAPER_METHODS
+from dsua_opt.studies import uneven_surge
+
+# The command, which then reports its own peak memory (on Linux).
+MEASURED = """
+import atexit, pathlib, dsua_opt.cli
+atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text()))
+dsua_opt.cli.main()
+"""
+
+
+def pairs_at(trail: Trail, seconds: float) -> float:
+    return min((pairs for when, pairs in trail if when <= seconds), default=math.inf)
+
+
+def peers(texts: list[str], args: argparse.Namespace) -> None:
+    notes, moments = Notes("peers"), [args.seconds / 600, args.seconds / 60, args.seconds / 6, args.seconds]
+    for text in texts:
+        case, trails = read_case(text), {}
+        for method in METHODS:
+            seeds = range(
+                1, 2 if method == "paper's program" else args.seeds + 1
+            )  # HiGHS's answer has no seed
+            runs = (
+                [
+                    sys.executable,
+                    Path(__file__).with_name("peers.py"),
+                    method,
+                    text,
+                    str(args.seconds),
+                    str(seed),
+                ]
+                for seed in seeds
+            )
+            trails[method] = [
+                json.loads(subprocess.run(run, check=True, stdout=subprocess.PIPE).stdout) for run in runs
+            ]
+        (RESULTS / f"peers-{Path(text).stem}.json").write_text(json.dumps(trails))
+        front = solve(case.demand, case.policy, method="first-fit")
+        notes.say(
+            f"**{case.name}**: median pairs at {front.bounds.units} units; the quick bound is "
+            f"{front.bounds.pairs}."
+        )
+        rows = [
+            [
+                name,
+                *(
+                    f"{median(pairs_at(t, at * 1.02) for t in runs):g}".replace("inf", "no plan")
+                    for at in moments
+                ),
+            ]
+            for name, runs in trails.items()
+        ]
+        notes.table(["Method", *(f"{at:g} s" for at in moments)], rows)
+        notes.say(
+            "; ".join(
+                f"{name}: {front[name].pairs} pairs with {front[name].units} units" for name in PAPER_METHODS
+            )
+            + "."
+        )
+        goal = min(pairs_at(trail, math.inf) for trail in trails["CP-SAT"])
+        slowest = max(
+            min((when for when, pairs in trail if pairs <= goal), default=math.inf)
+            for trail in trails["dsua"]
+        )
+        notes.say(
+            f"CP-SAT's best seed ends on {goal} pairs. Our slowest has them after {slowest:.3f} s, "
+            f"{args.seconds / slowest:,.0f} times sooner."
+        )
+
+
+def operators(texts: list[str], args: argparse.Namespace) -> None:
+    """How far each front trails the best plans of all the runs, on average and at worst."""
+    shares, notes = Profile().shares, Notes("operators")
+    mixes = {"default": Profile(), "without the exact polish": Profile(polish=False)}
+    mixes |= {f"without {name}": Profile(shares={**shares, name: 0}) for name in shares if name != "climb"}
+    mixes |= {f"with {name}": Profile(shares={**shares, name: 1}) for name in ("rematch", "swap")}
+    trailing = {name: [] for name in mixes}
+    for case in read_cases(texts):
+        fronts = {
+            name: [
+                np.array(
+                    [
+                        (p.units, p.locations_per_unit, -p.average_dwell)
+                        for p in solve(
+                            case.demand, case.policy, profile=mix, time_limit=args.short, seed=seed
+                        )
+                    ]
+                )
+                for seed in range(1, args.seeds + 1)
+            ]
+            for name, mix in mixes.items()
+        }
+        best = moocore.filter_dominated(np.vstack([front for runs in fronts.values() for front in runs]))
+        for name, runs in fronts.items():
+            trailing[name].append([_trailing(front, best) for front in runs])
+    notes.say(
+        f"Percent behind the best plans of all runs; {args.short:g} s, {args.seeds} seeds, "
+        f"{len(texts)} cases."
+    )
+    rows = []
+    for name, figures in trailing.items():
+        by_seed = np.mean(figures, axis=0)
+        spread = stdev(by_seed[:, 0]) if args.seeds > 1 else math.nan
+        rows.append(
+            [
+                name,
+                f"{fmean(by_seed[:, 0]):.3f} ± {spread:.3f}",
+                *(f"{fmean(column):.2f}" for column in by_seed.T[1:]),
+            ]
+        )
+    notes.table(["Mix", "Mean ± s.d. over seeds", "Worst", "At the fewest units and pairs"], rows)
+
+
+def _trailing(front: np.ndarray, best: np.ndarray) -> tuple[float, float, float]:
+    gaps = []
+    for units, locations, dwell in sorted(best.tolist()):
+        within = front[front[:, 0] <= units]
+        gaps.append(100 * max(0, np.maximum(within[:, 1] / locations, dwell / within[:, 2]).min() - 1))
+    return fmean(gaps), max(gaps), gaps[0]
+
+
+def scale(_: list[str], args: argparse.Namespace) -> None:
+    """The whole command, output included, on synthetic demand unless --sizes names files."""
+    rows, notes = [], Notes("scale")
+    with tempfile.TemporaryDirectory() as scratch:
+        for at, (locations, periods, peak) in enumerate([(8, 86, 104), (60, 120, 750), (200, 240, 3700)]):
+            file = args.sizes[at] if args.sizes else f"{scratch}/{at}.csv"
+            if not args.sizes:
+                uneven_surge(
+                    locations=locations, periods=periods, base=peak // 2, peak=peak
+                ).to_frame().to_csv(file, index=False)
+            case, limit = read_case(file), args.seconds if at else args.seconds / 6
+            problem, timings = problem_of(case), []
+            for _repeat in range(5):
+                began = time.perf_counter()
+                FIRST_FIT.build(problem)
+                timings.append(time.perf_counter() - began)
+            options = [
+                "--length",
+                "12",
+                "--dwell",
+                "1",
+                "--time-limit",
+                str(limit),
+                "--out",
+                f"{scratch}/out",
+            ]
+            began = time.perf_counter()
+            said = subprocess.run(
+                [sys.executable, "-c", MEASURED, "solve", file, *options], check=True, stdout=subprocess.PIPE
+            )
+            memory, took = int(said.stdout.split(b"VmHWM:")[1].split()[0]) / 1024, time.perf_counter() - began
+            best = next(csv.DictReader(Path(scratch, "out/front.csv").read_text().splitlines()))
+            ffl = solve(case.demand, case.policy, method="ffl")[0]
+            rows.append(
+                [
+                    f"{len(problem.tours):,}",
+                    f"{median(timings) * 1e3:.1f} ms",
+                    f"{limit:g} s",
+                    f"{took / limit:.2f}",
+                    f"{memory:,.0f} MB",
+                    f"{Path(scratch, 'out/report.html').stat().st_size / 1e6:.1f} MB",
+                    f"{best['units']}, {float(best['locations_per_unit']):.3f}",
+                    f"{float(best['pairs_gap']):.1%}",
+                    f"{ffl.units}, {ffl.locations_per_unit:.3f}",
+                ]
+            )
+    header = [
+        "Tours",
+        "First-fit",
+        "Limit",
+        "Time / limit",
+        "Peak memory",
+        "Report",
+        "Ours: units, locations per unit",
+        "Pairs gap",
+        "FFL",
+    ]
+    notes.table(header, rows)
+
+
+def main() -> None:
+    parts = {"peers": peers, "operators": operators, "scale": scale}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help=CASES_HELP)
+    parser.add_argument("--only", choices=parts, action="append")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seconds", type=float, default=60, help="each method's time against its peers")
+    parser.add_argument("--short", type=float, default=6, help="each run's time when operators are left out")
+    parser.add_argument(
+        "--sizes", nargs=3, metavar="FILE", help="demand at 1, 10 and 100 times the paper's size"
+    )
+    args = parser.parse_args()
+    warm_up()
+    for name in args.only or parts:
+        parts[name](args.cases or [str(EXAMPLES / "surge.csv")], args)
+
+
+if __name__ == "__main__":
+    main()

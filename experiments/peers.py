@@ -1,0 +1,135 @@
+"""One method on one case, in a process of its own, printing (seconds, pairs at the fewest units) as JSON.
+
+OR-Tools and highspy each bundle HiGHS, and cannot be loaded into one process.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import sys
+import time
+
+import numpy as np
+from common import Case, read_case, warm_up
+
+from dsua_opt.construct.ordering import FIRST_FIT
+from dsua_opt.construct.starts import latest_tours
+from dsua_opt.model.plan import Plan
+from dsua_opt.model.problem import Problem
+
+Trail = list[tuple[float, int]]
+
+
+def problem_of(case: Case) -> Problem:
+    return Problem(latest_tours(case.demand, case.policy), case.policy, case.demand)
+
+
+def ours(case: Case, seconds: float, seed: int) -> Trail:
+    """The default search, for the whole front. It is stopped early if its pairs meet the quick bound."""
+    from dsua_opt import solve
+    from dsua_opt.exact.bounds import quick_bounds
+    from dsua_opt.search.archive import Archive
+
+    warm_up()
+    problem, trail, add = problem_of(case), [], Archive.add
+    floor = quick_bounds(problem, []).pairs
+
+    def watch(archive: Archive, plan: Plan) -> bool:
+        if plan.units == problem.fewest_units and (not trail or plan.pairs < trail[-1][1]):
+            trail.append((time.perf_counter() - began, plan.pairs))
+            if plan.pairs == floor:
+                os.kill(os.getpid(), signal.SIGINT)
+        return add(archive, plan)
+
+    Archive.add, began = watch, time.perf_counter()
+    assert solve(case.demand, case.policy, time_limit=seconds, seed=seed).fewest_units.pairs == trail[-1][1]
+    return trail
+
+
+def cp_sat(case: Case, seconds: float, seed: int) -> Trail:
+    """A Boolean for each tour and unit, clique constraints, each location's own clique as a bound, and a
+    first-fit hint. Building the model is not timed."""
+    from ortools.sat.python import cp_model
+
+    problem, model, trail = problem_of(case), cp_model.CpModel(), []
+    tours, units, hint = problem.tours, range(problem.fewest_units), FIRST_FIT.build(problem)
+    takes = [[model.new_bool_var("") for _ in units] for _ in tours]
+    serves = [[model.new_bool_var("") for _ in units] for _ in tours.locations]
+    hinted = set(zip(tours.location.tolist(), hint.assignment.tolist(), strict=True))
+    for tour, row in enumerate(takes):
+        model.add_exactly_one(row)
+        for unit in units:
+            model.add_implication(row[unit], serves[tours.location[tour]][unit])
+            model.add_hint(row[unit], bool(hint.assignment[tour] == unit))
+    cliques = [np.flatnonzero((tours.start <= at) & (at < problem.ready)) for at in np.unique(tours.start)]
+    for clique, following in zip(cliques, [*cliques[1:], []], strict=True):
+        if not set(clique) <= set(following):
+            for unit in units:
+                model.add_at_most_one(takes[tour][unit] for tour in clique)
+    for place, row in enumerate(serves):
+        model.add(sum(row) >= max(int((tours.location[clique] == place).sum()) for clique in cliques))
+        for unit in units:
+            model.add_hint(row[unit], (place, unit) in hinted)
+    model.minimize(sum(each for row in serves for each in row))
+
+    class Watch(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            trail.append((self.wall_time, round(self.objective_value)))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
+    solver.parameters.num_workers = os.cpu_count()
+    if solver.solve(model, Watch()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        plan = Plan(problem, [next(unit for unit in units if solver.value(row[unit])) for row in takes])
+        assert plan.feasible
+        trail.append((min(seconds, solver.wall_time), plan.pairs))  # it may count a pair that it does not use
+    return [(0.0, hint.pairs), *trail]
+
+
+def stock_pymoo(case: Case, seconds: float, seed: int) -> Trail:
+    """NSGA-II with its own crossover and mutation on random keys. A key picks among the rested units."""
+    import numba
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import ElementwiseProblem
+    from pymoo.optimize import minimize
+
+    @numba.njit
+    def decode(keys: np.ndarray, start: np.ndarray, ready: np.ndarray, units: int) -> np.ndarray:
+        free, assignment = np.full(units, start[0]), np.empty(len(start), np.int32)
+        for tour in range(len(start)):
+            rested = np.flatnonzero(free <= start[tour])
+            assignment[tour] = rested[min(int(keys[tour] * len(rested)), len(rested) - 1)]
+            free[assignment[tour]] = ready[tour]
+        return assignment
+
+    problem, trail = problem_of(case), []
+    rules = problem.tours.start, problem.ready, problem.fewest_units
+
+    class Keys(ElementwiseProblem):
+        def _evaluate(self, keys: np.ndarray, out: dict, *_: object, **__: object) -> None:
+            plan = Plan(problem, decode(keys, *rules))
+            out["F"] = [plan.pairs, -plan.average_dwell]
+            if not trail or plan.pairs < trail[-1][1]:
+                trail.append((time.perf_counter() - began, plan.pairs))
+
+    decode(np.zeros(len(problem.tours)), *rules)
+    began = time.perf_counter()
+    minimize(Keys(n_var=len(problem.tours), n_obj=2, xl=0, xu=1), NSGA2(), ("time", seconds), seed=seed)
+    return trail
+
+
+def paper_program(case: Case, seconds: float, _: int) -> Trail:
+    """Section 5's program for the fewest pairs, in HiGHS. It may move starts, which can only help it."""
+    from dsua_opt import PaperProgram
+
+    plan = PaperProgram(case.demand, case.policy, objective="pairs").solve(seconds).plan
+    return [(seconds, plan.pairs)] if plan else []
+
+
+METHODS = {"dsua": ours, "CP-SAT": cp_sat, "stock NSGA-II": stock_pymoo, "paper's program": paper_program}
+
+if __name__ == "__main__":
+    method, text, limit, number = sys.argv[1:]
+    print(json.dumps(METHODS[method](read_case(text), float(limit), int(number))))
