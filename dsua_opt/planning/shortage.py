@@ -144,7 +144,7 @@ def _unstaffed(tours: Tours, assignment: Ints) -> list[Unmet]:
     def cells(some: Iterable[Tour]) -> Counter[tuple[str, str, int]]:
         return Counter((t.location, t.type, period) for t in some for period in range(t.start, t.end + 1))
 
-    short = cells(tours[number] for number in np.flatnonzero(assignment == OPEN))
+    short = cells(tours[number] for number in np.flatnonzero(assignment == OPEN).tolist())
     places = {location for location, _, _ in short}
     needed = cells(tour for tour in tours if tour.location in places)
     return [

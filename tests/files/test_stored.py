@@ -125,3 +125,14 @@ def test_only_our_own_files_are_replaced(toy_front, tmp_path):
     with pytest.raises(InputError, match=r"recommended\.csv .*changed since"):
         save(toy_front, tmp_path)
     assert (tmp_path / "recommended.csv").read_text() == "my edits"
+
+
+def test_a_scenario_of_format_1_opens(dsua):
+    shutil.copy(FIXTURES / "scenario-1.toml", "old.toml")
+    assert dsua("solve old.toml --generations 0").code == 0
+    problem = load("dsua-result").problem
+    assert (problem.policy.length, problem.policy.lengths[0].location, len(problem.fleet)) == (
+        6,
+        "Valley",
+        16,
+    )
