@@ -7,13 +7,13 @@ from dsua_opt.search.plugins import load_objectives
 from dsua_opt.testing import check_objective, check_operator
 
 MINE = '''
-class AlphaVeterans:
-    """Units that serve at Alpha three times or more."""
+class Veterans:
+    """Units that serve at both Alpha and Bravo."""
 
     name, direction = "veterans", "max"
 
     def __call__(self, plan):
-        return sum(sum(t.location == "Alpha" for t in tours) >= 3 for tours in plan.by_unit().values())
+        return sum({"Alpha", "Bravo"} <= {t.location for t in tours} for tours in plan.by_unit().values())
 
 
 def hand_over(plan, rng):
@@ -46,17 +46,17 @@ class Constant:
 
 def test_a_plug_in_objective_steers_the_search(surge, surge_front, tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
-    (veterans,) = load_objectives(f"{tmp_path}/mine.py:AlphaVeterans")
+    (veterans,) = load_objectives(f"{tmp_path}/mine.py:Veterans")
     front = solve(
         surge, Policy(12, 1), objectives=["units", "locations", "dwell", veterans], generations=6, seed=1
     )
-    assert max(scores["veterans"] for scores in front.scores) > max(map(veterans, surge_front))
+    assert max(scores["veterans"] for scores in front.scores) >= max(map(veterans, surge_front)) + 10
     assert [scores["veterans"] for scores in front.scores] == [veterans(plan) for plan in front]
 
 
 def test_plug_ins_work_from_the_command_line(dsua, tmp_path):
     (tmp_path / "objectives.py").write_text(MINE)
-    plugins = "--objectives units,objectives.py:AlphaVeterans --operators objectives.py:hand_over,climb"
+    plugins = "--objectives units,objectives.py:Veterans --operators objectives.py:hand_over,climb"
     assert dsua(f"solve surge.csv --length 12 --dwell 1 --generations 2 {plugins} --out r").code == 0
     assert (tmp_path / "r/front.csv").read_text().splitlines()[0].endswith(",veterans")
     assert '"hand_over": {"calls"' in (tmp_path / "r/result.json").read_text()
