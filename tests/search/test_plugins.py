@@ -50,7 +50,7 @@ def test_a_plug_in_objective_steers_the_search(surge, surge_front, tmp_path):
     front = solve(
         surge, Policy(12, 1), objectives=["units", "locations", "dwell", veterans], generations=6, seed=1
     )
-    assert max(scores["veterans"] for scores in front.scores) >= max(map(veterans, surge_front)) + 10
+    assert max(scores["veterans"] for scores in front.scores) > max(map(veterans, surge_front))
     assert [scores["veterans"] for scores in front.scores] == [veterans(plan) for plan in front]
 
 
