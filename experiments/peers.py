@@ -122,9 +122,12 @@ def stock_pymoo(case: Case, seconds: float, seed: int) -> Trail:
 
 def paper_program(case: Case, seconds: float, _: int) -> Trail:
     """Section 5's program for the fewest pairs, in HiGHS. It may move starts, which can only help it."""
-    from dsua_opt import PaperProgram
+    from dsua_opt import InputError, PaperProgram
 
-    plan = PaperProgram(case.demand, case.policy, objective="pairs").solve(seconds).plan
+    try:
+        plan = PaperProgram(case.demand, case.policy, objective="pairs").solve(seconds).plan
+    except InputError:  # too large to build
+        return []
     return [(seconds, plan.pairs)] if plan else []
 
 

@@ -86,7 +86,8 @@ class Exploration:
                 f"{problem.fewest_units:,}, because {busiest_words(problem)}."
             )
         clock.tell("Building seed plans")
-        first = self.seeds[0] if self.seeds else first_plan(problem, clock, rng)
+        given_plans = [*self.seeds, *(Plan(problem, draft) for draft in self._drafts if draft.min() >= 0)]
+        first = next((plan for plan in given_plans if plan.feasible), None) or first_plan(problem, clock, rng)
         if first.problem is not problem:
             self.notes.append(f"The fleet cannot staff {problem.origin}, so some starts were moved.")
             problem, self._drafts = first.problem, ()
