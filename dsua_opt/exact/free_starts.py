@@ -19,6 +19,7 @@ from ..search.clock import Clock
 from .highs import INFINITY, Program, rounded_up
 
 FREE = "the tours with the free starts that were chosen"
+QUICK_CELLS = 20_000  # of demand, up to which the saving from free starts is quick to find
 NODES = 200  # where no time limit applies, so that the answer repeats
 
 

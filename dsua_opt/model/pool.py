@@ -13,7 +13,7 @@ from .arrays import Flags, Ints, frozen
 from .errors import InputError
 from .fleet import Fleet, Unit
 from .limits import MAX_FLEET_CELLS, within
-from .tours import Tour, Tours
+from .tours import Tour, Tours, unit_types
 
 BARRED, FITS, KEEPS = 0, 1, 2  # KEEPS: the unit fits the tour, and has it in the current plan
 
@@ -89,10 +89,7 @@ class Pool:
 
 
 def _named_units(tours: Tours, current: Tours | None) -> tuple[Unit, ...]:
-    types: dict[str, str] = {}
-    for tour in (*tours, *(current or ())):
-        if tour.unit:
-            types[tour.unit] = types.get(tour.unit) or tour.type
+    types = unit_types((*tours, *(current or ())))
     return tuple(Unit(name, type=kind) for name, kind in types.items())
 
 

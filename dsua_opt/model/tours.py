@@ -31,6 +31,15 @@ class Tour(NamedTuple):
         return self.end - self.start + 1
 
 
+def unit_types(tours: Iterable[Tour]) -> dict[str, str]:
+    """The units that tours name, in the order met, each with the first type among its tours."""
+    types: dict[str, str] = {}
+    for tour in tours:
+        if tour.unit:
+            types[tour.unit] = types.get(tour.unit) or tour.type
+    return types
+
+
 class Tours:
     """Tours numbered by start, then by location in the order first met (or of `locations`).
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from ..model.plan import Plan
 from ..model.problem import Problem
-from ..model.tours import Tour, Tours
+from ..model.tours import Tour, Tours, unit_types
 
 
 def typed(plan: Tours, problem: Problem) -> Tours:
@@ -40,14 +40,13 @@ def adopt(plan: Tours, problem: Problem, origin: str) -> Plan:
     tours = problem.tours.with_rows(tour if tour in locked else tour._replace(unit="") for tour in plan)
     if tours != problem.tours:
         problem = problem.with_tours(tours, origin)
-    pool, takers, types = problem.pool, defaultdict(list), dict[str, str]()
+    pool, takers = problem.pool, defaultdict(list)
     for tour in plan:
         takers[tour if tour in locked else tour._replace(unit="")].append(tour.unit)
-        types[tour.unit] = types.get(tour.unit) or tour.type
     number, spares = {unit.name: at for at, unit in enumerate(pool.named)}, defaultdict(list)
     for at, kind in reversed(list(enumerate(pool.spare_types, len(pool.named)))):
         spares[kind].append(at)
-    for name, kind in types.items():
+    for name, kind in unit_types(plan).items():
         if name not in number:
             number[name] = spares[kind].pop()
     return Plan(problem, [number[takers[tour].pop()] for tour in problem.tours])

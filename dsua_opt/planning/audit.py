@@ -15,7 +15,7 @@ from ..model.fleet import Fleet, Unit
 from ..model.plan import Plan
 from ..model.policy import Policy
 from ..model.problem import Problem
-from ..model.tours import Tours
+from ..model.tours import Tours, unit_types
 from .adoption import typed
 from .inputs import as_demand, as_fleet, as_plan, as_policy, as_tours, check_names
 
@@ -83,11 +83,8 @@ def check(
 
 def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
     """Audit a plan under a problem's demand and rules, and against fixed tours if there are any."""
-    types: dict[str, str] = {}
-    for tour in plan:
-        types[tour.unit] = types.get(tour.unit) or tour.type
     known = {unit.name: unit for unit in problem.fleet or ()}
-    units = known | {name: Unit(name, kind) for name, kind in types.items() if name not in known}
+    units = known | {name: Unit(name, kind) for name, kind in unit_types(plan).items() if name not in known}
     own = replace(problem, tours=plan.unlocked(), fleet=Fleet(units.values()), origin=OWN)
     built = Plan(own, [own.pool.number[tour.unit] for tour in plan])
     label, strangers = (

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..construct.compiled import OPEN
-from ..exact.free_starts import free_starts
+from ..exact.free_starts import QUICK_CELLS, free_starts
 from ..model.arrays import Ints
 from ..model.demand import counted
 from ..model.fleet import Fleet, Unit
@@ -58,7 +58,7 @@ def remedies(problem: Problem, best: Ints, clock: Clock, rng: np.random.Generato
         rule = spell_dwell(Fraction(low, longest))
         yield f"a dwell rule of {rule} (--dwell {rule}: a rest of {low} after a tour of {longest})"
 
-    if problem.demand is not None and problem.current is None and problem.demand.counts.size <= 20_000:
+    if problem.demand is not None and problem.current is None and problem.demand.counts.size <= QUICK_CELLS:
         tours, found = free_starts(problem.demand, problem.policy, clock.part(0.5), tidy=False)
         if found.found < problem.fewest_units and works(replace(problem, tours=tours)):
             yield f"moving tour starts (--starts free), which needs {counted(found.found, 'unit')}"

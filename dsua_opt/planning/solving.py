@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..exact.bounds import quick_bounds
-from ..exact.free_starts import FREE, free_starts
+from ..exact.free_starts import FREE, QUICK_CELLS, free_starts
 from ..model.bounds import Bounds, FreeStarts
 from ..model.demand import counted
 from ..model.errors import InputError
@@ -29,8 +29,6 @@ from .request import Request
 
 if TYPE_CHECKING:
     from ..search.evolution import PlanProblem
-
-QUICK_CELLS = 20_000  # of demand, up to which the saving from free starts is quick to find
 
 
 def solve(
