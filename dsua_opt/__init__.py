@@ -2,8 +2,8 @@
 
 >>> front = solve("demand.csv", Policy(length=12, dwell=2))  # doctest: +SKIP
 
-The names here, and those of `dsua_opt.steady`, `dsua_opt.studies` and `dsua_opt.testing`, are public.
-They are imported on first use, so that the command starts quickly.
+The names here, and those of `dsua_opt.steady`, `dsua_opt.studies`, `dsua_opt.testing` and
+`dsua_opt.toolkit`, are public. They are imported on first use, so that the command starts quickly.
 """
 
 from typing import TYPE_CHECKING
@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING
 from .lazy import lazy_names
 
 if TYPE_CHECKING:
+    from .caps import cap as cap
     from .construct.ordering import Ordering as Ordering
+    from .construct.own_ordering import ordering as ordering
     from .exact.paper_program import PaperProgram as PaperProgram
     from .files.demand_file import read_demand as read_demand
     from .files.fleet_file import read_fleet as read_fleet
@@ -28,9 +30,17 @@ if TYPE_CHECKING:
     from .model.fleet import Fleet as Fleet
     from .model.fleet import Unit as Unit
     from .model.front import Front as Front
+    from .model.measures import Measure as Measure
+    from .model.measures import per_problem as per_problem
+    from .model.measures import per_rest as per_rest
+    from .model.measures import per_tour as per_tour
+    from .model.measures import per_unit as per_unit
     from .model.plan import Plan as Plan
     from .model.policy import LengthRule as LengthRule
     from .model.policy import Policy as Policy
+    from .model.problem import Problem as Problem
+    from .model.rules import Rule as Rule
+    from .model.rules import rule as rule
     from .model.shortfall import NoPlanError as NoPlanError
     from .model.tours import Tour as Tour
     from .model.tours import Tours as Tours
@@ -48,7 +58,9 @@ else:
     __all__, __getattr__, __dir__ = lazy_names(
         __name__,
         {
+            "caps": "cap",
             "construct.ordering": "Ordering",
+            "construct.own_ordering": "ordering",
             "exact.paper_program": "PaperProgram",
             "files.demand_file": "read_demand",
             "files.fleet_file": "read_fleet",
@@ -60,8 +72,11 @@ else:
             "model.errors": "DsuaError InputError PluginError",
             "model.fleet": "Fleet Unit",
             "model.front": "Front",
+            "model.measures": "Measure per_problem per_rest per_tour per_unit",
             "model.plan": "Plan",
             "model.policy": "LengthRule Policy",
+            "model.problem": "Problem",
+            "model.rules": "Rule rule",
             "model.shortfall": "NoPlanError",
             "model.tours": "Tour Tours",
             "planning.audit": "check",

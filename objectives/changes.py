@@ -1,13 +1,21 @@
 """When replanning, the tours added, cancelled or given to another unit."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from collections import Counter
+
+from dsua_opt import Measure, Problem, Tour, Unit, per_problem, per_tour
 
 
-class Changes:
-    name = "changes"
-    direction = "min"
-    term = Term.CHANGES
+@per_problem
+def changes(problem: Problem) -> Measure:
+    if problem.current is None:
+        return per_tour(lambda unit, tour: 0)
+    current = Counter(problem.current)
+    locked = Counter(tour for tour in problem.tours if tour.unit)
+    planned = Counter(tour._replace(unit="") for tour in (current - locked).elements())
+    cancelled = planned - Counter(tour for tour in problem.tours if not tour.unit)
 
-    def __call__(self, plan: Plan) -> float:
-        return plan.changes
+    @per_tour(plus=cancelled.total())
+    def added_or_moved(unit: Unit, tour: Tour) -> bool:
+        return tour._replace(unit=unit.name) not in current
+
+    return added_or_moved

@@ -1,13 +1,8 @@
 """The mean, over all rests, of the rest divided by the length of the tour before it."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from dsua_opt import Tour, Unit, per_rest
 
 
-class Dwell:
-    name = "dwell"
-    direction = "max"
-    term = Term.DWELL
-
-    def __call__(self, plan: Plan) -> float | None:
-        return plan.average_dwell
+@per_rest(direction="max", total="mean", same_as="dwell")
+def dwell(unit: Unit, before: Tour, after: Tour) -> float:
+    return (after.start - before.end - 1) / before.length

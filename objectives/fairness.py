@@ -1,13 +1,8 @@
-"""The spread of time deployed: its standard deviation over the units used, in periods."""
+"""The standard deviation of time on tour, in periods: over the whole fleet, or else the units used."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from dsua_opt import Tour, Unit, per_unit
 
 
-class Fairness:
-    name = "fairness"
-    direction = "min"
-    term = Term.FAIRNESS
-
-    def __call__(self, plan: Plan) -> float:
-        return round(float(plan.time_deployed().std()), 9)
+@per_unit(total="spread")
+def fairness(unit: Unit, tours: list[Tour]) -> int:
+    return sum(tour.length for tour in tours)

@@ -1,13 +1,10 @@
-"""Distinct (unit, location) pairs, divided by the units used."""
+"""The locations that a unit has to learn, as a mean over the units used."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from dsua_opt import Tour, Unit, per_unit
 
 
-class Locations:
-    name = "locations"
-    direction = "min"
-    term = Term.PAIRS
-
-    def __call__(self, plan: Plan) -> float:
-        return plan.locations_per_unit
+@per_unit(total="mean", same_as="pairs")
+def locations(unit: Unit, tours: list[Tour]) -> int | None:
+    if not tours:
+        return None
+    return len({tour.location for tour in tours}.difference(unit.known_locations))

@@ -1,13 +1,10 @@
 """The most locations that any one unit has to learn."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from dsua_opt import Tour, Unit, per_unit
 
 
-class MaxLocations:
-    name = "max-locations"
-    direction = "min"
-    term = Term.MAX_LOCATIONS
-
-    def __call__(self, plan: Plan) -> float:
-        return plan.max_locations
+@per_unit(name="max-locations", total="max", same_as="pairs")
+def max_locations(unit: Unit, tours: list[Tour]) -> int | None:
+    if not tours:
+        return None
+    return len({tour.location for tour in tours}.difference(unit.known_locations))

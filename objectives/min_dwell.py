@@ -1,13 +1,8 @@
 """The dwell of the worst rest."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from dsua_opt import Tour, Unit, per_rest
 
 
-class MinDwell:
-    name = "min-dwell"
-    direction = "max"
-    term = Term.MIN_DWELL
-
-    def __call__(self, plan: Plan) -> float | None:
-        return plan.min_dwell
+@per_rest(name="min-dwell", direction="max", total="min", same_as="dwell")
+def min_dwell(unit: Unit, before: Tour, after: Tour) -> float:
+    return (after.start - before.end - 1) / before.length

@@ -1,13 +1,11 @@
 """The mean of each unit's own mean dwell. It rewards overworking a few units so that many rest long."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from itertools import pairwise
+
+from dsua_opt import Tour, Unit, per_unit
 
 
-class UnitDwell:
-    name = "unit-dwell"
-    direction = "max"
-    term = Term.UNIT_DWELL
-
-    def __call__(self, plan: Plan) -> float | None:
-        return plan.unit_dwell
+@per_unit(name="unit-dwell", direction="max", total="mean", same_as="dwell")
+def unit_dwell(unit: Unit, tours: list[Tour]) -> float | None:
+    dwells = [(after.start - before.end - 1) / before.length for before, after in pairwise(tours)]
+    return sum(dwells) / len(dwells) if dwells else None

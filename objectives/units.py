@@ -1,13 +1,8 @@
 """The units that have a tour."""
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Term
+from dsua_opt import Tour, Unit, per_unit
 
 
-class Units:
-    name = "units"
-    direction = "min"
-    term = Term.UNITS
-
-    def __call__(self, plan: Plan) -> float:
-        return plan.units
+@per_unit(same_as="used")
+def units(unit: Unit, tours: list[Tour]) -> bool:
+    return bool(tours)

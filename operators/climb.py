@@ -1,38 +1,32 @@
-"""Hill climbing that asks plug-in objectives about every move, so that they steer the search."""
+"""Hill climbing that asks whole-plan objectives about every move, so that they steer the search."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Aim, AimedOperator
-from dsua_opt.search.plugins import score
-from dsua_opt.search.scoring import cost_of
-
-from . import exchanges
-from .workbench import Workbench
+from dsua_opt import Plan
+from dsua_opt.toolkit import Aim, AimedOperator, Bench
 
 MOVES = 60
+UNITS_A_MOVE = 3  # exchanges that share no unit are hard to find among fewer
+TOLERANCE = 1e-7
 
 
 class Climb(AimedOperator):
     """Try random exchanges one by one, and keep each that does not raise the weighted cost."""
 
     name = "climb"
+    needs = "whole-plan objective"
 
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        def judge(candidate: Plan) -> float:
-            return sum(weight * cost_of(each, score(each, candidate)) for each, weight in aim.plugins)
-
-        cost, tried = judge(plan), 0
-        while tried < min(MOVES, len(plan.assignment)):
-            bench = Workbench(plan, rng, aim, np.unique(plan.assignment))
-            pair_of, rises = np.full(len(bench.units), -1), np.zeros(min(MOVES, len(bench.units) // 3 + 1))
-            made = exchanges.scatter(*bench.arguments, pair_of, rises)
-            moved, move_of = bench.plan().assignment, pair_of[bench.state.rosters.row_of]
-            for move in range(made):
-                candidate = Plan(plan.problem, np.where(move_of == move, moved, plan.assignment))
-                if (new_cost := judge(candidate)) - cost + rises[move] <= exchanges.EPSILON:
+        start, cost = plan, aim.whole_plan_cost(plan)
+        at_once = min(MOVES, plan.units // UNITS_A_MOVE + 1)
+        for _ in range(0, min(MOVES, len(plan.assignment)), at_once):
+            for move in Bench(plan, rng, aim, units=np.unique(plan.assignment)).scatter(at_once):
+                if aim.expired:
+                    return [plan]
+                candidate = plan.moved(move.tours)
+                new_cost = aim.whole_plan_cost(candidate, like=start)
+                if new_cost - cost + move.rise <= TOLERANCE:
                     plan, cost = candidate, new_cost
-            tried += len(rises)
         return [plan]

@@ -5,19 +5,17 @@ Many short runs side by side cannot go as deep as one long run, and a large prob
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Aim, AimedOperator, Term
+from dsua_opt import Plan
+from dsua_opt.toolkit import Aim, AimedOperator, Bench
 
-from .annealing import cool, quench
-from .resize import with_one_more
-from .workbench import Workbench, dwell_sum, some_units
-
-ANCHORS = 4
+ANCHORS = 4  # the unit counts from which a run may start
+AT_FEWEST = 0.3  # the share of runs that start from the lowest
+AT_THE_END = 0.5  # the share that go for the trade-off's first objective, the slowest end to reach
+DEPTHS, TOURS_A_DEPTH = (2, 12), 300  # a run has so many times the usual effort, by the number of tours
 MOST_CARRIED = 32
+CARRYING_SHARE = 0.25  # of the usual effort, at each further count
 
 
 class Deepen(AimedOperator):
@@ -25,19 +23,17 @@ class Deepen(AimedOperator):
     slow = True
 
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        counts = sorted(aim.shelves)
+        counts = aim.front_counts
         stride = len(counts) // ANCHORS + 1
         if counts:
-            if rng.random() < 0.5:  # the fewest pairs are the slowest end to reach
-                aim = replace(aim, terms={**aim.terms, Term.DWELL: 0.03})
-            shelf = aim.shelves[counts[0] if rng.random() < 0.3 else rng.choice(counts[::stride])]
-            plan = min(shelf.plans, key=lambda each: each.pairs - aim.terms[Term.DWELL] * dwell_sum(each))
-        longer = int(aim.profile.effort * min(12, max(2, len(plan.assignment) / 300)))
-        deep = replace(aim, profile=replace(aim.profile, effort=min(longer, 10**7)))
-        plans = cool(Workbench(plan, rng, deep, some_units(plan, rng, deep)), plan.units, rng, aim)
+            aim = aim.sloped() if rng.random() < AT_THE_END else aim
+            plan = aim.best(counts[0] if rng.random() < AT_FEWEST else int(rng.choice(counts[::stride])))
+        depth = float(np.clip(len(plan.assignment) / TOURS_A_DEPTH, *DEPTHS))
+        plans = Bench(plan, rng, aim.with_effort(depth)).anneal()
         plan = plans[0]
-        for _ in range(min(stride, MOST_CARRIED, aim.units.stop - 1 - plan.units)):
-            bench, units = with_one_more(plan, rng, aim)
-            bench.steps //= 4
-            plans.append(plan := quench(bench, units, rng, aim)[0])
+        for _ in range(min(stride, MOST_CARRIED, aim.unit_counts.stop - 1 - plan.units)):
+            bench = Bench(plan, rng, aim, hire=True)
+            bench.employ()
+            bench.steps = int(bench.steps * CARRYING_SHARE)
+            plans.append(plan := bench.quench())
         return plans

@@ -4,26 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from dsua_opt.construct.repair import Repair, without_a_unit
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Aim, AimedOperator
+from dsua_opt import Plan
+from dsua_opt.toolkit import Aim, AimedOperator, Bench, with_a_unit_fewer
 
-from . import exchanges
-from .annealing import Anneal
-from .trace import settle
-from .workbench import Workbench, some_units
+from .trace import wander
 
-CANDIDATES = 300
+WANDERING = 0.5  # the share of plans that then walk along the trade-off, in place of annealing
 
 
-def with_one_more(plan: Plan, rng: np.random.Generator, aim: Aim) -> tuple[Workbench, int]:
-    """A bench on which an idle unit has been given work, if there is room for one, and the units
-    then in use.
-    """
-    bench = Workbench(plan, rng, aim, some_units(plan, rng, aim), hire=True)
-    idle = np.flatnonzero(bench.state.rosters.size == 0)
-    room = len(idle) and plan.units + 1 in aim.units
-    return bench, plan.units + bool(room and exchanges.employ(*bench.arguments, idle, CANDIDATES))
+def _settle(bench: Bench, rng: np.random.Generator, aim: Aim) -> list[Plan]:
+    return wander(bench, rng, aim) if rng.random() < WANDERING else bench.anneal()
 
 
 class AddUnit(AimedOperator):
@@ -32,7 +22,9 @@ class AddUnit(AimedOperator):
     name = "add-unit"
 
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        return settle(*with_one_more(plan, rng, aim), rng, aim)
+        bench = Bench(plan, rng, aim, hire=True)
+        bench.employ()
+        return _settle(bench, rng, aim)
 
 
 class RemoveUnit(AimedOperator):
@@ -41,23 +33,8 @@ class RemoveUnit(AimedOperator):
     name = "remove-unit"
 
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        smaller = _smaller(plan, rng, aim) if plan.units > plan.problem.fewest_units else None
+        smaller = with_a_unit_fewer(plan, rng, aim)
         if smaller is None:
-            return Anneal().improve(plan, rng, aim)
+            return Bench(plan, rng, aim).anneal()
         touched = np.unique(smaller.assignment[smaller.assignment != plan.assignment])
-        return settle(
-            Workbench(smaller, rng, aim, some_units(smaller, rng, aim, touched)), smaller.units, rng, aim
-        )
-
-
-def _smaller(plan: Plan, rng: np.random.Generator, aim: Aim) -> Plan | None:
-    draft = without_a_unit(plan.problem, plan.assignment, rng)
-    if draft is None:
-        return None
-    used = np.flatnonzero(np.bincount(plan.assignment))
-    bench = Workbench(plan, rng, aim, used)
-    if exchanges.vacate(*bench.arguments, int(np.searchsorted(used, plan.assignment[draft.argmin()]))):
-        return bench.plan()
-    repair = Repair(plan.problem, draft, plan.units - 1)
-    repair.run(min(5 * aim.profile.effort, 20 * len(draft) ** 2), rng)
-    return None if repair.loss else Plan(plan.problem, repair.best)
+        return _settle(Bench(smaller, rng, aim, around=touched), rng, aim)

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from dsua_opt.construct.swap import swap
-from dsua_opt.model.plan import Plan
-from dsua_opt.search.aim import Aim, AimedOperator
+from dsua_opt import Plan
+from dsua_opt.toolkit import Aim, AimedOperator, Bench, Shape, paper_swap
 
 
 class Swap(AimedOperator):
-    """Swap tours between units until no swap lowers the pairs."""
+    """Swap tours until no swap lowers the pairs. Where the aim has other objectives, anneal over swaps."""
 
     name = "swap"
 
     def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        chances = iter(range(aim.profile.effort // 100))  # long rosters could take hours
-        return [swap(plan, lambda: next(chances, None) is None) or plan]
+        if aim.prices_pairs:
+            swapped = paper_swap(plan, aim)
+            if aim.cost(swapped, like=plan) < aim.cost(plan):
+                return [swapped]
+        return Bench(plan, rng, aim).anneal(Shape.SWAP)

@@ -44,9 +44,9 @@ def command(
         plans = read_plans(file, calendar=frame.calendar, **inputs.common)
     else:
         plans = {plan: read_plan(file, plan, calendar=frame.calendar, **inputs.common)}
-    failed = 0
+    failed, own = 0, inputs.rules(rules)
     for name, each in plans.items():
-        audit = check(each, needs, policy, tours=fixed, fleet=units, now=now)
+        audit = check(each, needs, policy, tours=fixed, fleet=units, now=now, rules=own)
         failed += not audit.feasible
         _say_audit(f"Plan {name}" if name else "The plan", audit, in_full=len(plans) == 1)
     if len(plans) > 1:

@@ -24,8 +24,8 @@ def command(
         Text,
         Option(
             metavar="NAME",
-            help="Ids such as p7, separated by commas; all, recommended, fewest-units, fewest-locations or "
-            "longest-dwell; or a method such as ffl.  [default: recommended]",
+            help="Ids such as p7, separated by commas; all, recommended, fewest-units, fewest-locations, "
+            "longest-dwell or best-OBJECTIVE; or a method such as ffl.  [default: recommended]",
         ),
     ] = None,
     max_units: Annotated[
@@ -54,5 +54,9 @@ def command(
     name, first = next(iter(plans.items()))
     say(
         f"Wrote {output}: "
-        + (f"{name}, with {described(first)}." if len(plans) == 1 else f"{counted(len(plans), 'plan')}.")
+        + (
+            f"{name}, with {described(front, first)}."
+            if len(plans) == 1
+            else f"{counted(len(plans), 'plan')}."
+        )
     )

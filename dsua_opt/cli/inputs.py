@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..caps import cap
 from ..files.demand_file import read_demand
 from ..files.fleet_file import read_fleet
 from ..files.toml_files import Scenario, read_scenario
@@ -15,6 +17,7 @@ from ..model.errors import InputError
 from ..model.fleet import Fleet
 from ..model.policy import LengthRule, Policy
 from ..model.problem import Problem
+from ..model.rules import Rule
 from ..model.tours import Tours
 from .options import Reading, Rules, Searching
 
@@ -34,6 +37,22 @@ def _length_rule(text: str, option: str) -> LengthRule:
     if option == "--length-at":
         return LengthRule(int(length), location=where)
     return LengthRule(int(length), first=first or None, last=(last or None) if dots else first)
+
+
+def _cap(text: str) -> Rule:
+    found = re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*", text)
+    if not found:
+        raise InputError(
+            f'the cap is "{text}"; write it like 24/60, for at most 24 periods on tour in any 60.'
+        )
+    return cap(int(found[1]), int(found[2]))
+
+
+def own_rules(caps: Iterable[str] | None, named: Iterable[str] | None) -> tuple[Rule, ...]:
+    """The rules of --cap and --rules."""
+    from ..search.plugins import load_rules
+
+    return load_rules([*map(_cap, caps or ()), *load_rules(",".join(named or ()))])
 
 
 class Inputs:
@@ -80,6 +99,7 @@ class Inputs:
         given = self._scenario.policy | _given(
             {"length": rules.length, "dwell": rules.dwell, "handover": rules.handover}
         )
+        given.pop("cap", None)
         if "dwell" not in given:
             raise InputError(
                 "the dwell rule is missing; give --dwell, such as --dwell 2 for a rest of twice the tour."
@@ -89,6 +109,10 @@ class Inputs:
         lengths += [_length_rule(text, "--length-at") for text in rules.length_at or ()]
         return Policy(**given, lengths=lengths)
 
+    def rules(self, rules: Rules) -> tuple[Rule, ...]:
+        stored = self._scenario.policy.get("cap")
+        return own_rules(rules.cap or (None if stored is None else [stored]), rules.rules)
+
     def problem(self, rules: Rules) -> Problem:
         from ..planning.inputs import problem_of
 
@@ -97,7 +121,7 @@ class Inputs:
                 "give a demand table, or fixed tours with --tours. `dsua example` writes one to try."
             )
         policy = self.policy(rules)
-        return problem_of(self.demand(), policy, self.tours(), self.fleet())
+        return problem_of(self.demand(), policy, self.tours(), self.fleet(), self.rules(rules))
 
     def search(self, searching: Searching, **more: object) -> dict[str, Any]:
         """The keywords of a Request."""

@@ -12,6 +12,8 @@ from typing import Annotated, Any, get_type_hints
 import typer
 from typer import Option
 
+from ..installed import installed
+
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Let a command take a dataclass of options as one parameter; typer sees each of its fields."""
@@ -82,6 +84,19 @@ ResultArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The --out f
 Scheduler = Annotated[
     Text, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")
 ]
+CapOption = Annotated[
+    list[str] | None,
+    Option("--cap", metavar="N/W", help="At most N periods on tour in any W, for each unit. Repeatable."),
+]
+RulesOption = Annotated[
+    list[str] | None,
+    Option("--rules", metavar="A,B", help="Rules of your own, as file.py:name, that every unit must keep."),
+]
+OrderingOption = Annotated[
+    Text,
+    Option("--ordering", metavar="FILE.py:NAME", help="An ordering of your own, which builds seed plans."),
+]
+OBJECTIVES_HELP = f"From {', '.join(installed('objective'))}, or file.py:name."
 Processes = Annotated[
     int | None, Option("--workers", metavar="N", help="Jobs to run at once.  [default: one a core]")
 ]
@@ -101,6 +116,8 @@ class Rules:
         list[str] | None,
         Option(metavar="FIRST..LAST=N", help="Another length for tours that start then. Repeatable."),
     ] = None
+    cap: CapOption = None
+    rules: RulesOption = None
 
 
 @dataclass
@@ -110,16 +127,12 @@ class Searching:
     generations: Generations = None
     seed: Annotated[int | None, Option(metavar="N", help="The random seed.  [default: 0]")] = None
     objectives: Annotated[
-        Text,
-        Option(
-            metavar="A,B,C",
-            help="From units, locations, dwell, unit-dwell, min-dwell, max-locations, fairness and changes, "
-            "or file.py:Name.  [default: units,locations,dwell]",
-        ),
+        Text, Option(metavar="A,B,C", help=f"{OBJECTIVES_HELP}  [default: units,locations,dwell]")
     ] = None
     operators: Annotated[
         Text, Option(metavar="A,B", help="Operators by name, or file.py:Name, in place of the usual mix.")
     ] = None
+    ordering: OrderingOption = None
     profile: Annotated[Text, Option(metavar="FILE", help="A profile from dsua tune.")] = None
     workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: one a core]")] = None
 

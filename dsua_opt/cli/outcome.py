@@ -15,24 +15,21 @@ import typer
 from ..files.folder import Folder
 from ..model.front import Front
 from ..model.shortfall import NoPlanError
-from ..planning.engine import front_size
+from ..planning.fronts import front_size
 from ..planning.request import Request
 from ..planning.saving import PARTIAL, RESULT_FILES, UNMET, save, save_shortfall
 from ..report import words
+from ..report.comparison import comparison
 from . import STARTED
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
 SAVING_SECONDS = 2.5e-7  # for each tour of each plan
-HEADINGS = (
-    "",
-    "Plan",
-    "Units",
-    "Locations\nper unit",
-    "Average\ndwell",
-    "Pairs\ngap",
-    "Dwell\ngap",
-    "Status",
-)
+_FOLDED = {
+    "Locations per unit": "Locations\nper unit",
+    "Average dwell": "Average\ndwell",
+    "Pairs gap": "Pairs\ngap",
+    "Dwell gap": "Dwell\ngap",
+}
 
 
 def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], out: Path, tours: int) -> None:
@@ -53,7 +50,9 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
     with _undisturbed():
         save(front, out)
     say(words.headline(front), *words.reasons(front))
-    say_table(HEADINGS, *([row.cells for row in rows] for rows in words.comparison(front)))
+    table = comparison(front)
+    headings = [_FOLDED.get(column, column) for column in table.columns]
+    say_table(headings, *([row.cells for row in rows] for rows in table.sections))
     say(*words.small_print(front), f"Saved in {out}: {', '.join(RESULT_FILES)}.")
     if front.interrupted:
         raise typer.Exit(INTERRUPTED)

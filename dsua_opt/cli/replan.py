@@ -37,11 +37,14 @@ def command(
     inputs = Inputs(demand, reading, fleet=fleet)
     policy, needs, units = inputs.policy(rules), inputs.needed_demand(), inputs.fleet()
     tours = read_plan(current, plan, calendar=needs.calendar, **inputs.common)
-    settings = inputs.search(searching) | {"method": "search", "starts": "latest"}
+    own, settings = inputs.rules(rules), inputs.search(searching) | {"method": "search", "starts": "latest"}
     if searching.objectives is None:
         settings["objectives"] = list(
             dict.fromkeys([*settings.get("objectives", REPLAN_OBJECTIVES), "changes"])
         )
     run_and_save(
-        lambda request: replan_checked(tours, needs, policy, now, units, request), settings, out, len(tours)
+        lambda request: replan_checked(tours, needs, policy, now, units, request, own),
+        settings,
+        out,
+        len(tours),
     )

@@ -43,6 +43,6 @@ def command(
     with progress_bar() as progress:
         findings = rolling_horizon(
             needs, policy, foresights=seen, step=step, fleet=units, generations=generations, seed=seed,
-            out=out, workers=workers, scheduler=scheduler, progress=progress,
+            out=out, workers=workers, scheduler=scheduler, progress=progress, rules=inputs.rules(rules),
         )  # fmt: skip
     say_findings(findings, out)

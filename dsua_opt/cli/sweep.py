@@ -8,7 +8,19 @@ from typing import Annotated
 from typer import Option
 
 from .lists import values_of
-from .options import FleetOption, Processes, Reading, Scheduler, StartsOption, Text, grouped
+from .options import (
+    OBJECTIVES_HELP,
+    CapOption,
+    FleetOption,
+    OrderingOption,
+    Processes,
+    Reading,
+    RulesOption,
+    Scheduler,
+    StartsOption,
+    Text,
+    grouped,
+)
 from .studies import Demands, Dwells, Handover, Lengths, Out, Seed, demands_of, lengths_of, say_findings
 from .terminal import progress_bar
 
@@ -26,6 +38,12 @@ def command(
     handover: Handover = 0,
     starts: StartsOption = None,
     fleet: FleetOption = None,
+    objectives: Annotated[
+        Text, Option(metavar="A,B,C", help=f"{OBJECTIVES_HELP} Each gets a column.")
+    ] = None,
+    cap: CapOption = None,
+    rules: RulesOption = None,
+    ordering: OrderingOption = None,
     generations: Annotated[
         int | None, Option(metavar="N", help="The budget of each cell.  [default: 15]")
     ] = None,
@@ -43,7 +61,7 @@ def command(
     Finished cells are kept in --out and are not run again.
     """
     from ..studies.sweeping import sweep
-    from .inputs import Inputs
+    from .inputs import Inputs, own_rules
 
     named, units = demands_of(demands, reading), Inputs(None, reading, fleet=fleet).fleet()
     with progress_bar() as progress:
@@ -63,5 +81,8 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            objectives=objectives,
+            rules=own_rules(cap, rules),
+            ordering=ordering,
         )
     say_findings(findings, out)

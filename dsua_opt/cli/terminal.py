@@ -42,7 +42,10 @@ def say_table(columns: Sequence[str], *sections: Iterable[Sequence[str]]) -> Non
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for at, name in enumerate(columns):
-        table.add_column(Text(name), justify="right" if at and name != "Status" else "left")
+        table.add_column(
+            Text("\n".join(map(_safe, name.split("\n")))),
+            justify="right" if at and name != "Status" else "left",
+        )
     for rows in sections:
         for row in rows:
             table.add_row(*(Text(_safe(cell)) for cell in row))

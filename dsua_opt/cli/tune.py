@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from .lists import values_of
-from .options import Processes, Reading, Scheduler, Text, grouped
+from .options import CapOption, FleetOption, Processes, Reading, RulesOption, Scheduler, Text, grouped
 from .studies import Demands, Dwells, Handover, Lengths, Out, Seed, demands_of, lengths_of
 from .terminal import progress_bar, say, say_table
 
@@ -28,6 +28,12 @@ def command(
         Text,
         Option(metavar="A,B", help="[default: locations for an ordering; the usual three for the search]"),
     ] = None,
+    ordering: Annotated[
+        Text, Option(metavar="FILE.py:NAME", help="An ordering of your own, whose parameters are tuned.")
+    ] = None,
+    fleet: FleetOption = None,
+    cap: CapOption = None,
+    rules: RulesOption = None,
     held_out: Annotated[
         list[str] | None, Option(metavar="FILE", help="Demand to test on. Repeatable.")
     ] = None,
@@ -53,23 +59,27 @@ def command(
 
     Writes a profile for dsua solve --profile. Run it again to resume.
     """
+    from ..construct.own_ordering import OwnOrdering
     from ..files.folder import Folder
     from ..files.toml_files import profile_text
     from ..model.policy import Policy
     from ..studies.tuning import tune
+    from .inputs import Inputs, own_rules
 
     Folder(out).claim([PROFILE])
     policies = [
-        Policy(each, rule, handover=handover)
+        Policy(each, ratio, handover=handover)
         for each in lengths_of(length)
-        for rule in values_of(dwell, "--dwell")
+        for ratio in values_of(dwell, "--dwell")
     ]
     named, unseen = demands_of(demands, reading), demands_of(held_out, reading) if held_out else None
+    units = Inputs(None, reading, fleet=fleet).fleet()
     with progress_bar() as progress:
         tuning = tune(
             named, policies, target=target, objectives=objectives, held_out=unseen, trials=trials,
             time_limit=time_limit, generations=generations, seed=seed, storage=storage or out / JOURNAL,
             study=study, workers=workers, scheduler=scheduler, progress=progress,
+            ordering=ordering, fleet=units, rules=own_rules(cap, rules),
         )  # fmt: skip
     about = {"study": tuning.study.study_name, "held_out": tuning.held_out, "comparison": tuning.comparison}
     Folder(out).write({PROFILE: profile_text(tuning.profile, about)})
@@ -81,4 +91,7 @@ def command(
         for name, each in tuning.comparison.items()
     ]
     say_table(["", *columns], rows)
-    say(f"Saved {out / PROFILE}; use it with: dsua solve ... --profile {out / PROFILE}")
+    if isinstance(tuned := tuning.profile.ordering, OwnOrdering):
+        say(f"Tuned: {', '.join(f'{name} = {value:.4g}' for name, value in tuned.values.items())}.")
+    also = f" --ordering {ordering}" if ordering else ""
+    say(f"Saved {out / PROFILE}; use it with: dsua solve ... --profile {out / PROFILE}{also}")

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.jit import helper, inlined, kernel, wide
+from ..kernels.parts import Ledger, has_rules, keeps_rules
+from ..kernels.rosters import OPEN, Timetable, timetable_of
 from ..model.arrays import Floats, Ints, groups, overlaps
 from ..model.problem import Problem
-from .compiled import OPEN, Rules, hot, inlined, kernel, rules_of, wide
+from ..pricing.line import Line, never
 
 _NEVER = np.iinfo(np.int32).max
 
@@ -29,7 +33,9 @@ class _Sweep(NamedTuple):
     next_lock: Ints  # by tour: for a locked tour, the start of its unit's next
     later_peak: Ints  # by tour: the most units that its location needs at once after it starts
     earlier_pair: Ints  # by tour: for one that made a pair, the tour that made its unit's pair before
-    kind: Ints  # from here, by unit
+    before: Ints  # by tour: its unit's tour before it
+    number: Ints  # from here, by unit: its number in the pool
+    kind: Ints
     last: Ints  # its latest tour
     last_pair: Ints  # its latest tour that made a pair
     due: Ints  # the start of its next locked tour
@@ -39,25 +45,31 @@ class _Sweep(NamedTuple):
     spare: Ints  # one number: how many more fresh units may be used
 
 
-def sweep_by_time(problem: Problem, weights: Weights, units: int) -> Ints:
+def sweep_by_time(
+    problem: Problem, weights: Weights, units: int, give_up: Callable[[], bool] = never
+) -> Ints:
     """Staff the tours with at most `units` units. Tours that no rested unit can take stay OPEN."""
-    rules, pool, count = rules_of(problem), problem.pool, len(problem.tours)
+    table, pool, count = timetable_of(problem), problem.pool, len(problem.tours)
     rows = np.sort(np.concatenate([like[:units] for like in groups(pool.kind)]))
+    if problem.rules:  # which may tell any two named units apart
+        rows = np.union1d(rows, np.arange(len(pool.named)))
     kind, lock = pool.kind[rows], np.where(pool.lock == OPEN, OPEN, np.searchsorted(rows, pool.lock))
     later_peak, needed = np.zeros(count, np.int64), np.zeros(len(problem.tours.locations), np.int64)
-    for part in groups(rules.location) if weights.scarcity else ():
-        periods, present = overlaps(rules.start[part], rules.ready[part])
+    for part in groups(table.location) if weights.scarcity else ():
+        periods, present = overlaps(table.start[part], table.ready[part])
         ahead = np.append(np.maximum.accumulate(present[::-1])[::-1], 0)
-        needed[rules.location[part[0]]] = ahead[0]
-        later_peak[part] = ahead[np.searchsorted(periods, rules.start[part], side="right")]
+        needed[table.location[part[0]]] = ahead[0]
+        later_peak[part] = ahead[np.searchsorted(periods, table.start[part], side="right")]
     due, next_lock = np.full(len(kind), _NEVER), np.full(count, _NEVER)
     for tour in np.flatnonzero(lock != OPEN)[::-1]:
-        next_lock[tour], due[lock[tour]] = due[lock[tour]], rules.start[tour]
+        next_lock[tour], due[lock[tour]] = due[lock[tour]], table.start[tour]
     sweep = _Sweep(
         lock,
         next_lock,
         later_peak,
         np.full(count, OPEN),
+        np.full(count, OPEN),
+        rows,
         kind,
         np.full(len(kind), OPEN),
         np.full(len(kind), OPEN),
@@ -67,57 +79,58 @@ def sweep_by_time(problem: Problem, weights: Weights, units: int) -> Ints:
         np.full_like(needed, OPEN),
         np.array([units - np.count_nonzero(due != _NEVER)]),
     )
-    _sweep(rules, sweep, weights)
+    with Line.for_rules(problem, give_up) as ledger:
+        _sweep(table, ledger, sweep, weights)
     return np.where(sweep.unit_of == OPEN, OPEN, rows[sweep.unit_of])
 
 
 @kernel
-def _sweep(rules: Rules, sweep: _Sweep, weights: Weights) -> None:
+def _sweep(table: Timetable, ledger: Ledger, sweep: _Sweep, weights: Weights) -> None:
     units = len(sweep.kind)
     rested, at_home, abroad = np.empty(units, np.int64), np.empty(units), np.empty(units)
     first = wide(0)
-    while first < len(rules.start):
+    while first < len(table.start):
         stop = first
-        while stop < len(rules.start) and rules.start[stop] == rules.start[first]:
-            sweep.needed[rules.location[stop]] = sweep.later_peak[stop]
+        while stop < len(table.start) and table.start[stop] == table.start[first]:
+            sweep.needed[table.location[stop]] = sweep.later_peak[stop]
             unit = wide(sweep.unit_of[stop])
             if unit != OPEN:
-                _take(rules, sweep, unit, stop)
+                _take(table, sweep, unit, stop)
                 sweep.due[unit] = sweep.next_lock[stop]
             stop += 1
-        count = _rank(rules, sweep, weights, rules.start[first], rested, at_home, abroad)
+        count = _rank(table, sweep, weights, table.start[first], rested, at_home, abroad)
         order = np.argsort(abroad[:count], kind="mergesort")
         if count and weights.same_location > 0:
             bar = abroad[order[min(stop - first, count) - 1]] + weights.same_location
             for at in np.argsort(at_home[:count], kind="mergesort"):
                 if abroad[at] <= bar:
-                    _return_home(rules, sweep, rested[at], first, stop)
+                    _return_home(table, ledger, sweep, rested[at], first, stop)
         head = wide(0)
         for tour in range(first, stop):
-            while head < count and _blocked(rules, sweep, rested[order[head]], rules.start[tour]):
+            while head < count and _blocked(table, sweep, rested[order[head]], table.start[tour]):
                 head += 1
             at = head
             while at < count and sweep.unit_of[tour] == OPEN:
-                if _can_take(rules, sweep, rested[order[at]], tour):
-                    _take(rules, sweep, rested[order[at]], tour)
+                if _can_take(table, ledger, sweep, rested[order[at]], tour):
+                    _take(table, sweep, rested[order[at]], tour)
                 at += 1
         first = stop
 
 
-@hot
+@helper
 def _rank(
-    rules: Rules, sweep: _Sweep, weights: Weights, now: int, rested: Ints, at_home: Floats, abroad: Floats
+    table: Timetable, sweep: _Sweep, weights: Weights, now: int, rested: Ints, at_home: Floats, abroad: Floats
 ) -> int:
     """List the rested units, with their ranks for a known location and for a new one. Lowest goes first."""
-    count, horizon = 0, rules.start[-1] - rules.start[0] + 1
+    count, horizon = 0, table.start[-1] - table.start[0] + 1
     for unit in range(len(sweep.kind)):
-        if _blocked(rules, sweep, unit, now):
+        if _blocked(table, sweep, unit, now):
             continue
         last = sweep.last[unit]
-        rest = 1.0 if last == OPEN else (now - rules.ready[last]) / horizon
+        rest = 1.0 if last == OPEN else (now - table.ready[last]) / horizon
         breadth, scarcity, tour = 0, -1.0 if last != OPEN else 0.0, sweep.last_pair[unit]
         while tour != OPEN:
-            lacking = sweep.needed[rules.location[tour]] - sweep.knowing[rules.location[tour]] + 0.5
+            lacking = sweep.needed[table.location[tour]] - sweep.knowing[table.location[tour]] + 0.5
             breadth, scarcity = breadth + 1, max(scarcity, lacking / (abs(lacking) + 2))
             tour = sweep.earlier_pair[tour]
         narrow = weights.breadth * breadth / (breadth + 2)
@@ -129,42 +142,55 @@ def _rank(
     return count
 
 
-@hot
-def _return_home(rules: Rules, sweep: _Sweep, unit: int, first: int, stop: int) -> None:
+@helper
+def _return_home(table: Timetable, ledger: Ledger, sweep: _Sweep, unit: int, first: int, stop: int) -> None:
     """Give the unit the first open tour of [first, stop) at a location that it knows."""
     tour = sweep.last_pair[unit]
     while tour != OPEN:
-        sweep.seen[rules.location[tour]] = unit
+        sweep.seen[table.location[tour]] = unit
         tour = sweep.earlier_pair[tour]
     for tour in range(first, stop):
         if sweep.unit_of[tour] == OPEN:
-            location = rules.location[tour]
-            knows = sweep.seen[location] == unit or rules.known[sweep.kind[unit], location]
-            if knows and _can_take(rules, sweep, unit, tour):
-                _take(rules, sweep, unit, tour)
+            location = table.location[tour]
+            knows = sweep.seen[location] == unit or table.known[sweep.kind[unit], location]
+            if knows and _can_take(table, ledger, sweep, unit, tour):
+                _take(table, sweep, unit, tour)
                 return
 
 
 @inlined
-def _blocked(rules: Rules, sweep: _Sweep, unit: int, now: int) -> bool:
+def _blocked(table: Timetable, sweep: _Sweep, unit: int, now: int) -> bool:
     if sweep.last[unit] == OPEN:
         return bool(sweep.spare[0] <= 0 and sweep.due[unit] == _NEVER)
-    return bool(rules.ready[sweep.last[unit]] > now)
+    return bool(table.ready[sweep.last[unit]] > now)
 
 
 @inlined
-def _can_take(rules: Rules, sweep: _Sweep, unit: int, tour: int) -> bool:
-    fits = rules.fits[sweep.kind[unit], rules.slot[tour]] != 0 and rules.ready[tour] <= sweep.due[unit]
-    return bool(fits and not _blocked(rules, sweep, unit, rules.start[tour]))
+def _can_take(table: Timetable, ledger: Ledger, sweep: _Sweep, unit: int, tour: int) -> bool:
+    fits = table.fits[sweep.kind[unit], table.slot[tour]] != 0 and table.ready[tour] <= sweep.due[unit]
+    if not fits or _blocked(table, sweep, unit, table.start[tour]):
+        return False
+    return not has_rules(ledger) or _keeps_rules_so_far(table, ledger, sweep, unit, tour)
 
 
-@hot
-def _take(rules: Rules, sweep: _Sweep, unit: int, tour: int) -> None:
+@helper
+def _keeps_rules_so_far(table: Timetable, ledger: Ledger, sweep: _Sweep, unit: int, tour: int) -> bool:
+    size, earlier = wide(1), sweep.last[unit]
+    while earlier != OPEN:
+        size, earlier = size + 1, sweep.before[earlier]
+    ledger.spare[size - 1], earlier = tour, sweep.last[unit]
+    for at in range(size - 2, -1, -1):
+        ledger.spare[at], earlier = earlier, sweep.before[earlier]
+    return keeps_rules(table, ledger, wide(sweep.number[unit]), size)
+
+
+@helper
+def _take(table: Timetable, sweep: _Sweep, unit: int, tour: int) -> None:
     sweep.spare[0] -= sweep.last[unit] == OPEN and sweep.due[unit] == _NEVER
-    sweep.unit_of[tour], sweep.last[unit] = unit, tour
+    sweep.unit_of[tour], sweep.before[tour], sweep.last[unit] = unit, sweep.last[unit], tour
     earlier = sweep.last_pair[unit]
-    while earlier != OPEN and rules.location[earlier] != rules.location[tour]:
+    while earlier != OPEN and table.location[earlier] != table.location[tour]:
         earlier = sweep.earlier_pair[earlier]
     if earlier == OPEN:
         sweep.earlier_pair[tour], sweep.last_pair[unit] = sweep.last_pair[unit], tour
-        sweep.knowing[rules.location[tour]] += 1
+        sweep.knowing[table.location[tour]] += 1

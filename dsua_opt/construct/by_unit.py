@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.jit import helper, hot, inlined, wide
+from ..kernels.parts import HALTED, Ledger, may_trade
+from ..kernels.rosters import OPEN, Timetable, timetable_of
 from ..model.arrays import Ints
 from ..model.problem import Problem
-from .compiled import OPEN, Rules, hot, inlined, rules_of, wide
+from ..pricing.line import Line, never
 
 
 class _Queue(NamedTuple):
@@ -26,34 +30,37 @@ class _Filling(NamedTuple):
     locked: Ints  # the locked tours, by unit
     taken: Ints  # the tours of the unit being filled
     spent: Ints  # by kind: whether no open tour fits it any more
+    unlike: int  # so many of the first units may differ from others of their kind, by a user's rule
     shortest: int  # the shortest block
 
 
-def fill_by_unit(problem: Problem, patience: float) -> Ints:
+def fill_by_unit(problem: Problem, patience: float, give_up: Callable[[], bool] = never) -> Ints:
     """Give each unit the first open tour that it can take, again and again.
 
     It takes instead the first at the location of its first tour, if that starts less than
     `patience` periods later. Tours that no unit can take stay OPEN.
     """
-    rules, pool, count = rules_of(problem), problem.pool, len(problem.tours)
-    order = np.argsort(rules.location, kind="stable")
+    table, pool, count = timetable_of(problem), problem.pool, len(problem.tours)
+    order = np.argsort(table.location, kind="stable")
     locked = np.flatnonzero(pool.lock != OPEN)
     filling = _Filling(
         pool.lock.copy(),
         _Queue(np.arange(count), np.arange(count + 1)),
         _Queue(order, np.arange(count + 1)),
-        np.searchsorted(rules.location[order], np.arange(len(problem.tours.locations) + 1)),
+        np.searchsorted(table.location[order], np.arange(len(problem.tours.locations) + 1)),
         locked[np.argsort(pool.lock[locked], kind="stable")],
         np.zeros(count, np.int64),
         np.zeros(len(pool.fits), np.int64),
-        int((rules.ready - rules.start).min()),
+        len(pool.named) if problem.rules else 0,
+        int((table.ready - table.start).min()),
     )
-    _fill(rules, filling, pool.kind, float(patience))
+    with Line.for_rules(problem, give_up) as ledger:
+        _fill(table, ledger, filling, pool.kind, float(patience))
     return filling.unit_of
 
 
 @hot
-def _fill(rules: Rules, filling: _Filling, kinds: Ints, patience: float) -> None:
+def _fill(table: Timetable, ledger: Ledger, filling: _Filling, kinds: Ints, patience: float) -> None:
     count, next_lock = len(filling.unit_of), 0
     for unit in range(len(kinds)):
         kind, size = kinds[unit], wide(0)
@@ -61,28 +68,29 @@ def _fill(rules: Rules, filling: _Filling, kinds: Ints, patience: float) -> None
             filling.taken[size] = filling.locked[next_lock]
             size, next_lock = size + 1, next_lock + 1
         at, local_at = wide(0), wide(0)  # what a unit has passed over, it can never take later
-        while not filling.spent[kind]:
-            tour = at = _first_open(rules, filling, filling.everywhere, at, count, kind, size)
+        while not filling.spent[kind] and not ledger.question[HALTED]:
+            tour = at = _first_open(table, ledger, filling, filling.everywhere, at, count, unit, kind, size)
             if at == count:
-                filling.spent[kind] = size == 0
+                filling.spent[kind] = size == 0 and unit >= filling.unlike
                 break
             if size and patience > 0:
-                home = rules.location[filling.taken[0]]
+                home = table.location[filling.taken[0]]
                 low, high = filling.location_starts[home], filling.location_starts[home + 1]
                 local_at = _first_open(
-                    rules, filling, filling.by_location, max(low, local_at), high, kind, size
+                    table, ledger, filling, filling.by_location, max(low, local_at), high, unit, kind, size
                 )
                 if local_at < high:
                     local = filling.by_location.tours[local_at]
-                    tour = local if rules.start[local] - rules.start[tour] < patience else tour
+                    tour = local if table.start[local] - table.start[tour] < patience else tour
             filling.unit_of[tour], filling.taken[size] = unit, tour
             size += 1
 
 
-@hot
+@helper
 def _first_open(
-    rules: Rules, filling: _Filling, queue: _Queue, at: int, stop: int, kind: int, size: int
-) -> int:
+    table: Timetable, ledger: Ledger, filling: _Filling, queue: _Queue,
+    at: int, stop: int, unit: int, kind: int, size: int,
+) -> int:  # fmt: skip
     """The place in queue[at:stop] of the first open tour that fits beside those taken, or else `stop`."""
     while True:
         while queue.skip[at] != at:
@@ -94,23 +102,23 @@ def _first_open(
         if filling.unit_of[tour] != OPEN:
             queue.skip[at] = at + 1
             continue
-        free, following = rules.fits[kind, rules.slot[tour]] != 0, at + 1
+        free, following = table.fits[kind, table.slot[tour]] != 0, at + 1
         for other in filling.taken[:size]:
-            if rules.start[tour] < rules.ready[other] and rules.start[other] < rules.ready[tour]:
+            if table.start[tour] < table.ready[other] and table.start[other] < table.ready[tour]:
                 free = False
-                if rules.start[tour] + filling.shortest > rules.start[other]:  # so do all up to its end
-                    following = _first_from(rules, queue, at, stop, rules.ready[other])
+                if table.start[tour] + filling.shortest > table.start[other]:  # so do all up to its end
+                    following = _first_from(table, queue, at, stop, table.ready[other])
                 break
-        if free:
+        if free and may_trade(table, ledger, unit, filling.taken[:size], wide(OPEN), tour):
             return at
         at = following
 
 
 @inlined
-def _first_from(rules: Rules, queue: _Queue, low: int, high: int, period: int) -> int:
+def _first_from(table: Timetable, queue: _Queue, low: int, high: int, period: int) -> int:
     while low < high:
         middle = (low + high) // 2
-        if rules.start[queue.tours[middle]] < period:
+        if table.start[queue.tours[middle]] < period:
             low = middle + 1
         else:
             high = middle

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Literal
 
@@ -10,9 +11,10 @@ from ..model.arrays import Ints
 from ..model.errors import InputError
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..pricing.line import never
+from ..pricing.pricing import whole_plan
 from .by_time import Weights, sweep_by_time
 from .by_unit import fill_by_unit
-from .compiled import OPEN
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,24 +51,35 @@ class Ordering:
         if self.start <= 0 or not 0 <= self.spare <= 1:
             raise InputError("an ordering's start must be above 0, and its spare from 0 to 1.")
 
-    def build(self, problem: Problem, units: int | None = None) -> Plan | None:
-        """The ordering's plan; None if it leaves a tour with no unit, as it may with a fleet."""
-        assignment = self.assign(problem, units)
-        return None if (assignment == OPEN).any() else Plan(problem, assignment)
+    def build(
+        self, problem: Problem, units: int | None = None, *, give_up: Callable[[], bool] = never
+    ) -> Plan | None:
+        """The ordering's plan; None if it leaves a tour with no unit, as it may with a fleet or a rule."""
+        return whole_plan(problem, self.assign(problem, units, give_up=give_up))
 
-    def assign(self, problem: Problem, units: int | None = None) -> Ints:
-        """The unit of each tour, or -1 where no unit could take it."""
+    def assign(
+        self, problem: Problem, units: int | None = None, *, give_up: Callable[[], bool] = never
+    ) -> Ints:
+        """The unit of each tour, or -1 where no unit could take it.
+
+        Once `give_up` says so, a user's rule is asked nothing more, and so bars what it has not allowed.
+        """
         if self.frame == "unit":
             horizon = int(problem.tours.start[-1] - problem.tours.start[0]) + 1
-            return fill_by_unit(problem, self.same_location / self.start * horizon)
+            return fill_by_unit(problem, self.same_location / self.start * horizon, give_up)
         if units is None:
-            ffl = FFL.build(problem)
-            extra = (ffl.units if ffl else len(problem.pool)) - problem.fewest_units
-            units = problem.fewest_units + round(self.spare * extra)
-        return sweep_by_time(problem, Weights(*(float(getattr(self, w)) for w in Weights._fields)), units)
+            units = problem.fewest_units + round(self.spare * (ffl_units(problem) - problem.fewest_units))
+        weights = Weights(*(float(getattr(self, name)) for name in Weights._fields))
+        return sweep_by_time(problem, weights, units, give_up)
 
 
 FIRST_FIT = Ordering(frame="unit", same_location=0)
 FFL = Ordering(frame="unit", same_location=1)
 TIME_SWEEP = Ordering()
 ROUND_ROBIN = Ordering(same_location=0)
+
+
+def ffl_units(problem: Problem) -> int:
+    """The units that FFL needs or, if it finds no plan, all that there are."""
+    ffl = FFL.build(problem)
+    return ffl.units if ffl else len(problem.pool)

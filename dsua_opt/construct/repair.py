@@ -1,21 +1,27 @@
 """Place open tours by ejection, where units are not interchangeable and no sweep is sure to.
 
 A waiting tour goes to the unit where the tours it displaces weigh least, and those wait in turn.
-A tour gains weight each time it has to displace others, so the hard ones come to stay.
+A tour gains weight each time it has to displace others, so the hard ones come to stay. It may
+displace one more tour to keep a rule of the user's, so rosters that keep those rules go on keeping them.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.jit import helper, hot, inlined, wide
+from ..kernels.parts import HALTED, Ledger, has_rules, keeps_rules
+from ..kernels.rosters import OPEN, Rosters, Timetable, rosters_of, timetable_of
 from ..model.arrays import Flags, Ints
 from ..model.problem import Problem
-from .compiled import OPEN, Rosters, Rules, hot, inlined, rosters_of, rules_of, wide
+from ..pricing.line import Line, never
 
 _WAITING, _USED, _LOSS, _LEAST = range(4)
 _IMMOVABLE = 1 << 50
+_NO_WAY = -2  # in place of a tour to displace
 
 
 class _State(NamedTuple):
@@ -33,11 +39,11 @@ class Repair:
     """Work towards a complete assignment with at most `units` units, a little at a time."""
 
     def __init__(self, problem: Problem, assignment: Ints, units: int) -> None:
-        self._rules, self._units = rules_of(problem), units
+        self._problem, self._table, self._units = problem, timetable_of(problem), units
         pool, count = problem.pool, len(assignment)
         self._rows = _rows_worth_trying(problem, assignment)
         rows = np.where(assignment == OPEN, OPEN, np.searchsorted(self._rows, assignment))
-        rosters = rosters_of(self._rules, rows, pool.kind[self._rows])
+        rosters = rosters_of(problem, self._table, rows, self._rows)
         placeable = (pool.fits != 0).any(axis=0)[problem.tours.slot]
         first = np.flatnonzero((assignment == OPEN) & placeable)
         worth = problem.tours.length.astype(np.int64)
@@ -53,11 +59,11 @@ class Repair:
             rosters.row_of.copy(),
         )
 
-    def run(self, effort: int, rng: np.random.Generator) -> None:
+    def run(self, effort: int, rng: np.random.Generator, give_up: Callable[[], bool] = never) -> None:
         """Look at about `effort` rosters."""
-        _repair(
-            self._rules, self._state, self._units, effort // len(self._rows) + 1, int(rng.integers(1 << 31))
-        )
+        steps, seed = effort // len(self._rows) + 1, int(rng.integers(1 << 31))
+        with Line.for_rules(self._problem, give_up) as ledger:
+            _repair(self._table, ledger, self._state, self._units, steps, seed)
 
     @property
     def loss(self) -> int:
@@ -81,62 +87,99 @@ def _rows_worth_trying(problem: Problem, assignment: Ints) -> Ints:
 
 
 @hot
-def _repair(rules: Rules, state: _State, units: int, steps: int, seed: int) -> None:
+def _repair(table: Timetable, ledger: Ledger, state: _State, units: int, steps: int, seed: int) -> None:
     np.random.seed(seed)
     rosters, counts = state.rosters, state.counts
     for _ in range(steps):
-        if counts[_WAITING] == 0:
+        if counts[_WAITING] == 0 or ledger.question[HALTED]:
             return
         at = np.random.randint(0, counts[_WAITING])
         tour = state.waiting[at]
-        row, cost = _cheapest(rules, state, tour, wide(OPEN), counts[_USED] < units)
+        row, cost, extra = _cheapest(table, ledger, state, tour, wide(OPEN), counts[_USED] < units)
         relief = np.random.randint(0, len(rosters.size))  # an idle unit may take over a whole roster
-        if cost > 0 and rosters.size[relief] == 0 and rules.fits[rosters.kind[relief], rules.slot[tour]]:
-            other, other_cost = _cheapest(rules, state, tour, relief, relief == OPEN)
+        if cost > 0 and rosters.size[relief] == 0 and table.fits[rosters.kind[relief], table.slot[tour]]:
+            other, other_cost, other_extra = _cheapest(table, ledger, state, tour, relief, relief == OPEN)
             if other != OPEN and other_cost <= cost:
-                _take_over(rules, state, other, relief)
-                row, cost = relief, other_cost
+                _take_over(table, state, other, relief)
+                row, cost, extra = relief, other_cost, other_extra
         if row == OPEN:
             state.left[tour] = OPEN
             continue
         state.weight[tour] += cost > 0
         counts[_WAITING] -= 1
         state.waiting[at] = state.waiting[counts[_WAITING]]
-        _insert(rules, state, tour, row)
+        _insert(table, state, tour, row, extra)
         if counts[_LOSS] < counts[_LEAST]:
             counts[_LEAST] = counts[_LOSS]
             for each in range(len(state.best)):
                 state.best[each] = rosters.row_of[each]
 
 
-@hot
-def _cheapest(rules: Rules, state: _State, tour: int, relief: int, may_hire: bool) -> tuple[int, int]:
-    """The row where the tour displaces least weight, were `relief` (if any) to take that row over."""
-    rosters, chosen, least, ties = state.rosters, OPEN, _IMMOVABLE - 1, 0
+@helper
+def _cheapest(
+    table: Timetable, ledger: Ledger, state: _State, tour: int, relief: int, may_hire: bool
+) -> tuple[int, int, int]:
+    """The row where the tour displaces least weight, were `relief` (if any) to take that row over.
+
+    Also returns that weight, and any further tour that must go for the sake of a rule.
+    """
+    rosters, chosen, least, ties, chosen_extra = state.rosters, OPEN, _IMMOVABLE - 1, 0, OPEN
     for row in range(len(rosters.size)):
         kind = rosters.kind[row if relief == OPEN else relief]
-        if not rules.fits[kind, rules.slot[tour]] or (rosters.size[row] == 0 and not may_hire):
+        if not table.fits[kind, table.slot[tour]] or (rosters.size[row] == 0 and not may_hire):
             continue
         if row == state.left[tour] and relief == OPEN:
             continue
         cost = 0
         for other in rosters.tours[row, : rosters.size[row]]:
-            if _clash(rules, tour, other) or (relief != OPEN and not rules.fits[kind, rules.slot[other]]):
+            if _clash(table, tour, other) or (relief != OPEN and not table.fits[kind, table.slot[other]]):
                 cost += _IMMOVABLE if state.locked[other] else state.weight[other]
                 if cost > least:
                     break
+        extra = OPEN
+        if cost <= least and has_rules(ledger):
+            extra = _in_the_way(table, ledger, state, tour, row, row if relief == OPEN else relief)
+            if extra == _NO_WAY:
+                continue
+            cost += 0 if extra == OPEN else state.weight[extra]
         if cost < least:
             ties = 0
         if cost <= least:
             ties += 1
             if ties == 1 or np.random.randint(0, ties) == 0:
-                chosen, least = row, cost
-    return chosen, least
+                chosen, least, chosen_extra = row, cost, extra
+    return chosen, least, chosen_extra
+
+
+@helper
+def _in_the_way(table: Timetable, ledger: Ledger, state: _State, tour: int, row: int, taker: int) -> int:
+    """The lightest tour without which `taker` could keep the user's rules with the tour and the row's others.
+
+    OPEN if none need go, and _NO_WAY if one is not enough.
+    """
+    rosters, lightest, least = state.rosters, _NO_WAY, _IMMOVABLE
+    for at in range(-1, rosters.size[row]):
+        extra = OPEN if at < 0 else rosters.tours[row, at]
+        if extra != OPEN and (
+            state.locked[extra] or state.weight[extra] >= least or _clash(table, tour, extra)
+        ):
+            continue
+        size = wide(0)
+        for other in rosters.tours[row, : rosters.size[row]]:
+            ledger.spare[size] = other
+            fits = table.fits[rosters.kind[taker], table.slot[other]] != 0
+            size += fits and other != extra and not _clash(table, tour, other)
+        ledger.spare[size] = tour
+        if keeps_rules(table, ledger, wide(rosters.unit[taker]), size + 1):
+            if extra == OPEN:
+                return OPEN
+            lightest, least = extra, state.weight[extra]
+    return lightest
 
 
 @inlined
-def _clash(rules: Rules, tour: int, other: int) -> bool:
-    return bool(rules.start[tour] < rules.ready[other] and rules.start[other] < rules.ready[tour])
+def _clash(table: Timetable, tour: int, other: int) -> bool:
+    return bool(table.start[tour] < table.ready[other] and table.start[other] < table.ready[tour])
 
 
 @inlined
@@ -148,10 +191,10 @@ def _eject(state: _State, tour: int, row: int) -> None:
 
 
 @inlined
-def _take_over(rules: Rules, state: _State, row: int, relief: int) -> None:
+def _take_over(table: Timetable, state: _State, row: int, relief: int) -> None:
     rosters = state.rosters
     for tour in rosters.tours[row, : rosters.size[row]]:
-        if rules.fits[rosters.kind[relief], rules.slot[tour]]:
+        if table.fits[rosters.kind[relief], table.slot[tour]]:
             rosters.tours[relief, rosters.size[relief]], rosters.row_of[tour] = tour, relief
             rosters.size[relief] += 1
         else:
@@ -161,11 +204,11 @@ def _take_over(rules: Rules, state: _State, row: int, relief: int) -> None:
 
 
 @inlined
-def _insert(rules: Rules, state: _State, tour: int, row: int) -> None:
+def _insert(table: Timetable, state: _State, tour: int, row: int, extra: int) -> None:
     rosters, size = state.rosters, 0
     state.counts[_USED] += rosters.size[row] == 0
     for other in rosters.tours[row, : rosters.size[row]]:
-        if _clash(rules, tour, other):
+        if _clash(table, tour, other) or other == extra:
             _eject(state, other, row)
         else:
             rosters.tours[row, size], size = other, size + 1

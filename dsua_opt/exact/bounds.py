@@ -22,6 +22,9 @@ def quick_bounds(problem: Problem, counts: Iterable[int]) -> Bounds:
         notes.append("The bound on dwell holds only where all tours have one length, so there is none here.")
     if not pool.interchangeable:
         notes.append("The bounds hold, but they ignore limits on single units, so may be out of reach.")
+    if problem.rules:
+        names = ", ".join(rule.name for rule in problem.rules)
+        notes.append(f"The bounds hold, but they ignore your rules ({names}), so may be out of reach.")
     return Bounds(
         holds_for=problem.origin,
         units=problem.fewest_units,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from ..search.clock import Clock
 
 Matrix = Any  # any of scipy's sparse arrays
 INFINITY = math.inf
+WHOLE_GAP = 0.99  # closes the search where every cost is whole, as it is unless a program says otherwise
 
 
 class Solution(NamedTuple):
@@ -38,13 +40,21 @@ def _floats(values: ArrayLike, count: int) -> Floats:
     return np.broadcast_to(np.asarray(values, dtype=np.float64), count).copy()
 
 
+def _run(highs: Any) -> None:
+    """In place of `startSolve`, whose locks let only one program in a process run at a time."""
+    highs.run()
+    highspy.Highs.resetThreadScheduler(False)  # or Windows may hang as the thread ends
+
+
 class Program:
     """Minimise a cost. Columns and rows can be added between solves, and the basis is kept."""
 
     def __init__(self, *, integer: bool, **options: object) -> None:
         self._highs, self._integer = highspy.Highs(), integer
-        self._highs.HandleUserInterrupt = True
-        self.set(output_flag=False, mip_rel_gap=0.0, mip_abs_gap=0.99, **options)  # every cost is whole
+        self._stop = stop = threading.Event()
+        for event in ("cbSimplexInterrupt", "cbIpmInterrupt", "cbMipInterrupt"):
+            getattr(self._highs, event).subscribe(lambda asking: asking.interrupt(stop.is_set()))
+        self.set(**{"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": WHOLE_GAP} | options)
 
     def set(self, **options: object) -> None:
         for name, value in options.items():
@@ -97,13 +107,16 @@ class Program:
         if start is not None:
             highs.setSolution(self.columns, np.arange(self.columns), _floats(start, self.columns))
         self.set(time_limit=clock.remaining + (0 if self._integer else highs.getRunTime()))
-        thread = highs.startSolve()
+        self._stop.clear()
+        highs.enableCallbacks()  # which forgets an earlier interrupt
+        thread = threading.Thread(target=_run, args=(highs,), daemon=True)
+        thread.start()
         try:
             while thread.is_alive() and not clock.expired:
                 thread.join(0.1)
                 clock.tick()
         finally:
-            highs.cancelSolve()
+            self._stop.set()
             thread.join()
         info, solution, status = highs.getInfo(), highs.getSolution(), highs.getModelStatus()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from ..construct.compiled import OPEN
-from ..model.arrays import Flags, Ints, overlaps
+from ..kernels.rosters import OPEN
+from ..model.arrays import Ints, groups, overlaps
 from ..model.problem import Problem
 from ..search.clock import Clock
 from .highs import INFINITY, Program
-from .slots import Slots, slots_of
+from .pools import PoolColumns, open_slots
+from .slots import slots_of
 
 MOST_CHOICES = 30_000  # columns of the integer program
+NODES = 500  # where no time limit applies, so that the answer repeats
 
 
 class Bottleneck(NamedTuple):
@@ -27,20 +28,10 @@ class Bottleneck(NamedTuple):
     units: int
 
 
-def _choices(problem: Problem, slots: Slots) -> Flags:
-    """Which kind of unit can take which slot, given its locked tours."""
-    pool = problem.pool
-    fits, lock = pool.fits != 0, pool.lock[slots.first]
-    for slot in np.flatnonzero(lock != OPEN):
-        clash = (slots.start < slots.ready[slot]) & (slots.start[slot] < slots.ready) & (lock == OPEN)
-        fits[pool.kind[lock[slot]], clash] = False
-    return np.asarray(fits)
-
-
 def bottleneck(problem: Problem, clock: Clock) -> Bottleneck | None:
     """The period in which matching tours to units leaves most tours over (Hall's condition)."""
     slots, supply = slots_of(problem), np.bincount(problem.pool.kind)
-    fits, worst, shortage = _choices(problem, slots), None, 0
+    fits, worst, shortage = open_slots(problem, slots), None, 0
     periods, blocked = overlaps(problem.tours.start, problem.ready)
     for period in periods[np.argsort(-blocked, kind="stable")].tolist():
         now = period - int(problem.tours.start[0])
@@ -68,34 +59,20 @@ def bottleneck(problem: Problem, clock: Clock) -> Bottleneck | None:
 def staff_exactly(problem: Problem, clock: Clock) -> tuple[Ints | None, bool]:
     """The most complete assignment that HiGHS finds, and whether it proves that none is complete.
 
-    Units of a kind can take any tours that never outnumber them, so the program counts by kind.
+    It takes no account of the user's rules.
     """
     slots, pool = slots_of(problem), problem.pool
-    kind, slot = np.nonzero(_choices(problem, slots))
-    if not 0 < len(kind) <= MOST_CHOICES:
+    columns = PoolColumns(problem, groups(pool.kind), open_slots(problem, slots))
+    if not 0 < len(columns) <= MOST_CHOICES:
         return None, False
-    periods, columns = np.unique(slots.start), np.arange(len(kind))
     length, locked = problem.tours.length[slots.first], pool.lock[slots.first] != OPEN
-    program = Program(integer=True, **({} if clock.timed else {"mip_max_nodes": 500}))
-    program.add_columns(-length[slot], locked[slot], slots.tours[slot])
-    taken = sparse.csr_array((np.ones(len(kind)), (slot, columns)), shape=(len(length), len(kind)))
-    program.add_rows(taken, -INFINITY, slots.tours)
-    for each, units in enumerate(np.bincount(pool.kind)):
-        own = slot[kind == each]
-        if len(own):
-            blocking = (slots.start[own] <= periods[:, None]) & (periods[:, None] < slots.ready[own])
-            program.add_rows(blocking.astype(float), -INFINITY, units, int(np.searchsorted(kind, each)))
+    program = Program(integer=True, **({} if clock.timed else {"mip_max_nodes": NODES}))
+    program.add_columns(-length[columns.slot], locked[columns.slot], slots.tours[columns.slot])
+    program.add_rows(columns.taken(), -INFINITY, slots.tours)
+    blocked, pool_of_row = columns.blocked()
+    program.add_rows(blocked, -INFINITY, columns.sizes[pool_of_row])
     solution = program.solve(clock)
     impossible = solution.bound > 0.5 - float(length @ slots.tours)
     if solution.values is None:
         return None, impossible
-    assignment, done = np.full(len(problem.tours), OPEN), np.zeros(len(length), int)
-    rested = {
-        each: [(-1, int(unit)) for unit in np.flatnonzero(pool.kind == each)] for each in set(kind.tolist())
-    }
-    for column in np.repeat(columns, np.rint(solution.values).astype(int)):
-        queue, at = rested[kind[column]], slot[column]
-        assignment[slots.first[at] + done[at]] = unit = queue[0][1]
-        heapq.heapreplace(queue, (int(slots.ready[at]), unit))
-        done[at] += 1
-    return assignment, impossible
+    return columns.dealt(np.rint(solution.values).astype(int), columns.sizes), impossible

@@ -12,6 +12,7 @@ from ..model.fleet import Fleet, Unit
 from ..model.limits import MAX_UNITS, within
 from .entries import chosen_type, is_total
 from .grid import Grid, Source, find_table, quoted
+from .headers import key
 from .marathon import find_supply_records, marathon_units
 from .options import ReadKeywords, ReadOptions, read_options
 from .periods import ambiguous_order, day_orders, first_rows, spellings_of
@@ -27,7 +28,9 @@ _OPTIONAL = (
     "away_from",
     "away_to",
     "count",
+    "group",
 )
+_DATA = ("cost", "fixedcost")  # further columns that are known to be no misspelt limit
 _RANGE = re.compile(
     r"\s*(?:\.\.+|\u2026|\u2013|\u2014|\s-\s|\bto\b)\s*|(?<=^[0-9])-(?=[0-9]+$)|(?<=^[0-9]{2})-(?=[0-9]{2,3}$)"
 )
@@ -37,7 +40,8 @@ def read_fleet(source: Source, **keywords: Unpack[ReadKeywords]) -> Fleet:
     """Read a table with a `unit` column, or MARATHON's SupplyRecords.
 
     It may have `type`, `allowed_locations` and `known_locations` (separated by |), `available_from`,
-    `away` (such as `2031-03..2031-06|2032-01`) and `count`, for several like units on one row.
+    `away` (such as `2031-03..2031-06|2032-01`) and `count`, for several like units on one row. `group` is a
+    label, and any other column is kept as text in each unit's `data`.
     """
     options = read_options(keywords)
 
@@ -81,8 +85,13 @@ def _labels(table: Table, rows: list[tuple[int, dict[str, str]]], options: ReadO
 
 def _units(table: Table, options: ReadOptions) -> list[Unit]:
     grid, rows = table.grid, [(at, row) for at, row in table.rows() if not is_total(row["unit"])]
-    if unused := table.unused():
-        log.warning("%s: these columns are not read: %s.", grid.name, ", ".join(unused))
+    further = table.unused()
+    if strange := [header for header in further if key(header) not in _DATA]:
+        log.warning(
+            "%s: these columns are not read as limits, only kept for your own objectives and rules: %s.",
+            grid.name,
+            ", ".join(strange),
+        )
     if options.unit_type is not None and "type" in table.columns:
         wanted = chosen_type(grid.name, (row["type"] for _, row in rows), options.unit_type)
         rows = [(at, row | {"type": ""}) for at, row in rows if row["type"] == wanted]
@@ -99,6 +108,8 @@ def _units(table: Table, options: ReadOptions) -> list[Unit]:
         kind = types.check(at, row["type"]) if row.get("type") else ""
         opens = labels.get(row.get("available_from", ""))
         away = tuple((labels[first], labels[last]) for first, last in _absences(row))
-        for number in range(1, count + 1):
-            units.append(Unit(name if count == 1 else f"{name}-{number}", kind, allowed, opens, away, known))
+        cells = grid.rows[at]
+        data = {header: cells[column] if column < len(cells) else "" for header, column in further.items()}
+        for each in [name] if count == 1 else [f"{name}-{number}" for number in range(1, count + 1)]:
+            units.append(Unit(each, kind, allowed, opens, away, known, group=row.get("group", ""), data=data))
     return units

@@ -23,6 +23,7 @@ NAMES = {
     "away": "away unavailable absent",
     "away_from": "awayfrom awaystart",
     "away_to": "awayto awayend awayuntil",
+    "group": "group",
     "count": "count quantity qty",
     **{name: name for name in ("enabled", "startday", "duration", "priority", "vignette", "demandgroup")},
     **{name: name for name in ("src", "quantity", "component")},

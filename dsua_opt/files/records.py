@@ -76,9 +76,16 @@ def tours_from(record: Record) -> Tours:
     return Tours((Tour(*row) for row in record["rows"]), Calendar(record["calendar"]), record["locations"])
 
 
-def fleet_record(fleet: Fleet) -> list[Record]:
+def fleet_record(fleet: Fleet, *, with_data: bool = True) -> list[Record]:
+    """Empty fields are left out, as are a unit's group and data unless they are wanted."""
+    unwanted = () if with_data else ("group", "data")
     return [
-        {name: value for name, value in vars(unit).items() if value not in ("", (), None)} for unit in fleet
+        {
+            name: value
+            for name, value in vars(unit).items()
+            if value not in ("", (), None, {}) and name not in unwanted
+        }
+        for unit in fleet
     ]
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from ..model.bounds import Bounds, FreeStarts
 from ..model.demand import Demand
 from ..model.errors import InputError
-from ..model.front import Baseline, Front, OperatorStats, Run
+from ..model.front import OWN_ORDERING, Baseline, Front, OperatorStats, Run
 from ..model.limits import MAX_UNPACKED_BYTES
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -21,7 +21,7 @@ from .grid import read_bytes
 from .records import Record
 
 RESULT = "result.json"
-FORMAT, FORMAT_VERSION = "dsua-result", 1
+FORMAT, FORMAT_VERSION = "dsua-result", 2
 
 
 def _optional(convert: Callable[[Any], Any], value: object) -> Any:
@@ -29,7 +29,10 @@ def _optional(convert: Callable[[Any], Any], value: object) -> Any:
 
 
 def result_text(front: Front) -> str:
-    """Plans name their tours by a place in `tour_sets`, whose first is the problem's own."""
+    """Plans name their tours by a place in `tour_sets`, whose first is the problem's own.
+
+    A result that holds nothing of version 2 is written as version 1, which earlier releases open.
+    """
     problem, bounds = front.problem, front.bounds
     every = [*front, *(baseline.plan for baseline in front.baselines.values() if baseline.plan)]
     problems = list(dict.fromkeys([problem, *(plan.problem for plan in every)]))
@@ -41,10 +44,22 @@ def result_text(front: Front) -> str:
             "assignment": records.pack(plan.assignment),
         }
 
+    run = vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}}
+    stored_bounds = vars(bounds) | {
+        "pairs_by_units": list(bounds.pairs_by_units.items()),
+        "dwell": list(bounds.dwell.items()),
+        "dwell_by_pairs": [[*at, top] for at, top in bounds.dwell_by_pairs.items()],
+        "free_starts": _optional(FreeStarts._asdict, bounds.free_starts),
+        "objectives": {name: list(by_units.items()) for name, by_units in bounds.objectives.items()},
+    }
+    unit_data = any(unit.group or unit.data for unit in problem.fleet or ())
+    newer = unit_data or run["rules"] or bounds.objectives or OWN_ORDERING in front.baselines
+    if not newer:
+        del run["rules"], stored_bounds["objectives"]
     record = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "run": vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}},
+        "format_version": FORMAT_VERSION if newer else 1,
+        "run": run,
         "notes": front.notes,
         "objectives": dict(front.objectives),
         "problem": {
@@ -57,13 +72,7 @@ def result_text(front: Front) -> str:
         "tour_sets": [
             {"origin": each.origin, "tours": records.tours_record(each.tours)} for each in problems
         ],
-        "bounds": vars(bounds)
-        | {
-            "pairs_by_units": list(bounds.pairs_by_units.items()),
-            "dwell": list(bounds.dwell.items()),
-            "dwell_by_pairs": [[*at, top] for at, top in bounds.dwell_by_pairs.items()],
-            "free_starts": _optional(FreeStarts._asdict, bounds.free_starts),
-        },
+        "bounds": stored_bounds,
         "baselines": {
             name: baseline._asdict() | {"plan": _optional(plan_record, baseline.plan)}
             for name, baseline in front.baselines.items()
@@ -147,13 +156,23 @@ def _front(record: Record) -> Front:
                 "dwell_by_pairs": {(units, pairs): top for units, pairs, top in bounds["dwell_by_pairs"]},
                 "free_starts": _optional(lambda r: FreeStarts(**r), bounds["free_starts"]),
                 "notes": tuple(bounds["notes"]),
+                "objectives": {
+                    name: {int(units): float(bound) for units, bound in by_units}
+                    for name, by_units in bounds.get("objectives", {}).items()
+                },
             }
         ),
         {
             name: Baseline(**each | {"plan": _optional(plan_from, each["plan"])})
             for name, each in record["baselines"].items()
         },
-        Run(**run | {"operators": {name: OperatorStats(**each) for name, each in run["operators"].items()}}),
+        Run(
+            **run
+            | {
+                "operators": {name: OperatorStats(**each) for name, each in run["operators"].items()},
+                "rules": tuple(run.get("rules", ())),
+            }
+        ),
         tuple(record["notes"]),
         tuple(each["id"] for each in record["plans"]),
     )

@@ -36,10 +36,10 @@ class Table:
                 raise self.grid.error(index, f"{quoted(row[-1])} lies past the last header; {mend}.")
             yield index, {name: row[at] if at < len(row) else "" for name, at in columns}
 
-    def unused(self) -> list[str]:
-        """The headers of the columns that are not read."""
-        used = set(self.columns.values())
-        return [name for at, name in enumerate(self.grid.rows[self.header]) if name and at not in used]
+    def unused(self) -> dict[str, int]:
+        """The place of each column that is none of ours, by its header. Of two alike, the first counts."""
+        used, headers = set(self.columns.values()), self.grid.rows[self.header]
+        return {name: headers.index(name) for at, name in enumerate(headers) if name and at not in used}
 
 
 def is_remark(row: Sequence[str]) -> bool:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..construct.ordering import Ordering
+from ..construct.own_ordering import OwnOrdering
 from ..model.errors import InputError
 from ..search.profile import Profile
 from .atomic import write_text
@@ -18,7 +19,7 @@ from .options import read_options
 from .records import Record, check_version
 from .text import decode
 
-PROFILE_VERSION = SCENARIO_VERSION = 1
+PROFILE_VERSION = SCENARIO_VERSION = 2
 _NUMBER, _PERIOD = (int, float), (str, int)
 _SEARCH = {
     "method": str,
@@ -28,6 +29,7 @@ _SEARCH = {
     "generations": int,
     "seed": int,
 }
+_PLUGINS = ("objectives", "operators")
 _FILES = ("demand", "tours", "fleet", "start_from", "profile")
 
 
@@ -67,11 +69,18 @@ def read_profile(path: str | os.PathLike[str]) -> Profile:
         {"shares": dict, "tenure": int, "effort": int, "polish": bool},
         f"{path}, [search]",
     )
-    weights = _checked(
-        record.get("ordering", {}), {each.name: object for each in fields(Ordering)}, f"{path}, [ordering]"
-    )
     _installed_only(search.get("shares", ()), str(path))
-    return Profile(ordering=Ordering(**weights) if "ordering" in record else None, **search)
+    ordering = _ordering(record["ordering"], f"{path}, [ordering]") if "ordering" in record else None
+    return Profile(ordering=ordering, **search)
+
+
+def _ordering(record: Record, where: str) -> Ordering | OwnOrdering:
+    """One of the built-in family, or the name of a user's own with the values of its parameters."""
+    if "name" not in record:
+        return Ordering(**_checked(record, {each.name: object for each in fields(Ordering)}, where))
+    values = _checked(record, {"name": str, "parameters": dict}, where).get("parameters", {})
+    _installed_only([record["name"]], where)
+    return OwnOrdering(None, record["name"], {}, _checked(values, dict.fromkeys(values, _NUMBER), where))
 
 
 def profile_record(profile: Profile) -> Record:
@@ -81,15 +90,19 @@ def profile_record(profile: Profile) -> Record:
         "polish": profile.polish,
         "shares": dict(profile.shares),
     }
-    return ({"ordering": asdict(profile.ordering)} if profile.ordering else {}) | {"search": search}
+    ordering = profile.ordering
+    if isinstance(ordering, OwnOrdering):
+        return {"ordering": {"name": ordering.name, "parameters": dict(ordering.values)}, "search": search}
+    return ({"ordering": asdict(ordering)} if ordering else {}) | {"search": search}
 
 
 def profile_text(profile: Profile, tuned: Mapping[str, Any] | None = None) -> str:
     """`tuned` records how the profile was found, for people only."""
     import tomli_w
 
+    version = PROFILE_VERSION if isinstance(profile.ordering, OwnOrdering) else 1  # the first that holds it
     return tomli_w.dumps(
-        {"format_version": PROFILE_VERSION} | profile_record(profile) | ({"tuned": tuned} if tuned else {})
+        {"format_version": version} | profile_record(profile) | ({"tuned": tuned} if tuned else {})
     )
 
 
@@ -112,16 +125,14 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     check_version(record, SCENARIO_VERSION, path)
     sections = {"policy": dict, "search": dict, "read": dict}
     _checked(record, {"format_version": int} | dict.fromkeys(_FILES, str) | sections, str(path))
-    kinds = {"length": int, "dwell": (str, *_NUMBER), "handover": int, "lengths": list}
+    kinds = {"length": int, "dwell": (str, *_NUMBER), "handover": int, "lengths": list, "cap": str}
     policy = _checked(record.get("policy", {}), kinds, f"{path}, [policy]")
     for rule in policy.get("lengths", ()):
         kinds = {"length": int, "location": str, "first": _PERIOD, "last": _PERIOD}
         if "length" not in _checked(rule, kinds, f"{path}, [[policy.lengths]]"):
             raise InputError(f"{path}: each [[policy.lengths]] needs a length.")
-    search = _checked(
-        record.get("search", {}), _SEARCH | {"objectives": list, "operators": list}, f"{path}, [search]"
-    )
-    _installed_only([*search.get("objectives", ()), *search.get("operators", ())], str(path))
+    search = _checked(record.get("search", {}), _SEARCH | dict.fromkeys(_PLUGINS, list), f"{path}, [search]")
+    _installed_only([name for key in _PLUGINS for name in search.get(key, ())], str(path))
     read: Any = record.get("read", {})
     read_options({name: value for name, value in read.items() if name != "fleet_sheet"})
     files = {name: Path(path).parent / str(record[name]) for name in _FILES if name in record}

@@ -33,3 +33,12 @@ def groups(keys: Ints) -> list[Ints]:
     """The positions of each distinct key, in the order of the keys."""
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
+
+
+def successions(assignment: Ints) -> tuple[Ints, Ints]:
+    """For each two tours that follow one another on a unit, their numbers."""
+    narrow = np.uint16 if assignment.max() < 1 << 16 else np.int32  # 16 bits sort by radix
+    order = np.argsort(assignment.astype(narrow), kind="stable")
+    unit = assignment[order]
+    rests = np.flatnonzero(unit[1:] == unit[:-1])
+    return order[rests], order[rests + 1]

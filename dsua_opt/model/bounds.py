@@ -41,6 +41,21 @@ class Gap(NamedTuple):
         return "fewest pairs proven" if self.pairs_gap == 0 else "best found"
 
 
+class ObjectiveGap(NamedTuple):
+    """The best value that a plan with as many units could have, and how far the plan's is from it, as a
+    fraction of it. The gap is None where the bound is 0 and not met.
+    """
+
+    bound: float
+    gap: float | None
+
+
+def objective_gap(value: float, bound: float) -> ObjectiveGap:
+    if math.isclose(value, bound, rel_tol=TOLERANCE):
+        return ObjectiveGap(bound, 0.0)
+    return ObjectiveGap(bound, abs(value - bound) / abs(bound) if bound else None)
+
+
 @dataclass(frozen=True)
 class Bounds:
     """Bounds on every plan of the tours that `holds_for` describes.
@@ -49,6 +64,9 @@ class Bounds:
     `pairs` holds at any unit count, and `pairs_by_units` adds stronger bounds at some. `dwell` is the
     highest average dwell at each unit count, and `dwell_by_pairs` that for (units, at most so many pairs).
     `notes` say which bounds are missing or loose, and why.
+
+    `objectives` has, for some objectives by name, a value that no plan with so many units can better. It
+    has one for each unit count, up to the limit of the run, at which a plan could have a value.
     """
 
     holds_for: str
@@ -61,6 +79,7 @@ class Bounds:
     dwell_by_pairs: dict[tuple[int, int], float] = field(default_factory=dict)
     free_starts: FreeStarts | None = None
     notes: tuple[str, ...] = ()
+    objectives: dict[str, dict[int, float]] = field(default_factory=dict, kw_only=True)
 
     def fewest_pairs(self, units: int) -> int:
         """No plan with this many units has fewer pairs."""

@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .arrays import groups
+from .arrays import Ints, groups, successions
 from .calendar import Calendar
+from .calling import tours_in_words
 from .demand import counted
 from .fleet import Unit
 from .pool import BARRED
 from .problem import Problem, cover_of
 from .tours import Tour, Tours
 
-if TYPE_CHECKING:
-    from .plan import Plan
-
 
 class Violation(NamedTuple):
-    """One broken rule. `unit` is "" where no one unit is at fault; `period` is a label."""
+    """One broken rule. `unit` is "" where no one unit is at fault; `period` is a label.
 
-    rule: str  # cover, length, horizon, overlap, rest, lock, type, location, available, away or fleet
+    `rule` is cover, length, horizon, overlap, rest, lock, type, location, available, away or fleet, or
+    the name of a user's rule.
+    """
+
+    rule: str
     unit: str
     location: str
     period: str
@@ -44,9 +46,8 @@ _TOUR_FAULTS: WeakKeyDictionary[Problem, tuple[list[tuple[int, str, str]], list[
 _TOUR_FAULTS = WeakKeyDictionary()
 
 
-def violations(plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks."""
-    problem = plan.problem
+def violations(problem: Problem, assignment: Ints, *, own_rules: bool = True) -> list[Violation]:
+    """Every rule that a plan breaks, or every one but the user's own."""
     if problem not in _TOUR_FAULTS:  # these hold or fail for every plan of the tours alike
         _TOUR_FAULTS[problem] = (
             list(_misshapen(problem)),
@@ -54,12 +55,29 @@ def violations(plan: Plan) -> list[Violation]:
         )
     misshapen, uncovered = _TOUR_FAULTS[problem]
     found = []
-    for index, rule, reason in sorted([*misshapen, *_unrested(plan), *_unfit(plan)]):
-        tour, unit = problem.tours[index], problem.pool.names[plan.assignment[index]]
+    faults = sorted([*misshapen, *_unrested(problem, assignment), *_unfit(problem, assignment)])
+    for index, rule, reason in faults:
+        tour, unit = problem.tours[index], problem.pool.names[assignment[index]]
         period = problem.tours.calendar.label(tour.start)
         message = f"unit {unit} starts at {tour.location} in {period}, but {reason}"
         found.append(Violation(rule, unit, tour.location, period, message))
+    if own_rules and problem.rules:
+        found += _against_own_rules(problem, assignment)
     return found + uncovered
+
+
+def _against_own_rules(problem: Problem, assignment: Ints) -> Iterator[Violation]:
+    """A breach is placed at the tour from which the unit never keeps the rule again."""
+    calendar = problem.tours.calendar
+    for unit, tours in problem.rosters(assignment):
+        for rule in problem.rules:
+            if tours and not rule.checked(unit, tours, calendar):
+                kept = len(tours) - 1
+                while kept and not rule.checked(unit, tours[:kept], calendar):
+                    kept -= 1
+                message = f"unit {unit.name} breaks {rule.name} with {tours_in_words(tours, calendar)}"
+                period = calendar.label(tours[kept].start)
+                yield Violation(rule.name, unit.name, tours[kept].location, period, message)
 
 
 def unmet(tours: Tours, problem: Problem) -> list[Unmet]:
@@ -104,12 +122,12 @@ def _misshapen(problem: Problem) -> Iterator[tuple[int, str, str]]:
                 yield int(part[at]), "length", f"stays {tours.length[part[at]]} periods, not {lengths[at]}"
 
 
-def _unrested(plan: Plan) -> Iterator[tuple[int, str, str]]:
+def _unrested(problem: Problem, assignment: Ints) -> Iterator[tuple[int, str, str]]:
     """No unit starts a tour until it has ended each earlier one and rested after it."""
-    problem, tours = plan.problem, plan.problem.tours
-    before, after = plan.successions()
-    for unit in np.unique(plan.assignment[after[tours.start[after] < problem.ready[before]]]):
-        binding, *later = np.flatnonzero(plan.assignment == unit).tolist()
+    tours = problem.tours
+    before, after = successions(assignment)
+    for unit in np.unique(assignment[after[tours.start[after] < problem.ready[before]]]):
+        binding, *later = np.flatnonzero(assignment == unit).tolist()
         for index in later:
             earlier, rest = tours[binding], int(tours.start[index] - tours.end[binding]) - 1
             ended = f"{earlier.location} until {tours.calendar.label(earlier.end)}"
@@ -121,11 +139,11 @@ def _unrested(plan: Plan) -> Iterator[tuple[int, str, str]]:
                 binding = index
 
 
-def _unfit(plan: Plan) -> Iterator[tuple[int, str, str]]:
+def _unfit(problem: Problem, assignment: Ints) -> Iterator[tuple[int, str, str]]:
     """Each tour's unit is allowed to take it."""
-    pool, tours = plan.problem.pool, plan.problem.tours
-    for index in np.flatnonzero(pool.fits[pool.kind[plan.assignment], tours.slot] == BARRED).tolist():
-        for rule, reason in objections(pool.units[plan.assignment[index]], tours[index], tours.calendar):
+    pool, tours = problem.pool, problem.tours
+    for index in np.flatnonzero(pool.fits[pool.kind[assignment], tours.slot] == BARRED).tolist():
+        for rule, reason in objections(pool.unit(int(assignment[index])), tours[index], tours.calendar):
             yield index, rule, reason
 
 

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 from .calendar import Calendar
 from .errors import InputError
 from .limits import MAX_UNITS, within
+
+
+class Columns(dict[str, str]):
+    """A unit's further columns. They are hashed with the unit, so they must not be changed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,7 @@ class Unit:
 
     Empty `allowed_locations` allow all. No tour starts before `available_from` or touches a range
     (first, last) in `away`. A tour at one of `known_locations` adds no unit-location pair.
+    `group` is a label, and `data` has the fleet file's other columns as text, for objectives and rules.
     """
 
     name: str
@@ -25,13 +33,18 @@ class Unit:
     available_from: str | int | None = None
     away: tuple[tuple[str | int, str | int], ...] = ()
     known_locations: tuple[str, ...] = ()
+    group: str = field(default="", kw_only=True)
+    data: Mapping[str, str] = field(default_factory=Columns, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError(f"a unit's name is {self.name!r}; give it some text.")
-        for field in ("allowed_locations", "known_locations"):
-            names = getattr(self, field)
-            object.__setattr__(self, field, (names,) if isinstance(names, str) else tuple(names))
+        for column in ("allowed_locations", "known_locations"):
+            names = getattr(self, column)
+            object.__setattr__(self, column, (names,) if isinstance(names, str) else tuple(names))
+        if not isinstance(self.group, str) or not isinstance(self.data, Mapping):
+            raise InputError(f'unit "{self.name}": group must be text, and data a dict of text.')
+        object.__setattr__(self, "data", Columns({str(key): str(cell) for key, cell in self.data.items()}))
         if any(isinstance(span, str | int) or len(span) != 2 for span in self.away):
             raise InputError(f'unit "{self.name}": away must be a list of (first, last) periods.')
         object.__setattr__(self, "away", tuple((first, last) for first, last in self.away))

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
-from .bounds import Bounds, Gap
+from .arrays import Floats
+from .bounds import TOLERANCE, Bounds, Gap, ObjectiveGap, objective_gap
+from .claims import status_of
+from .display import shown
 from .errors import InputError
+from .measures import Direction
 from .plan import Plan
 from .problem import Problem
 from .shortfall import NoPlanError
@@ -18,13 +22,24 @@ from .shortfall import NoPlanError
 if TYPE_CHECKING:
     import pandas as pd
 
-Direction = Literal["min", "max"]
 Scores = Mapping[str, float | None]
 PAPER_METHODS = ("first-fit", "first-fit-swap", "ffl", "ffl-swap")
 START = "start"  # the name of the plan that the user started from
+OWN_ORDERING = "ordering"  # and of the plan that the user's ordering built
 _FIGURES = (
     "units", "locations_per_unit", "average_dwell", "pairs", "unit_dwell", "min_dwell", "max_locations"
 )  # fmt: skip
+_FIGURE_OF = {  # the objectives whose values every plan reports, chosen or not
+    ("units", "min"): "units",
+    ("locations", "min"): "locations_per_unit",
+    ("dwell", "max"): "average_dwell",
+    ("unit-dwell", "max"): "unit_dwell",
+    ("min-dwell", "max"): "min_dwell",
+    ("max-locations", "min"): "max_locations",
+    ("changes", "min"): "changes",
+}
+_ALWAYS_SHOWN = ("units", "locations_per_unit", "average_dwell")
+_COMPARED_PLANS = 50
 
 
 class OperatorStats(NamedTuple):
@@ -49,7 +64,7 @@ class Baseline(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """How a front was made."""
+    """How a front was made. `rules` are the names of the user's own, which every plan keeps."""
 
     method: str = "search"
     starts: str = "latest"
@@ -63,6 +78,7 @@ class Run:
     operators: Mapping[str, OperatorStats] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
+    rules: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +120,8 @@ class Front:
             return self.plans[key]
         others = {name: baseline.plan for name, baseline in self.baselines.items() if baseline.plan}
         named = self.highlights | others
-        if plan := (named | dict(zip(self.ids, self.plans, strict=True))).get(key.strip().lower()):
+        every = named | dict(zip(self.ids, self.plans, strict=True))
+        if plan := every.get(key.strip()) or every.get(key.strip().lower()):
             return plan
         raise InputError(
             f'there is no plan "{key}"; choose from {self.ids[0]} to {self.ids[-1]}, or {", ".join(named)}.'
@@ -119,9 +136,76 @@ class Front:
         others = {baseline.plan: name for name, baseline in self.baselines.items() if baseline.plan}
         return others | dict(zip(self.plans, self.ids, strict=True))
 
+    def scores_of(self, plan: Plan) -> Scores:
+        """The values of a plan of the front, or of a baseline, in the front's objectives. Others have none."""
+        return self._scores_of.get(plan, {})
+
     def gap(self, plan: Plan) -> Gap | None:
-        """The plan beside the bounds; None if it has other tours than they hold for."""
-        return self.bounds.gap(plan) if plan.problem is self.problem else None
+        """The plan beside the bounds on units, pairs and dwell; None if it has other tours than they hold for.
+
+        It is `proven` only on a front of those objectives.
+        """
+        if plan.problem is not self.problem:
+            return None
+        gap = self.bounds.gap(plan)
+        return gap if self._usual else gap._replace(proven=False)
+
+    def objective_gaps(self, plan: Plan) -> dict[str, ObjectiveGap]:
+        """A plan of the front, or a baseline, beside the bound on each further objective that has one."""
+        gaps, scores = {}, self.scores_of(plan) if plan.problem is self.problem else {}
+        for name in self.further_objectives:
+            value, bound = scores.get(name), self.bounds.objectives.get(name, {}).get(plan.units)
+            if value is not None and bound is not None:
+                gaps[name] = objective_gap(value, bound)
+        return gaps
+
+    def status(self, plan: Plan) -> str:
+        """What is proven of a plan. It speaks of the front's objectives, and of no others."""
+        gap = self.gap(plan)
+        if gap is None:
+            return "best found"
+        if self._usual:
+            return gap.status
+        met = [name for name, each in self.objective_gaps(plan).items() if each.gap == 0]
+        words = [f"{'lowest' if self.objectives[name] == 'min' else 'highest'} {name}" for name in met]
+        chosen = [self._figures.get(name) for name in self.objectives]
+        return status_of(plan, self.bounds, chosen, words)
+
+    @cached_property
+    def further_objectives(self) -> tuple[str, ...]:
+        """The objectives other than units, locations per unit and average dwell."""
+        return tuple(name for name in self.objectives if self._figures.get(name) not in _ALWAYS_SHOWN)
+
+    @cached_property
+    def _figures(self) -> dict[str, str]:
+        """The figure of a plan that each objective is, if any. A user's may have a built-in's name."""
+        stride = len(self) // _COMPARED_PLANS + 1
+        return {
+            name: figure
+            for name, direction in self.objectives.items()
+            if (figure := _FIGURE_OF.get((name, direction)))
+            and all(
+                _same(scores[name], getattr(plan, figure))
+                for plan, scores in zip(self.plans[::stride], self.scores[::stride], strict=True)
+            )
+        }
+
+    @cached_property
+    def _usual(self) -> bool:
+        """Whether the objectives are locations and dwell, with or without the units."""
+        return {"units", *(self._figures.get(name) for name in self.objectives)} == set(_ALWAYS_SHOWN)
+
+    @cached_property
+    def _scores_of(self) -> dict[Plan, Scores]:
+        others = {baseline.plan: baseline.scores for baseline in self.baselines.values() if baseline.plan}
+        return others | dict(zip(self.plans, self.scores, strict=True))
+
+    def best(self, objective: str) -> Plan:
+        """The plan with the best value of one of the front's objectives. Ties go to the better in the others."""
+        if objective not in self.objectives:
+            raise InputError(f'"{objective}" is not among the objectives: {", ".join(self.objectives)}.')
+        costs = np.nan_to_num(self._costs, nan=np.inf)
+        return self.plans[np.lexsort([*costs.T[::-1], costs[:, list(self.objectives).index(objective)]])[0]]
 
     @cached_property
     def highlights(self) -> dict[str, Plan]:
@@ -138,6 +222,9 @@ class Front:
         }
         if self.problem.current is not None:
             named["fewest-changes"] = min(self, key=lambda p: (p.changes, p.units, p.pairs, -dwell(p)))
+        for name in self.further_objectives:
+            if self._figures.get(name) != "changes":
+                named[f"best-{name}"] = self.best(name)
         return named
 
     @property
@@ -181,16 +268,21 @@ class Front:
         return replace(self, plans=plans, scores=scores, ids=tuple(self.ids[i] for i in inside))
 
     def rows(self) -> list[dict[str, Any]]:
-        """The rows of front.csv. Scores of objectives that have no column of their own come last."""
-        shown = ("units", "locations", "dwell", "unit-dwell", "min-dwell", "max-locations")
+        """The rows of front.csv. Objectives that have no column of their own come last, then their bounds."""
+        own = [name for name in self.objectives if self._figures.get(name) not in _FIGURES]
+        bounded = [name for name in self.further_objectives if name in self.bounds.objectives]
         rows = []
         for name, plan, scores in zip(self.ids, self.plans, self.scores, strict=True):
-            gap = self.gap(plan)
+            gap, gaps = self.gap(plan), self.objective_gaps(plan)
             row = {"plan": name} | {figure: getattr(plan, figure) for figure in _FIGURES}
             row |= {column: gap and getattr(gap, column) for column in Gap._fields if column != "proven"}
-            row["status"] = gap.status if gap else "best found"
-            extra = {key: value for key, value in scores.items() if key not in shown}
-            rows.append(row | {f"score_{key}" if key in row else key: extra[key] for key in extra})
+            row["status"] = self.status(plan)
+            further = [(each, scores[each]) for each in own]
+            for each in bounded:
+                further += zip((f"{each}_bound", f"{each}_gap"), gaps.get(each, (None, None)), strict=True)
+            for column, value in further:
+                row[f"score_{column}" if column in row else column] = value
+            rows.append(row)
         return rows
 
     def to_frame(self) -> pd.DataFrame:
@@ -201,21 +293,28 @@ class Front:
 
     def figure(self) -> Any:
         """A plotly figure of the front, with the paper's methods and the bounds."""
-        from .views import front_figure
-
-        return front_figure(self)
+        return shown("front_figure", self)
 
     def _repr_html_(self) -> str:
-        from .views import front_html
-
-        return front_html(self)
+        return str(shown("front_html", self))
 
     def __repr__(self) -> str:
         return f"<Front: {len(self)} plans, {self.plans[0].units} to {self.plans[-1].units} units>"
 
-    def _balanced(self) -> Plan:
+    @cached_property
+    def _costs(self) -> Floats:
+        """The scores as things to be lowered, with NaN for an undefined one."""
         sign = np.array([1 if direction == "min" else -1 for direction in self.objectives.values()])
-        costs = sign * np.array([[each[name] for name in self.objectives] for each in self.scores], float)
+        return sign * np.array([[each[name] for name in self.objectives] for each in self.scores], float)
+
+    def _balanced(self) -> Plan:
+        costs = self._costs
         best, worst = np.fmin.reduce(costs), np.fmax.reduce(costs)
         regret = np.nan_to_num((costs - best) / np.where(worst > best, worst - best, 1), nan=1.0)
         return self.plans[int((regret**2).sum(axis=1).argmin())]
+
+
+def _same(score: float | None, figure: float | None) -> bool:
+    if score is None or figure is None:
+        return score is figure
+    return abs(score - figure) < TOLERANCE

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, frozen
+from .arrays import Floats, Ints, frozen, successions
+from .display import shown
 from .errors import InputError
+from .feasibility import Violation, violations
 from .problem import Problem
+from .totals import DIGITS
 from .tours import Tour, Tours
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from .feasibility import Violation
-
-DIGITS = 12  # figures are rounded, so that equal plans compare equal whatever the order of a sum
 
 
 class Plan:
@@ -53,9 +52,7 @@ class Plan:
 
     def violations(self) -> list[Violation]:
         """Every rule that the plan breaks."""
-        from .feasibility import violations
-
-        return violations(self)
+        return violations(self.problem, self.assignment)
 
     @property
     def feasible(self) -> bool:
@@ -105,11 +102,7 @@ class Plan:
 
     def successions(self) -> tuple[Ints, Ints]:
         """For each rest, the numbers of the tours before and after it."""
-        narrow = np.uint16 if len(self.problem.pool) <= 1 << 16 else np.int32  # 16 bits sort by radix
-        order = np.argsort(self.assignment.astype(narrow), kind="stable")
-        unit = self.assignment[order]
-        rests = np.flatnonzero(unit[1:] == unit[:-1])
-        return order[rests], order[rests + 1]
+        return successions(self.assignment)
 
     def dwells(self) -> Floats:
         """For each rest, its length divided by the length of the tour before it."""
@@ -135,20 +128,14 @@ class Plan:
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each tour: unit, location, start, end, and the rest before it."""
-        from .views import plan_frame
-
-        return plan_frame(self)
+        return cast("pd.DataFrame", shown("plan_frame", self))
 
     def figure(self) -> Any:
         """A plotly timeline of units, coloured by location."""
-        from .views import plan_figure
-
-        return plan_figure(self)
+        return shown("plan_figure", self)
 
     def _repr_html_(self) -> str:
-        from .views import plan_html
-
-        return plan_html(self)
+        return str(shown("plan_html", self))
 
     def __repr__(self) -> str:
         dwell = "undefined" if self.average_dwell is None else f"{self.average_dwell:.4f}"
@@ -176,9 +163,12 @@ class Plan:
         return len(units), int(np.bincount(units).max(initial=0))
 
 
-def tidy(plan: Plan) -> Plan:
-    """Renumber units within each kind, so that the first of the kind are used, in order of first tour."""
-    kind = plan.problem.pool.kind
+def tidy(plan: Plan, kind: Ints | None = None) -> Plan:
+    """Renumber units within each kind, so that the first of the kind are used, in order of first tour.
+
+    `kind` is for objectives and rules that tell more units apart than the pool does.
+    """
+    kind = plan.problem.pool.kind if kind is None else kind
     first_tour = np.full(len(kind), len(plan.assignment))
     np.minimum.at(first_tour, plan.assignment, np.arange(len(plan.assignment)))
     used = np.flatnonzero(first_tour < len(plan.assignment))

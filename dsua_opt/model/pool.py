@@ -34,6 +34,7 @@ class Pool:
         self.named = _named_units(tours, current) if fleet is None else fleet.units
         if strangers := locked - {unit.name for unit in self.named}:
             raise InputError(f'a tour is locked to unit "{min(strangers)}", which is not in the fleet.')
+        self._units = dict(enumerate(self.named))
         self.spare_types = [] if fleet else sorted(tour.type for tour in tours if not tour.unit)
 
         typed = any(tour.type for tour in tours)
@@ -67,11 +68,16 @@ class Pool:
         spares = {name: self._spare_names(f"{name}-" if name else "U") for name in set(self.spare_types)}
         return (*(unit.name for unit in self.named), *(next(spares[name]) for name in self.spare_types))
 
+    def unit(self, number: int) -> Unit:
+        """One unit, named or spare."""
+        if number not in self._units:
+            self._units[number] = Unit(self.names[number], type=self.spare_types[number - len(self.named)])
+        return self._units[number]
+
     @cached_property
     def units(self) -> tuple[Unit, ...]:
         """Every unit, named or spare."""
-        spares = zip(self.names[len(self.named) :], self.spare_types, strict=True)
-        return (*self.named, *(Unit(name, type=kind) for name, kind in spares))
+        return tuple(map(self.unit, range(len(self))))
 
     @cached_property
     def number(self) -> dict[str, int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,10 +12,11 @@ import numpy as np
 from .arrays import Ints, frozen, groups, overlaps, peak
 from .demand import Demand
 from .errors import InputError
-from .fleet import Fleet
+from .fleet import Fleet, Unit
 from .policy import Policy
 from .pool import KEEPS, Pool
-from .tours import Tours
+from .rules import Rule
+from .tours import Tour, Tours
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,7 +24,7 @@ class Problem:
     """Tours, the policy, the demand that the tours cover (unless they were given) and the fleet.
 
     `origin` says where the tours came from, in words. When replanning, `current` is the plan in
-    force, and demand before the period `now` is past mending.
+    force, and demand before the period `now` is past mending. `rules` are the user's own.
     """
 
     tours: Tours
@@ -32,6 +34,7 @@ class Problem:
     origin: str = "the given tours"
     current: Tours | None = None
     now: int | None = None
+    rules: tuple[Rule, ...] = ()
 
     def __post_init__(self) -> None:
         if not len(self.tours):
@@ -82,6 +85,13 @@ class Problem:
         """The pairs of tours that no unit can both take: the edges of the paper's graph."""
         later = np.searchsorted(self.tours.start, self.ready) - np.arange(1, len(self.tours) + 1)
         return int(later.sum())
+
+    def rosters(self, assignment: Ints) -> Iterator[tuple[Unit, list[Tour]]]:
+        """Each unit with its tours in order, as objectives and rules see them. A fleet's idle units count."""
+        rosters: dict[int, list[Tour]] = {unit: [] for unit in range(len(self.fleet or ()))}
+        for unit, tour in zip(assignment.tolist(), self.tours.open_rows, strict=True):
+            rosters.setdefault(unit, []).append(tour)
+        return ((self.pool.unit(unit), tours) for unit, tours in rosters.items())
 
     @cached_property
     def _most_changes(self) -> int:

@@ -87,6 +87,11 @@ class Tours:
         """The first tour of each slot."""
         return frozen(np.unique(self.slot, return_index=True)[1])
 
+    @cached_property
+    def open_rows(self) -> tuple[Tour, ...]:
+        """Each tour as objectives and rules see it, which is with no `unit`."""
+        return tuple(tour._replace(unit="") if tour.unit else tour for tour in self._rows)
+
     def __len__(self) -> int:
         return len(self._rows)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 from ..construct.starts import LATEST, latest_tours
@@ -15,9 +15,11 @@ from ..model.fleet import Fleet, Unit
 from ..model.plan import Plan
 from ..model.policy import Policy
 from ..model.problem import Problem
+from ..model.rules import Rule
 from ..model.tours import Tours, unit_types
+from ..search.plugins import RulesLike, load_rules
 from .adoption import typed
-from .inputs import as_demand, as_fleet, as_plan, as_policy, as_tours, check_names
+from .inputs import as_demand, as_fleet, as_plan, as_policy, as_tours, check_inputs
 
 OWN = "the plan's own tours"
 
@@ -58,24 +60,26 @@ def check(
     tours: object = None,
     fleet: object = None,
     now: str | int | None = None,
+    rules: RulesLike = None,
 ) -> Audit:
     """Audit a plan (a Plan, a file or a data frame) against demand or fixed `tours`, a policy and a fleet.
 
     Tour lengths are checked if the policy has one. With `now`, demand and lengths before it are not.
+    `rules` are the user's own, as for `solve`.
     """
-    rules = as_policy(policy)
+    terms = as_policy(policy)
     if demand is not None and tours is not None:
         raise InputError("give demand or fixed tours (--tours), and not both.")
     needs, fixed = None if demand is None else as_demand(demand), None if tours is None else as_tours(tours)
     given = as_plan(plan, needs.calendar if needs else fixed.calendar if fixed else None)
     period = None if now is None else given.calendar.period(now, "now")
     frame = Tours(given.unlocked(), given.calendar, needs.locations if needs else ())
-    problem = Problem(fixed or frame, rules, needs, as_fleet(fleet), now=period)
-    check_names(problem)
+    problem = Problem(fixed or frame, terms, needs, as_fleet(fleet), now=period, rules=load_rules(rules))
+    check_inputs(problem)
     audit = audit_of(typed(given, problem), problem, fixed)
-    if needs is None or rules.length is None:
+    if needs is None or terms.length is None:
         return audit
-    latest = Problem(latest_tours(needs, rules), rules, needs, problem.fleet, LATEST)
+    latest = Problem(latest_tours(needs, terms), terms, needs, problem.fleet, LATEST, rules=problem.rules)
     return replace(
         audit, latest_bounds=quick_bounds(latest, [audit.units] if audit.units >= latest.fewest_units else [])
     )
@@ -85,7 +89,12 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
     """Audit a plan under a problem's demand and rules, and against fixed tours if there are any."""
     known = {unit.name: unit for unit in problem.fleet or ()}
     units = known | {name: Unit(name, kind) for name, kind in unit_types(plan).items() if name not in known}
-    own = replace(problem, tours=plan.unlocked(), fleet=Fleet(units.values()), origin=OWN)
+    rules = (
+        tuple(_only_for(known, rule) for rule in problem.rules)
+        if 0 < len(known) < len(units)
+        else problem.rules
+    )
+    own = replace(problem, tours=plan.unlocked(), fleet=Fleet(units.values()), origin=OWN, rules=rules)
     built = Plan(own, [own.pool.number[tour.unit] for tour in plan])
     label, strangers = (
         plan.calendar.label,
@@ -111,6 +120,11 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
         None,
         None if broken else built,
     )
+
+
+def _only_for(known: Container[str], rule: Rule) -> Rule:
+    """A unit that is not in the fleet has none of the data that a rule may ask for."""
+    return Rule(lambda unit, tours: unit.name not in known or rule(unit, tours), rule.name)
 
 
 def _differences(plan: Tours, fixed: Tours) -> Iterator[Violation]:

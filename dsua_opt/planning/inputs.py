@@ -14,12 +14,13 @@ from ..files.table import folded
 from ..files.tours_file import read_plan, read_tours
 from ..model.calendar import Calendar
 from ..model.demand import Demand
-from ..model.errors import InputError
-from ..model.fleet import Fleet
+from ..model.errors import InputError, PluginError
+from ..model.fleet import Fleet, Unit
 from ..model.plan import Plan
 from ..model.policy import Policy
 from ..model.problem import Problem
 from ..model.tours import Tours
+from ..search.plugins import RulesLike, load_rules
 
 log = logging.getLogger("dsua_opt")
 
@@ -66,23 +67,37 @@ def as_policy(policy: object) -> Policy:
     return policy
 
 
-def problem_of(demand: object, policy: object, tours: object = None, fleet: object = None) -> Problem:
+def problem_of(
+    demand: object, policy: object, tours: object = None, fleet: object = None, rules: RulesLike = None
+) -> Problem:
     """The problem of fixed tours, or of demand with latest starts."""
-    rules, units = as_policy(policy), as_fleet(fleet)
+    terms, units, own = as_policy(policy), as_fleet(fleet), load_rules(rules)
     if (demand is None) == (tours is None):
         raise InputError("give demand or fixed tours (--tours), and not both.")
     if tours is None:
         needs = as_demand(demand)
-        problem = Problem(latest_tours(needs, rules), rules, needs, units, LATEST)
-    elif rules.length is not None or rules.lengths or rules.handover:
+        problem = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=own)
+    elif terms.length is not None or terms.lengths or terms.handover:
         raise InputError("fixed tours have their own dates; leave out the length and the handover.")
     else:
-        problem = Problem(as_tours(tours), rules, fleet=units)
-    check_names(problem)
+        problem = Problem(as_tours(tours), terms, fleet=units, rules=own)
+    check_inputs(problem)
     return problem
 
 
-def check_names(problem: Problem) -> None:
+def check_inputs(problem: Problem) -> None:
+    """Refuse inputs that are each sound, but do not fit together."""
+    _check_names(problem)
+    for rule in problem.rules:
+        for unit in problem.fleet or [Unit("U1")]:
+            if not rule.checked(unit, (), problem.tours.calendar):
+                raise PluginError(
+                    f'rule "{rule.name}" does not hold for unit {unit.name} with no tours; return True for an '
+                    "idle unit."
+                )
+
+
+def _check_names(problem: Problem) -> None:
     """A fleet that spells a location or a type its own way would be held to the wrong rules."""
     if problem.fleet is None:
         return

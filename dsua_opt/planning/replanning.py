@@ -8,8 +8,8 @@ from typing import Unpack
 
 import numpy as np
 
-from ..construct.compiled import OPEN
 from ..construct.starts import latest_tours
+from ..kernels.rosters import OPEN
 from ..model.arrays import Ints
 from ..model.demand import Demand, counted
 from ..model.errors import InputError
@@ -20,12 +20,12 @@ from ..model.policy import Policy
 from ..model.pool import BARRED
 from ..model.problem import Problem, cover_of
 from ..model.tours import Tour, Tours
-from ..search.plugins import DEFAULT_OBJECTIVES
+from ..search.plugins import DEFAULT_OBJECTIVES, RulesLike, load_rules
 from .adoption import typed
-from .engine import front_of
-from .exploration import Exploration
-from .inputs import as_demand, as_fleet, as_plan, as_policy, check_names
+from .inputs import as_demand, as_fleet, as_plan, as_policy, check_inputs
 from .request import Request, SearchKeywords
+from .solving import front_for
+from .work import Choice, TourSet
 
 REPLAN_OBJECTIVES = (*DEFAULT_OBJECTIVES, "changes")
 
@@ -37,6 +37,7 @@ def replan(
     *,
     now: str | int,
     fleet: object = None,
+    rules: RulesLike = None,
     **settings: Unpack[SearchKeywords],
 ) -> Front:
     """The front for new demand, with `changes` to the current `plan` as a further objective.
@@ -47,12 +48,18 @@ def replan(
     request = Request(**{"objectives": REPLAN_OBJECTIVES, **settings})  # type: ignore[arg-type]
     needs = as_demand(demand)
     return replan_checked(
-        as_plan(plan, needs.calendar), needs, as_policy(policy), now, as_fleet(fleet), request
+        as_plan(plan, needs.calendar), needs, as_policy(policy), now, as_fleet(fleet), request, rules
     )
 
 
 def replan_checked(
-    plan: Tours, demand: Demand, policy: Policy, now: str | int, fleet: Fleet | None, request: Request
+    plan: Tours,
+    demand: Demand,
+    policy: Policy,
+    now: str | int,
+    fleet: Fleet | None,
+    request: Request,
+    rules: RulesLike = None,
 ) -> Front:
     """Search up to three sets of tours: all that were planned, those still needed, and fresh latest
     starts.
@@ -62,9 +69,16 @@ def replan_checked(
         raise InputError(
             f"now is {label(period)}, after the demand's last period, {label(demand.periods[-1])}."
         )
-    base = Problem(Tours(plan, plan.calendar, demand.locations), policy, demand, fleet, now=period)
+    base = Problem(
+        Tours(plan, plan.calendar, demand.locations),
+        policy,
+        demand,
+        fleet,
+        now=period,
+        rules=load_rules(rules),
+    )
     current = typed(plan, base)
-    check_names(base := replace(base, tours=current, current=current))
+    check_inputs(base := replace(base, tours=current, current=current))
     begun = [tour for tour in current if tour.start <= period]
     planned = [
         tour._replace(unit="") for tour in current if tour.start > period and _in_policy(tour, demand, policy)
@@ -83,12 +97,11 @@ def replan_checked(
             problems.append(base.with_tours(tours, origin))
     if not problems:
         raise InputError(f"no tour has begun and nothing is needed from {label(period)} on.")
-    explorations = [
-        (Exploration(each, request, drafts=[_draft(each)]), 1 / (len(problems) - at))
-        for at, each in enumerate(problems)
+    tour_sets = [
+        TourSet(each, 1 / (len(problems) - at), drafts=[_draft(each)]) for at, each in enumerate(problems)
     ]
     with request.clock(len(whole)).running() as clock:
-        front = front_of(explorations, request, clock)
+        front = front_for(Choice(tour_sets), request, clock)
     if missed := sum(cell.short for cell in unmet(whole, replace(base, now=None))):
         note = f"Before {label(period)}, the plan left {counted(missed, 'unit-period')} of this demand unmet."
         front = replace(front, notes=(*front.notes, note))

@@ -6,16 +6,17 @@ import math
 import numbers
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypedDict
 
+from ..construct.own_ordering import OwnOrdering
 from ..files.toml_files import read_profile
+from ..installed import installed
 from ..model.errors import InputError
 from ..model.front import PAPER_METHODS
 from ..model.limits import whole
-from ..search.aim import Term, term_of
-from ..search.breeding import cores
+from ..search.aimed import has_work
 from ..search.clock import Clock, Progress
 from ..search.plugins import (
     DEFAULT_OBJECTIVES,
@@ -24,13 +25,17 @@ from ..search.plugins import (
     OperatorLike,
     load_objectives,
     load_operators,
+    load_ordering,
 )
 from ..search.profile import Profile
 from ..search.scoring import Scorer
+from ..search.threads import cores
 
 METHODS = ("search", *PAPER_METHODS, "exact")
 STARTS = ("latest", "free")
 EXACT_SECONDS = 60.0
+USUAL_SECONDS, TOURS_A_SECOND = (10.0, 60.0), 100  # the range of the default limit, and its pace between
+MOST_OVERHEAD = 0.2  # the share of a limit that start-up and saving can take from the run
 
 
 class SearchKeywords(TypedDict, total=False):
@@ -46,6 +51,7 @@ class SearchKeywords(TypedDict, total=False):
     algorithm: object
     workers: int | None
     progress: Callable[[Progress], None] | None
+    ordering: OwnOrdering | str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +74,7 @@ class Request:
     algorithm: object = None
     workers: int | None = None
     progress: Callable[[Progress], None] | None = None
+    ordering: OwnOrdering | str | None = None
     overhead: float = 0.0
     extra_units: int | None = None
 
@@ -83,33 +90,53 @@ class Request:
                 raise InputError(f"the time limit is {self.time_limit!r}; give a number of seconds above 0.")
             if self.generations is not None:
                 raise InputError("give a time limit or a number of generations, not both.")
-        _ = self.scorer, self.variation  # an unknown plug-in is refused before any work
+        _ = self.scorer, self.variation, self.tuning  # an unknown plug-in is refused before any work
+        if self.algorithm is not None:
+            from ..search.algorithms import check_algorithm
+
+            check_algorithm(self.algorithm, len(self.scorer.objectives))
 
     @cached_property
     def scorer(self) -> Scorer:
         return Scorer(load_objectives(self.objectives))
 
     @cached_property
-    def terms(self) -> list[Term | None]:
-        return [term_of(objective) for objective in self.scorer.objectives]
-
-    @cached_property
     def tuning(self) -> Profile:
-        if isinstance(self.profile, str | os.PathLike):
-            return read_profile(self.profile)
-        if not isinstance(self.profile, Profile | None):
+        """The profile, with any ordering of the user's own in it, at the values that the profile has for it."""
+        profile = read_profile(self.profile) if isinstance(self.profile, str | os.PathLike) else self.profile
+        if not isinstance(profile, Profile | None):
             raise InputError(f"profile is {self.profile!r}; give a Profile or the path of one.")
-        return self.profile or Profile()
+        profile, wanted = profile or Profile(), self.ordering
+        tuned = profile.ordering if isinstance(profile.ordering, OwnOrdering) else None
+        if wanted is None and tuned and tuned.function is None:
+            if tuned.name not in installed("ordering"):
+                raise InputError(
+                    f'the profile is for the ordering "{tuned.name}", and holds none of its code; give '
+                    f"--ordering FILE.py:{tuned.name} too."
+                )
+            wanted = tuned.name
+        if wanted is None:
+            return profile
+        ordering = load_ordering(wanted)
+        if tuned and tuned.name != ordering.name:
+            raise InputError(f'the profile is for the ordering "{tuned.name}", not "{ordering.name}".')
+        return replace(profile, ordering=ordering.tuned(**tuned.values) if tuned else ordering)
 
     @cached_property
     def variation(self) -> list[Operator]:
         """The operators named, or else those of the profile that have work to do here."""
         if self.operators is not None:
             return load_operators(self.operators)
-        idle = set() if None in self.terms else {"climb"}
-        idle |= set() if {Term.PAIRS, Term.DWELL} <= set(self.terms) else {"trace"}
         wanted = [name for name, share in self.tuning.shares.items() if share]
-        return load_operators([name for name in wanted if name not in idle] or wanted)
+        operators = load_operators(wanted)
+        return [each for each in operators if has_work(each, self.scorer)] or operators
+
+    @property
+    def assisted(self) -> bool:
+        """Whether exact methods may help the search. With operators named, the plans are theirs alone."""
+        return self.method == "exact" or (
+            self.method == "search" and self.tuning.polish and self.operators is None
+        )
 
     @property
     def threads(self) -> int:
@@ -119,7 +146,6 @@ class Request:
         """With no limit given: 10 s for up to 1,000 tours, rising to 60 s at 6,000."""
         if self.generations is not None:
             return Clock(None, self.progress)
-        limit = self.time_limit or (
-            EXACT_SECONDS if self.method == "exact" else min(60.0, max(10.0, tours / 100))
-        )
-        return Clock(limit - min(self.overhead, 0.2 * limit), self.progress)
+        usual = min(USUAL_SECONDS[1], max(USUAL_SECONDS[0], tours / TOURS_A_SECOND))
+        limit = self.time_limit or (EXACT_SECONDS if self.method == "exact" else usual)
+        return Clock(limit - min(self.overhead, MOST_OVERHEAD * limit), self.progress)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..construct.compiled import OPEN
+from ..construct.obeying import opened
 from ..construct.starts import tour_lengths
 from ..exact.staffable import bottleneck, staff_exactly
+from ..kernels.rosters import OPEN
 from ..model.arrays import Ints
+from ..model.calling import tours_in_words
 from ..model.demand import counted
 from ..model.feasibility import Unmet, objections, unmet
 from ..model.plan import Plan
@@ -21,6 +23,8 @@ from ..search.clock import Clock
 from ..search.staffing import PATIENCE, QUICK, mend, staff
 from .adoption import adopt
 from .remedies import remedies
+
+SHOWN_PLACES = 4
 
 
 def busiest_words(problem: Problem) -> str:
@@ -34,19 +38,25 @@ def busiest_words(problem: Problem) -> str:
     return words
 
 
-def first_plan(problem: Problem, clock: Clock, rng: np.random.Generator) -> Plan:
-    """Any feasible plan. Raises NoPlanError, with the best partial plan, if the fleet falls short."""
+def first_plan(problem: Problem, clock: Clock, rng: np.random.Generator, *, hopeless: bool = False) -> Plan:
+    """Any feasible plan. Raises NoPlanError, with the best partial plan, if the fleet falls short.
+
+    `hopeless` says that every plan of the tours has been tried, and breaks a rule.
+    """
     _refuse_bad_locks(problem)
     best = staff(problem, clock.part(0.1), rng, QUICK)
     if (best != OPEN).all():
         return Plan(problem, best)
     clock.tell("Looking for a way to staff every tour")
     cause = _proven_cause(problem, clock.part(0.2))
+    if hopeless and problem.rules and cause is None:
+        cause = f"every plan was tried, and {_worst_gap(problem, best)}"
     best = mend(problem, best, len(problem.pool), clock.part(0.3), rng, PATIENCE if cause is None else QUICK)
-    if (best == OPEN).any() and not (cause and problem.pool.interchangeable):
+    if (best == OPEN).any() and problem.fleet and not (cause and problem.pool.interchangeable):
         exact, impossible = staff_exactly(problem, clock.part(0.3))
         if exact is not None:
-            best = min(best, exact, key=lambda assignment: problem.tours.length[assignment == OPEN].sum())
+            drafts = best, opened(problem, exact)
+            best = min(drafts, key=lambda assignment: problem.tours.length[assignment == OPEN].sum())
         if impossible and cause is None:
             cause = f"an integer program shows that the limits on units clash; {_worst_gap(problem, best)}"
     if cause is None:
@@ -55,6 +65,7 @@ def first_plan(problem: Problem, clock: Clock, rng: np.random.Generator) -> Plan
         )
     if (best != OPEN).all():
         return Plan(problem, best)
+    _refuse_stranded_locks(problem, best)
 
     partial, short = min(
         (_partial(problem, each) for each in _drafts(problem, best)), key=lambda p: sum(c.short for c in p[1])
@@ -68,9 +79,26 @@ def first_plan(problem: Problem, clock: Clock, rng: np.random.Generator) -> Plan
     verdict = (
         "proven impossible" if cause else "no plan was found in the time, though none is proven impossible"
     )
-    raise NoPlanError(
-        f"this fleet cannot staff {problem.origin} ({verdict}): {shortfall.bottleneck}.", shortfall
-    )
+    who = "this fleet cannot staff" if problem.fleet else "units could not be found for"
+    under = f" under {_rule_names(problem)}" if problem.rules else ""
+    raise NoPlanError(f"{who} {problem.origin}{under} ({verdict}): {shortfall.bottleneck}.", shortfall)
+
+
+def _rule_names(problem: Problem) -> str:
+    names = ", ".join(rule.name for rule in problem.rules)
+    return f"the rule {names}" if len(problem.rules) == 1 else f"the rules {names}"
+
+
+def _refuse_stranded_locks(problem: Problem, best: Ints) -> None:
+    """Locked tours are left open only where they break a user's rule, and no other tours mend that."""
+    lock = problem.pool.lock
+    if problem.rules and len(stranded := np.flatnonzero((best == OPEN) & (lock != OPEN))):
+        unit = lock[stranded[0]]
+        tours = [problem.tours[number] for number in np.flatnonzero(lock == unit)]
+        raise NoPlanError(
+            f"no plan was found in which unit {problem.pool.names[unit]} keeps {_rule_names(problem)} with its "
+            f"{'begun' if problem.current else 'locked'} tours: {tours_in_words(tours, problem.tours.calendar)}."
+        )
 
 
 def _refuse_bad_locks(problem: Problem) -> None:
@@ -87,6 +115,8 @@ def _refuse_bad_locks(problem: Problem) -> None:
 def _proven_cause(problem: Problem, clock: Clock) -> str | None:
     size = len(problem.pool)
     if problem.pool.interchangeable:
+        if size >= problem.fewest_units:
+            return None
         return (
             f"it has {counted(size, 'unit')} and they need {problem.fewest_units:,}: {busiest_words(problem)}"
         )
@@ -109,21 +139,25 @@ def _tours_words(problem: Problem, numbers: Ints) -> str:
     places = [name for name, _ in Counter(tour.location for tour in tours).most_common()]
     types = {tour.type for tour in tours}
     kind = f" of type {types.pop()}" if len(types) == 1 and "" not in types else ""
-    return (
-        f"{counted(len(tours), 'tour')}{kind} at "
-        f"{', '.join(places[:4])}{' and elsewhere' * (len(places) > 4)}"
-    )
+    elsewhere = " and elsewhere" if len(places) > SHOWN_PLACES else ""
+    return f"{counted(len(tours), 'tour')}{kind} at {', '.join(places[:SHOWN_PLACES])}{elsewhere}"
 
 
 def _worst_gap(problem: Problem, assignment: Ints) -> str:
     left = np.flatnonzero(assignment == OPEN)
     first = problem.tours.calendar.label(problem.tours.start[left[0]])
-    return f"the best plan found has no unit for {_tours_words(problem, left)}, from {first}"
+    words = f"the best plan found has no unit for {_tours_words(problem, left)}, from {first}"
+    tour, calendar = problem.tours.open_rows[left[0]], problem.tours.calendar
+    for rule in problem.rules:
+        if not any(rule.checked(unit, [tour], calendar) for unit in problem.fleet or [problem.pool.unit(0)]):
+            return f"{words}; {rule.name} refuses even the one tour {tours_in_words([tour], calendar)}"
+    return words
 
 
 def _drafts(problem: Problem, best: Ints) -> list[Ints]:
     """With demand, filling from nothing but the locked tours sometimes leaves less unmet."""
-    return [best] if problem.demand is None else [best, problem.pool.lock]
+    lock = problem.pool.lock
+    return [best] if problem.demand is None or (opened(problem, lock) != lock).any() else [best, lock]
 
 
 def _partial(problem: Problem, assignment: Ints) -> tuple[Tours, list[Unmet]]:
@@ -166,15 +200,28 @@ def _late_tours(problem: Problem, rows: list[Tour]) -> Iterator[Tour]:
             max(0, tour.end + 1 + policy.rest_after(tour.length) - demand.first),
         )
 
+    def may_take(number: int, tour: Tour) -> bool:
+        unit, roster = pool.unit(number), sorted([*rosters[number], tour], key=lambda each: each.start)
+        if any(objections(unit, tour, demand.calendar)):
+            return False
+        return all(rule.checked(unit, roster, demand.calendar) for rule in problem.rules)
+
+    rosters: dict[int, list[Tour]] = defaultdict(list)
     for tour in rows:
         busy[pool.number[tour.unit], block(tour)] = True
+        rosters[pool.number[tour.unit]].append(tour._replace(unit=""))
     for column, row in np.argwhere(lacking.T > 0).tolist():
         start, length = demand.first + column, int(lengths[row, column])
         if lacking[row, column] <= 0 or (problem.now is not None and start < problem.now):
             continue
         tour = Tour(demand.locations[row], start, start + length - 1, "", demand.types[row])
-        for unit in np.flatnonzero(~busy[:, block(tour)].any(axis=1)):
-            if lacking[row, column] > 0 and not any(objections(pool.units[unit], tour, demand.calendar)):
+        for unit in np.flatnonzero(~busy[:, block(tour)].any(axis=1)).tolist():
+            if lacking[row, column] <= 0:
+                break
+            if may_take(unit, tour):
                 busy[unit, block(tour)] = True
+                rosters[unit].append(tour)
                 lacking[row, column : column + length - policy.handover] -= 1
                 yield tour._replace(unit=pool.names[unit])
+            elif unit >= len(pool.named) and not rosters[unit] and pool.unit(unit).type == tour.type:
+                break  # no other spare unit would do better

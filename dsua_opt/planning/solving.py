@@ -1,4 +1,4 @@
-"""The main job: from demand to a front."""
+"""The main job, from demand to a front: tours, seeds, search, proofs, front."""
 
 from __future__ import annotations
 
@@ -7,28 +7,32 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from ..construct.own_ordering import OwnOrdering
 from ..exact.bounds import quick_bounds
-from ..exact.free_starts import FREE, QUICK_CELLS, free_starts
-from ..model.bounds import Bounds, FreeStarts
-from ..model.demand import counted
-from ..model.errors import InputError
-from ..model.front import PAPER_METHODS, START, Baseline, Front
+from ..model.bounds import Bounds
+from ..model.front import PAPER_METHODS, Front
 from ..model.policy import Policy
 from ..model.problem import Problem
 from ..model.shortfall import NoPlanError
 from ..model.tours import Tours
 from ..search.clock import Clock, Progress
-from ..search.plugins import DEFAULT_OBJECTIVES, ObjectiveLike, OperatorLike
+from ..search.plugins import DEFAULT_OBJECTIVES, ObjectiveLike, OperatorLike, RulesLike
 from ..search.profile import Profile
-from .adoption import adopt, typed
-from .audit import audit_of
-from .engine import baseline_of, front_of
-from .exploration import Exploration, default_max_units
+from .fronts import finishing_seconds, front_of
 from .inputs import as_plan, problem_of
+from .proving import prove_front, refuse_what_cannot_be_proven
 from .request import Request
+from .searching import pymoo_problem_of, search
+from .seeding import default_max_units, fill_archive, first_plans, keep_only
+from .tour_sets import choose_tours, quick_saving, with_starts
+from .work import Choice, TourSet, Work
 
 if TYPE_CHECKING:
     from ..search.evolution import PlanProblem
+
+# The exact method searches first: for a share of the time, and at most so many seconds and one for so many tours.
+SEARCH_SHARE, SEARCH_SECONDS, TOURS_A_SECOND = 0.25, 20, 200
+SAVING_SECONDS = 2  # in `bounds`, for finding what free starts would save
 
 
 def solve(
@@ -50,6 +54,8 @@ def solve(
     algorithm: object = None,
     workers: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    rules: RulesLike = None,
+    ordering: OwnOrdering | str | None = None,
 ) -> Front:
     """Find the front of feasible plans for `demand`, or for fixed `tours`.
 
@@ -60,15 +66,17 @@ def solve(
     "latest" or "free". Give a `time_limit` in seconds, or `generations` for a front that a `seed` repeats
     on any number of `workers`. `algorithm` is a pymoo genetic algorithm to use in place of NSGA-II.
 
+    Every plan keeps the `rules`, such as `[cap(24, 60), my_rule]`. An `ordering` of your own adds seeds.
+
     Ctrl-C returns the best plans so far, with `front.interrupted` set. Raises InputError for bad
     input, PluginError for a faulty plug-in, and NoPlanError if the demand cannot be met.
     """
     request = Request(
         objectives=objectives, operators=operators, method=method, starts=starts, max_units=max_units,
         time_limit=time_limit, generations=generations, seed=seed, profile=profile, algorithm=algorithm,
-        workers=workers, progress=progress,
+        workers=workers, progress=progress, ordering=ordering,
     )  # fmt: skip
-    problem = problem_of(demand, policy, tours, fleet)
+    problem = problem_of(demand, policy, tours, fleet, rules)
     start = None if start_from is None else as_plan(start_from, problem.tours.calendar)
     return solve_problem(problem, request, start)
 
@@ -78,62 +86,43 @@ def solve_problem(
 ) -> Front:
     """`solve`, for checked inputs. With `hint`, also find what free starts would save, if that is quick."""
     with request.clock(len(latest.tours)).running() as clock:
-        problem, free = _with_starts(latest, request.starts, clock.part(0.4))
-        if hint and free is None:
-            free = _quick_saving(latest, clock.part(0.1, most=1))
+        return front_for(choose_tours(latest, request, start, clock, hint), request, clock)
+
+
+def front_for(choice: Choice, request: Request, clock: Clock) -> Front:
+    """Work on each set of tours in turn, and choose one front from them all."""
+    working, done, failures = (
+        clock.part(less=finishing_seconds(choice, clock)),
+        list[Work](),
+        list[NoPlanError](),
+    )
+    for tour_set in choice.tour_sets:
+        if tour_set.fallback and (done or failures[-1].shortfall is None):
+            continue
         try:
-            return _solve(problem, request, start, clock, free)
+            done.append(_work_on(tour_set, request, working.part(tour_set.share)))
         except NoPlanError as failure:
-            if problem is latest or failure.shortfall is None or problem.pool.interchangeable:
-                raise
-        front = _solve(latest, request, start, clock, free)
-        note = "Free starts take no account of limits on single units, and this fleet cannot staff them."
-        return replace(front, notes=(*front.notes, note), run=replace(front.run, starts="latest"))
+            failures = [failure] if tour_set.fallback else [*failures, failure]
+    if not done:
+        raise min(failures, key=lambda failure: failure.shortfall.unit_periods if failure.shortfall else 0)
+    return front_of(done, choice, request, clock)
 
 
-def _solve(
-    problem: Problem, request: Request, start: Tours | None, clock: Clock, free: FreeStarts | None
-) -> Front:
-    alone = [(Exploration(problem, request), 1.0)]
-    if start is None:
-        return front_of(alone, request, clock, free=free)
-    start = typed(start, problem)
-    audit = audit_of(start, problem, None if problem.demand else problem.tours)
-    if not audit.feasible:
-        broken = len(audit.violations)
-        mark = Baseline(
-            audit.units, audit.pairs, audit.locations_per_unit, audit.average_dwell, {}, None, broken
-        )
-        front = front_of(alone, request, clock, {START: mark}, free)
-        note = (
-            f"The starting plan breaks {counted(broken, 'rule')}, so it is only marked: "
-            f"{audit.violations[0].message}."
-        )
-        return replace(front, notes=(*front.notes, note))
-    plan = adopt(start, problem, "the starting plan's tours")
+def _work_on(tour_set: TourSet, request: Request, clock: Clock) -> Work:
+    """Seeds, search and proofs, for one set of tours."""
+    refuse_what_cannot_be_proven(tour_set.problem, request)
+    work = first_plans(tour_set, request, clock)
     if request.method in PAPER_METHODS:
-        explorations = alone
-    elif plan.problem is problem:
-        explorations = [(Exploration(problem, request, [plan]), 1.0)]
-    else:
-        explorations = [(alone[0][0], 0.65), (Exploration(plan.problem, request, [plan]), 1.0)]
-    return front_of(explorations, request, clock, {START: baseline_of(plan, request)}, free)
-
-
-def _with_starts(latest: Problem, starts: str, clock: Clock) -> tuple[Problem, FreeStarts | None]:
-    if starts == "latest":
-        return latest, None
-    if latest.demand is None:
-        raise InputError("free starts need demand; fixed tours keep their dates.")
-    clock.tell("Moving tour starts")
-    tours, free = free_starts(latest.demand, latest.policy, clock)
-    return latest if tours == latest.tours else latest.with_tours(tours, FREE), free
-
-
-def _quick_saving(latest: Problem, clock: Clock) -> FreeStarts | None:
-    if latest.demand is None or latest.demand.counts.size > QUICK_CELLS:
-        return None
-    return free_starts(latest.demand, latest.policy, clock, tidy=False)[1]
+        keep_only(work, request)
+        return work
+    exact, searching = request.method == "exact", clock
+    if exact:
+        searching = clock.part(SEARCH_SHARE, most=SEARCH_SECONDS + len(work.problem.tours) / TOURS_A_SECOND)
+    fill_archive(work, request, searching)
+    search(work, request, searching)
+    if exact:
+        prove_front(work, request, clock)
+    return work
 
 
 def bounds(
@@ -145,17 +134,18 @@ def bounds(
     starts: str = "latest",
     max_units: int | None = None,
     time_limit: float | None = None,
+    rules: RulesLike = None,
 ) -> Bounds:
     """What no plan can beat, without a search. `time_limit` is for moving starts."""
     request = Request(starts=starts, max_units=max_units, time_limit=time_limit)
-    return bounded(problem_of(demand, policy, tours, fleet), request)[1]
+    return bounded(problem_of(demand, policy, tours, fleet, rules), request)[1]
 
 
 def bounded(latest: Problem, request: Request) -> tuple[Problem, Bounds]:
     """`bounds` for checked inputs, with the problem that they hold for."""
     with request.clock(len(latest.tours)).running() as clock:
-        problem, free = _with_starts(latest, request.starts, clock)
-        free = free or _quick_saving(latest, clock.part(most=2))
+        problem, free = with_starts(latest, request.starts, clock)
+        free = free or quick_saving(latest, clock.part(most=SAVING_SECONDS))
     most = min(request.max_units or default_max_units(problem, problem.fewest_units), len(problem.tours))
     found = quick_bounds(problem, range(problem.fewest_units, max(most, problem.fewest_units) + 1))
     return problem, replace(found, free_starts=free)
@@ -170,9 +160,10 @@ def pymoo_problem(
     objectives: str | Iterable[ObjectiveLike] = DEFAULT_OBJECTIVES,
     operators: str | Iterable[OperatorLike] | None = None,
     max_units: int | None = None,
+    rules: RulesLike = None,
 ) -> PlanProblem:
-    """The search's pymoo problem, seeded and ready: `minimize(problem,
-    NSGA2(**problem.components()), ...)`.
-    """
-    request = Request(objectives=objectives, operators=operators, max_units=max_units)
-    return Exploration(problem_of(demand, policy, tours, fleet), request).pymoo_problem(Clock())
+    """The search's pymoo problem, seeded and ready for `minimize(problem, NSGA2(**problem.components()))`."""
+    request, clock = Request(objectives=objectives, operators=operators, max_units=max_units), Clock()
+    work = first_plans(TourSet(problem_of(demand, policy, tours, fleet, rules)), request, clock)
+    fill_archive(work, request, clock)
+    return pymoo_problem_of(work, request, clock)

@@ -9,11 +9,10 @@ from ..model.demand import counted
 from ..model.front import Baseline, Front, Scores
 from ..model.plan import Plan
 from ..model.problem import Problem
-from ..model.views import colours
 from . import words
+from .comparison import comparison
 from .html import render
-
-CORE = ("units", "locations", "dwell")
+from .views import colours
 
 
 def report_html(front: Front) -> str:
@@ -26,8 +25,8 @@ def report_html(front: Front) -> str:
         reasons=words.reasons(front),
         small_print=words.small_print(front),
         about=f"{about}; {counted(len(problem.tours), 'tour')}; {problem.policy.describe()}{fleet}.",
-        columns=words.COLUMNS,
-        comparison=words.comparison(front),
+        comparison=comparison(front),
+        further=[(name, front.objectives[name]) for name in front.further_objectives],
         run=front.run,
         data=_data(front),
     )
@@ -42,10 +41,9 @@ def _data(front: Front) -> dict[str, Any]:
     every = [each.tours for each in examples]
     first = min([int(tours.start[0]) for tours in every] + ([demand.first] if demand else []))
     last = max([int(tours.end.max()) for tours in every] + ([demand.periods[-1]] if demand else []))
-    extra = [name for name in front.objectives if name not in CORE]
+    extra = front.further_objectives
 
     def entry(name: str, figures: Plan | Baseline, plan: Plan | None, scores: Scores) -> dict[str, Any]:
-        gap = front.gap(plan) if plan else None
         return {
             "id": name,
             "title": words.TITLES.get(name, name),
@@ -54,7 +52,7 @@ def _data(front: Front) -> dict[str, Any]:
             "locations": figures.locations_per_unit,
             "dwell": figures.average_dwell,
             "extra": [scores.get(each) for each in extra],
-            "gaps": gap and [words.percent(gap.pairs_gap), words.percent(gap.dwell_gap), gap.status],
+            "proof": _proof_words(front, plan) if plan else "",
             "tourSet": plan and list(examples).index(plan.problem),
             "assignment": plan and pack(plan.assignment),
         }
@@ -64,10 +62,15 @@ def _data(front: Front) -> dict[str, Any]:
         "plans": [entry(*each) for each in zip(front.ids, front, front, front.scores, strict=True)],
         "baselines": [entry(name, each, each.plan, each.scores) for name, each in front.baselines.items()],
         "recommended": front.id_of(front.recommended),
-        "objectives": list(front.objectives.items()),
+        "objectives": [
+            [f"extra {extra.index(name)}" if name in extra else name, direction]
+            for name, direction in front.objectives.items()
+        ],
         "extra": extra,
         "bounds": [
-            [units, bounds.fewest_pairs(units) / units, bounds.highest_dwell(units)] for units in counts
+            [units, bounds.fewest_pairs(units) / units, bounds.highest_dwell(units)]
+            + [bounds.objectives.get(name, {}).get(units) for name in extra]
+            for units in counts
         ],
         "fewestUnits": bounds.units,
         "periods": [problem.tours.calendar.label(period) for period in range(first, last + 1)],
@@ -78,6 +81,25 @@ def _data(front: Front) -> dict[str, Any]:
         and {"offset": demand.first - first, "locations": demand.locations, "counts": demand.counts.tolist()},
         "tourSets": [_tour_set(each, plan, first) for each, plan in examples.items()],
     }
+
+
+def _proof_words(front: Front, plan: Plan) -> str:
+    """How near a plan is to the bounds on the front's objectives."""
+    if (gap := front.gap(plan)) is None:
+        return ""
+    if gap.proven:
+        return "Proven: no plan of these tours with as many units beats it."
+    gaps = {"pairs": gap.pairs_gap} if words.chosen(front, "locations") else {}
+    gaps |= {"dwell": gap.dwell_gap} if words.chosen(front, "dwell") else {}
+    parts = [
+        f"{name} at the bound" if each == 0 else f"{name} within {words.percent(each)} of the bound"
+        for name, each in (
+            *gaps.items(),
+            *((name, each.gap) for name, each in front.objective_gaps(plan).items()),
+        )
+        if each is not None
+    ]
+    return f"For this many units, it has {', and '.join(parts)}." if parts else ""
 
 
 def _tour_set(problem: Problem, plan: Plan, first: int) -> dict[str, Any]:

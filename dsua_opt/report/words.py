@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from ..model.bounds import Bounds
+from ..model.bounds import Bounds, objective_gap
 from ..model.demand import counted
-from ..model.front import PAPER_METHODS, START, Baseline, Front
+from ..model.front import OWN_ORDERING, PAPER_METHODS, START, Front, Scores
 from ..model.plan import Plan
 from ..model.shortfall import Shortfall
 
@@ -21,26 +21,60 @@ TITLES = {
     "ffl": "FFL",
     "ffl-swap": "FFL + swap",
     START: "Starting plan",
+    OWN_ORDERING: "Your ordering",
 }
-COLUMNS = ("", "Plan", "Units", "Locations per unit", "Average dwell", "Pairs gap", "Dwell gap", "Status")
+SIGNIFICANT_DIGITS = 5
 
 
 def figure(value: float | None, digits: int = 4) -> str:
     return "undefined" if value is None else f"{value:.{digits}f}"
 
 
+def amount(value: float | None) -> str:
+    """A value of any size: whole numbers as they are, and others to about five digits."""
+    if value is None:
+        return "undefined"
+    if abs(value) < 1e15 and (value == round(value) or abs(value) >= 10 ** (SIGNIFICANT_DIGITS - 1)):
+        return f"{round(value):,}"
+    return f"{value:,.{SIGNIFICANT_DIGITS}g}"
+
+
+def chosen(front: Front, name: str) -> bool:
+    """Whether the built-in units, locations or dwell is among the front's objectives."""
+    return name in front.objectives and name not in front.further_objectives
+
+
+def title_of(front: Front, name: str) -> str:
+    """The title of a named plan."""
+    if name in TITLES:
+        return TITLES[name]
+    objective = name.removeprefix("best-")
+    return f"{_best(front, objective).capitalize()} {objective}" if objective in front.objectives else name
+
+
+def _best(front: Front, objective: str) -> str:
+    return "lowest" if front.objectives[objective] == "min" else "highest"
+
+
+def further_words(front: Front, scores: Scores) -> list[str]:
+    """`cost 1,250` for each further objective."""
+    return [f"{name} {amount(scores[name])}" for name in front.further_objectives if name in scores]
+
+
 def percent(gap: float | None) -> str:
     return "-" if gap is None else f"{gap:.1%}" if gap == 0 or gap >= 0.0005 else "<0.1%"
 
 
-def described(plan: Plan | Baseline) -> str:
+def described(front: Front, plan: Plan) -> str:
+    """A plan's figures, those of further objectives first."""
     dwell = plan.average_dwell
     rest = (
         "no unit going twice, so dwell is undefined"
         if dwell is None
         else f"an average dwell of 1:{dwell:.2f}"
     )
-    return f"{counted(plan.units, 'unit')}, {plan.locations_per_unit:.2f} locations per unit and {rest}"
+    parts = [counted(plan.units, "unit"), *further_words(front, front.scores_of(plan))]
+    return f"{', '.join(parts)}, {plan.locations_per_unit:.2f} locations per unit and {rest}"
 
 
 def headline(front: Front) -> str:
@@ -56,19 +90,25 @@ def headline(front: Front) -> str:
 
 
 def reasons(front: Front) -> list[str]:
-    """What follows the headline: the recommended plan and why, and what more units buy."""
-    best, fewest, words = front.recommended, front.fewest_units, []
+    """What follows the headline: the best of each further objective, the recommended plan and why, and
+    what more units buy.
+    """
+    best, words = front.recommended, []
     if front.interrupted:
         words.append("The run was interrupted; these are the best plans so far.")
+    if front.run.rules:
+        words.append(f"Every plan keeps {_listed(list(front.run.rules))}.")
+    ends = [name for name in front.further_objectives if f"best-{name}" in front.highlights]
+    if front.run.method not in PAPER_METHODS:
+        words += [_end_words(front, name) for name in ends]
     if len(front) == 1:
-        words.append(f"The plan has {described(best)}.")
+        words.append(f"The plan has {described(front, best)}.")
     else:
-        why = f"is nearest to the best in {_listed(list(front.objectives))}" + " at once" * (
-            len(front.objectives) > 1
-        )
+        at_once = " at once" if len(front.objectives) > 1 else ""
         words.append(
-            f"Recommended: {front.id_of(best)}, with {described(best)}. Of "
-            f"{counted(len(front), 'plan')}, it {why}."
+            f"Recommended: {front.id_of(best)}, with {described(front, best)}. Of "
+            f"{counted(len(front), 'plan')}, it is nearest to the best in "
+            f"{_listed(list(front.objectives))}{at_once}."
         )
     if front.problem.current is not None:
         least = front.highlights["fewest-changes"]
@@ -76,30 +116,61 @@ def reasons(front: Front) -> list[str]:
             f"It makes {counted(best.changes, 'change')} to the current plan; {front.id_of(least)} "
             f"makes the fewest, {least.changes}."
         )
-    longest = front.highlights["longest-dwell"]
-    base = max((plan.average_dwell or 0 for plan in front if plan.units == fewest.units), default=0)
-    if base and longest.average_dwell and (more := longest.units - fewest.units):
-        words.append(
-            f"From {fewest.units:,} to {longest.units:,} units, each extra unit adds about "
+    return [*words, *_what_units_buy(front, ends)]
+
+
+def _end_words(front: Front, name: str) -> str:
+    """The best value of an objective, beside the bound for any number of units up to the limit."""
+    plan, lowest = front.best(name), front.objectives[name] == "min"
+    value, most = front.scores_of(plan)[name], front.run.max_units
+    if value is None:
+        return f"No plan found has a value for {name}."
+    where = f"{amount(value)}, in {front.id_of(plan)} with {counted(plan.units, 'unit')}"
+    found = f"The {_best(front, name)} {name} found is {where}"
+    bounds = [bound for units, bound in front.bounds.objectives.get(name, {}).items() if units <= most]
+    if not bounds or plan.problem is not front.problem:
+        return f"{found}; there is no bound on it."
+    bound, gap = objective_gap(value, min(bounds) if lowest else max(bounds))
+    none = f"no plan of {front.bounds.holds_for}, with at most {counted(most, 'unit')}, has"
+    beyond = "less" if lowest else "more"
+    if gap == 0:
+        return f"The {_best(front, name)} {name} is {where}. That is proven: {none} {beyond}."
+    return f"{found}; {none} {beyond} than {amount(bound)}" + (
+        "." if gap is None else f", a gap of {percent(gap)}."
+    )
+
+
+def _what_units_buy(front: Front, ends: list[str]) -> Iterator[str]:
+    fewest, longest = front.fewest_units.units, front.highlights["longest-dwell"]
+    base = max((plan.average_dwell or 0 for plan in front if plan.units == fewest), default=0)
+    if chosen(front, "dwell") and base and longest.average_dwell and (more := longest.units - fewest):
+        yield (
+            f"From {fewest:,} to {longest.units:,} units, each extra unit adds about "
             f"{(longest.average_dwell - base) / more:.2g} to the longest average dwell "
             f"(1:{base:.2f} to 1:{longest.average_dwell:.2f})."
         )
-    return words
+    for name in ends:
+        first, last = front.narrowed(max_units=fewest).best(name), front.best(name)
+        before, after = front.scores_of(first)[name], front.scores_of(last)[name]
+        if last.units > fewest and before is not None and after is not None and before != after:
+            yield (
+                f"From {fewest:,} to {last.units:,} units, the {_best(front, name)} {name} found goes from "
+                f"{amount(before)} to {amount(after)}."
+            )
 
 
 def _listed(names: list[str]) -> str:
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]
 
 
-def bound_words(bounds: Bounds, units: int) -> list[str]:
+def bound_words(bounds: Bounds, units: int, *, only_units: bool = False) -> list[str]:
     """The bounds at one unit count, and the tours that they hold for."""
     top, forcing = bounds.highest_dwell(units), len(bounds.forcing_tours)
     dwell = "" if top is None else f", and an average dwell of at most {top:.4f}"
+    pairs = f"; with {counted(units, 'unit')}, at least {counted(bounds.fewest_pairs(units), 'unit-location pair')}"
     words = [
-        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} "
-        f"({counted(forcing, 'tour')} "
-        f"under way or being rested from in period {bounds.busiest_period}); with {counted(units, 'unit')}, "
-        f"at least {counted(bounds.fewest_pairs(units), 'unit-location pair')}{dwell}.",
+        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} ({counted(forcing, 'tour')} "
+        f"under way or being rested from in period {bounds.busiest_period}){'' if only_units else pairs + dwell}.",
         *bounds.notes,
     ]
     if (free := bounds.free_starts) is None:
@@ -129,39 +200,8 @@ def bound_words(bounds: Bounds, units: int) -> list[str]:
 def small_print(front: Front) -> list[str]:
     """The bounds at the fewest units, and any notes."""
     units = min((plan.units for plan in front if plan.problem is front.problem), default=front.bounds.units)
-    return [*bound_words(front.bounds, units), *front.notes]
-
-
-class Row(NamedTuple):
-    """A row under COLUMNS. `key` picks the plan from the front."""
-
-    key: str
-    cells: tuple[str, ...]
-
-
-def comparison(front: Front) -> tuple[list[Row], list[Row]]:
-    """Rows for the front's named plans, and rows for the baselines."""
-
-    def row(name: str, key: str, figures: Plan | Baseline, plan: Plan | None, status: str | None) -> Row:
-        gap = front.gap(plan) if plan else None
-        gaps = percent(gap and gap.pairs_gap), percent(gap and gap.dwell_gap)
-        numbers = f"{figures.units:,}", figure(figures.locations_per_unit), figure(figures.average_dwell)
-        status = (gap.status if gap else "best found") if status is None else status
-        return Row(key, (TITLES[name], key if key != name else "", *numbers, *gaps, status))
-
-    named = {} if front.run.method in PAPER_METHODS else front.highlights
-    ours = [row(name, front.id_of(plan), plan, plan, None) for name, plan in named.items()]
-    others = [
-        row(
-            name,
-            name,
-            each,
-            each.plan,
-            f"breaks {counted(each.broken_rules, 'rule')}" if each.broken_rules else "",
-        )
-        for name, each in front.baselines.items()
-    ]
-    return ours, others
+    only_units = not chosen(front, "locations") and not chosen(front, "dwell")
+    return [*bound_words(front.bounds, units, only_units=only_units), *front.notes]
 
 
 def shortfall_words(shortfall: Shortfall, shown: int = 10) -> list[str]:
@@ -171,7 +211,7 @@ def shortfall_words(shortfall: Shortfall, shown: int = 10) -> list[str]:
         f"{counted(shortfall.unit_periods, 'unit-period')} unmet:"
     ]
     for cell in shortfall.unmet[:shown]:
-        kind = f" of type {cell.type}" * bool(cell.type)
+        kind = f" of type {cell.type}" if cell.type else ""
         words.append(f"  {cell.location}, {cell.period}: {cell.short} short of {cell.demand}{kind}")
     if len(shortfall.unmet) > shown:
         words.append(f"  and {len(shortfall.unmet) - shown:,} more")

@@ -13,10 +13,12 @@ from ..model.errors import InputError
 from ..model.front import Front
 from ..model.limits import within
 from ..model.plan import Plan
-from ..model.views import colours, plan_rows, rosters_in_order
 from . import words
+from .comparison import comparison
+from .views import colours, plan_rows, rosters_in_order
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383  # below a header, and beside the names
+LETTERS_A_COLUMN = 17
 
 
 def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
@@ -62,7 +64,10 @@ class _Sheets:
                 _write_text(sheet, row, column, cell, style)
             elif cell is not None:
                 sheet.write_number(
-                    row, column, cell, style or (self._decimal if isinstance(cell, float) else None)
+                    row,
+                    column,
+                    cell,
+                    style or (self._decimal if isinstance(cell, float) and cell % 1 else None),
                 )
 
     def summary(self, front: Front, name: str, plan: Plan) -> None:
@@ -70,34 +75,23 @@ class _Sheets:
             self._sheet("Summary"),
             self._book.add_format({"text_wrap": True, "valign": "top"}),
         )
-        sheet.set_column(0, len(words.COLUMNS), 18)
+        table = comparison(front)
+        sheet.set_column(0, len(table.columns), 18)
         sheet.write_string(
             0, 0, words.headline(front), self._book.add_format({"bold": True, "font_size": 14})
         )
         lines = [
             *words.reasons(front),
-            f"The Grid sheet shows {name}: {words.described(plan)}.",
+            f"The Grid sheet shows {name}: {words.described(front, plan)}.",
             *words.small_print(front),
         ]
         for row, line in enumerate(lines, 1):
-            sheet.set_row(row, 16 * (len(line) // 140 + 1))
-            sheet.merge_range(row, 0, row, len(words.COLUMNS) - 1, "", wrapped)
+            sheet.set_row(row, 16 * (len(line) // (LETTERS_A_COLUMN * len(table.columns)) + 1))
+            sheet.merge_range(row, 0, row, len(table.columns) - 1, "", wrapped)
             _write_text(sheet, row, 0, line, wrapped)
-        self._row(sheet, len(lines) + 2, words.COLUMNS, [self._head] * len(words.COLUMNS))
-        ours, others = words.comparison(front)
-        for row, each in enumerate([*ours, *others], len(lines) + 3):
-            figures = front.baselines.get(each.key) or front[each.key]
-            self._row(
-                sheet,
-                row,
-                [
-                    *each.cells[:2],
-                    figures.units,
-                    figures.locations_per_unit,
-                    figures.average_dwell,
-                    *each.cells[5:],
-                ],
-            )
+        self._row(sheet, len(lines) + 2, table.columns, [self._head] * len(table.columns))
+        for row, each in enumerate([*table.sections[0], *table.sections[1]], len(lines) + 3):
+            self._row(sheet, row, each.values)
 
     def table(self, title: str, rows: Iterable[Mapping[str, object]]) -> None:
         sheet, styles, count = self._sheet(title), list[Any](), 0

@@ -3,98 +3,185 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Floats
 from ..model.plan import Plan
+from ..pricing.line import never
 from .archive import Shelf
-from .plugins import Objective
+from .plugins import score
 from .profile import Profile
+from .scales import Scale
+from .scoring import UNDEFINED, Scorer, cost_of
 
-
-class Term(Enum):
-    """What the compiled moves can price. A built-in objective names its own as `term`."""
-
-    UNITS = auto()
-    PAIRS = auto()
-    DWELL = auto()
-    UNIT_DWELL = auto()
-    MIN_DWELL = auto()
-    MAX_LOCATIONS = auto()
-    FAIRNESS = auto()
-    CHANGES = auto()
-
-
-def term_of(objective: Objective) -> Term | None:
-    """None for a plug-in, which only Python can evaluate."""
-    term = getattr(objective, "term", None)
-    return term if isinstance(term, Term) else None
+WEIGHTS = (0.02, 12.0)  # the range of a random weight, beside the leading objective's 1
+AT_AN_END = 0.15  # the share of aims in which one objective outweighs the others
+SLIGHT = 0.03  # a weight that only breaks ties, in the finest changes of the objective that outweighs it
+OVERWHELMING = 100.0
+RANGE_IN_UNITS = 0.2  # an objective that is not linear spans so many steps for each unit of a plan
+FINEST_LEVEL = 0.25  # in steps, the least distance between two levels of a trade-off
 
 
 @dataclass(frozen=True)
-class Aim:
-    """Weights on the objectives, in units of one unit-location pair.
+class Terrain:
+    """What all the aims of one brood share.
 
-    `terms` weigh what the kernels price. `plugins` pairs each other objective with the weight on its
-    cost. `shelves` hold the best plans so far by unit count, and `units` the counts that may be used.
+    `shelves` hold the best plans so far by unit count, and `spreads` the range of each cost on them.
     """
 
-    terms: Mapping[Term, float]
-    plugins: Sequence[tuple[Objective, float]] = ()
+    scorer: Scorer
+    scales: Mapping[str, Scale]
     profile: Profile = field(default_factory=Profile)
+    unit_counts: range = range(1, 1 << 31)
     shelves: Mapping[int, Shelf] = field(default_factory=dict)
-    units: range = range(1, 1 << 31)
+    leading_counts: Sequence[int] = ()
+    spreads: Floats | None = None
+    give_up: Callable[[], bool] = never
+
+    @cached_property
+    def linear(self) -> list[str]:
+        """The linear objectives. The first leads: it has the coarsest changes of those that need heat."""
+        names = [name for name, scale in self.scales.items() if scale.linear]
+        return sorted(names, key=lambda name: (self.scales[name].smooth, -self.scales[name].finest))
+
+    def draw_aim(self, rng: np.random.Generator) -> Aim:
+        """Random weights, wide enough apart to reach both ends of every trade-off."""
+        names, scales = [each.name for each in self.scorer.besides_units], self.scales
+        drawn = np.exp(rng.uniform(*map(math.log, WEIGHTS), len(names))).tolist()
+        weights = dict(zip(names, drawn, strict=True)) | dict.fromkeys(self.linear[:1], 1.0)
+        if names and rng.random() < AT_AN_END:
+            end = names[rng.integers(len(names))]
+            if end in scales and not scales[end].smooth:
+                weights = dict.fromkeys(names, SLIGHT * scales[end].finest) | {end: 1.0}
+            else:
+                weights[end] = OVERWHELMING
+        rugged = [weights[name] for name, scale in scales.items() if not scale.smooth]
+        heaviest = max(rugged or weights.values(), default=1.0)
+        second = self.linear[rng.integers(1, len(self.linear))] if len(self.linear) > 1 else None
+        return Aim(self, {name: weight / heaviest for name, weight in weights.items()}, second)
 
 
-def draw_weights(terms: Sequence[Term | None], rng: np.random.Generator) -> Floats:
-    """Random weights, wide enough apart to reach both ends of every trade-off."""
-    weights = np.exp(rng.uniform(math.log(0.02), math.log(12), len(terms)))
-    if Term.PAIRS in terms:
-        weights[terms.index(Term.PAIRS)] = 1
-    else:
-        weights /= max(
-            w for w, term in zip(weights, terms, strict=True) if term != Term.UNITS or len(terms) == 1
-        )
-    if rng.random() < 0.15:  # an end of the front, where one objective outweighs the others
-        end = rng.choice([at for at, term in enumerate(terms) if term != Term.UNITS] or [0])
-        if terms[end] == Term.PAIRS:
-            weights[np.arange(len(terms)) != end] = 0.03
-        else:
-            weights[end] = 100 if Term.PAIRS in terms else weights[end]
-    return weights
+class Point(NamedTuple):
+    """A plan on a trade-off: its `level` in the first objective, and its `second` in steps. Lower is better."""
+
+    plan: Plan
+    level: float
+    second: float
 
 
-def worth(term: Term | None, plan: Plan, spread: float) -> float:
-    """What one unit of an objective counts for at a weight of 1. `spread` is its range over the archive."""
-    tours = plan.problem.tours
-    match term:
-        case Term.UNITS:
-            return 0.0
-        case Term.PAIRS | Term.UNIT_DWELL:
-            return plan.units
-        case Term.DWELL:
-            return len(tours) - plan.units
-        case Term.CHANGES:
+class Aim:
+    """Weights on the objectives, and the best plans so far. The search makes one for each variation.
+
+    Weights are on *steps*, a step being a usual change in an objective, so that they do not depend on
+    what it is measured in. Where two or more objectives are sums or means, an aim also has a *trade-off*
+    between two of them.
+    """
+
+    def __init__(self, terrain: Terrain, weights: Mapping[str, float], second: str | None = None) -> None:
+        self._terrain, self._weights, self._second = terrain, weights, second
+
+    @property
+    def weights(self) -> Mapping[str, float]:
+        """By the objective's name. The units have none, since plans are compared within a unit count."""
+        return self._weights
+
+    @property
+    def profile(self) -> Profile:
+        return self._terrain.profile
+
+    @property
+    def unit_counts(self) -> range:
+        """The numbers of units that a plan may use."""
+        return self._terrain.unit_counts
+
+    @property
+    def front_counts(self) -> Sequence[int]:
+        """The numbers of units that the plans of the front so far use, in order."""
+        return self._terrain.leading_counts
+
+    @property
+    def prices_pairs(self) -> bool:
+        """Whether the unit-location pairs are among the objectives."""
+        return self._terrain.scorer.pairs is not None
+
+    @property
+    def expired(self) -> bool:
+        """Whether the search has run out of time."""
+        return self._terrain.give_up()
+
+    def cost(self, plan: Plan, like: Plan | None = None) -> float:
+        """The weighted cost. To compare two plans, price both `like` the same one."""
+        return float(self._terrain.scorer.costs(plan) @ self._prices(like or plan))
+
+    def whole_plan_cost(self, plan: Plan, like: Plan | None = None) -> float:
+        """The share of `cost` that comes from whole-plan objectives, which a `Bench` cannot see."""
+        scorer = self._terrain.scorer
+        return sum(
+            self._weights[each.name] * self._worth(scorer.objectives.index(each), like or plan)
+            * cost_of(each, score(each, plan))
+            for each in scorer.whole_plan
+        )  # fmt: skip
+
+    def best(self, units: int) -> Plan:
+        """Of the best plans so far with so many units, the cheapest. See `front_counts`."""
+        shelf = self._terrain.shelves[units]
+        return shelf.plans[int((shelf.costs @ self._prices(shelf.plans[0])).argmin())]
+
+    def trade_off(self, units: int) -> list[Point]:
+        """The best plans so far with so many units, by level; none if the aim has no trade-off.
+
+        They go up to where one more level buys less than the finest change in the second objective.
+        """
+        if self._second is None or (shelf := self._terrain.shelves.get(units)) is None:
+            return []
+        first, second = (self._steps(name, shelf.costs, shelf.counts) for name in self._axes)
+        levels = first / self._level_width
+        order = np.argsort(levels, kind="stable")
+        last = int(np.argmin((levels + second / self._terrain.scales[self._second].finest)[order]))
+        return [Point(shelf.plans[at], levels[at], second[at]) for at in order[: last + 1].tolist()]
+
+    def sloped(self, slope: float = SLIGHT) -> Aim:
+        """The aim in which a step of the second objective is worth so many levels of the first."""
+        if self._second is None:
+            return self
+        first, second = self._axes
+        return Aim(self._terrain, {**self._weights, first: 1.0, second: slope * self._level_width}, second)
+
+    def with_effort(self, factor: float) -> Aim:
+        """The same aim, for an operator that works so many times as long."""
+        profile = replace(self.profile, effort=max(100, min(int(self.profile.effort * factor), 10**7)))
+        return Aim(replace(self._terrain, profile=profile), self._weights, self._second)
+
+    @property
+    def _axes(self) -> tuple[str, str]:
+        assert self._second is not None
+        return self._terrain.linear[0], self._second
+
+    @property
+    def _level_width(self) -> float:
+        return max(FINEST_LEVEL, self._terrain.scales[self._terrain.linear[0]].finest)
+
+    def _steps(self, name: str, costs: Floats, counts: Floats, pivot: float = 0.0) -> Floats:
+        """A linear objective in steps, from the costs and counts of plans. A mean's parts count from `pivot`."""
+        at = list(self._terrain.scorer.directions).index(name)
+        defined = np.where(costs[..., at] < UNDEFINED, costs[..., at], 0.0)
+        return np.asarray((defined - pivot) * counts[..., at] / self._terrain.scales[name].step)
+
+    def _prices(self, like: Plan) -> Floats:
+        names = self._terrain.scorer.directions
+        return np.array([self._weights.get(n, 0.0) * self._worth(at, like) for at, n in enumerate(names)])
+
+    def _worth(self, at: int, like: Plan) -> float:
+        """The steps in one unit of an objective."""
+        terrain = self._terrain
+        scale = terrain.scales.get(terrain.scorer.objectives[at].name)
+        if scale and scale.linear:
+            return float(terrain.scorer.scored(like).counts[at] / scale.step)
+        if terrain.spreads is None or not terrain.spreads[at]:
             return 1.0
-    return 0.2 * plan.units / spread if spread else 1.0
-
-
-class AimedOperator(ABC):
-    """A built-in operator. The search gives it an aim; called as a plain operator, it draws its own."""
-
-    name: str
-    slow = False  # slow operators start first, so that no thread waits for them at the end
-
-    @abstractmethod
-    def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        """The plan that it ends on, and then any others worth keeping that it met on the way."""
-
-    def __call__(self, plan: Plan, rng: np.random.Generator) -> Plan:
-        terms = [Term.PAIRS, Term.DWELL]
-        aim = Aim(dict(zip(terms, draw_weights(terms, rng).tolist(), strict=True)))
-        return self.improve(plan, rng, aim)[0]
+        return float(RANGE_IN_UNITS * like.units / terrain.spreads[at])

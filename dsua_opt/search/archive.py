@@ -8,16 +8,20 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from ..model.arrays import Floats, groups
+from ..model.arrays import Flags, Floats, groups
 from ..model.plan import Plan
 from .scoring import UNDEFINED, Scorer
 
+OVERFILL = 1.25  # a shelf is thinned once it holds so many times its size
+WASTEFUL_PAIRS, WASTEFUL_DWELL = 1.25, 1.002
+
 
 class Shelf(NamedTuple):
-    """Plans with one unit count, none of which is as good as another in every cost."""
+    """Plans with one unit count, none of which is as good as another in every cost. See `Scored`."""
 
     plans: list[Plan]
     costs: Floats
+    counts: Floats
 
 
 class Archive:
@@ -33,28 +37,54 @@ class Archive:
     def plans(self) -> list[Plan]:
         return [plan for units in sorted(self.shelves) for plan in self.shelves[units].plans]
 
+    def leading_units(self) -> list[int]:
+        """The unit count of each plan that no plan of any count beats."""
+        counts = sorted(self.shelves)
+        units = np.repeat(counts, [len(self.shelves[each].plans) for each in counts])
+        leading: list[int] = units[
+            unbeaten(np.vstack([self.shelves[each].costs for each in counts]))
+        ].tolist()
+        return leading
+
     def add(self, plan: Plan) -> bool:
-        """Keep the plan if no other with its unit count is as good in everything."""
+        """Keep the plan unless another with its unit count beats it. Returns whether it is a gain.
+
+        It takes the place of one that ties with it, so that the search can drift across a plateau.
+        """
         if plan.units > self.max_units:
             return False
-        cost = self.scorer.costs(plan)
-        plans, costs = self.shelves.get(plan.units, Shelf([], np.empty((0, len(cost)))))
-        if (costs <= cost).all(axis=1).any():
+        _, cost, count, broken = self.scorer.scored(plan)
+        empty = np.empty((0, len(cost)))
+        plans, costs, counts = self.shelves.get(plan.units) or Shelf([], empty, empty)
+        as_good, no_better = (costs <= cost).all(axis=1), (cost <= costs).all(axis=1)
+        if broken or as_good.any():
+            for tie in () if broken else np.flatnonzero(as_good & no_better):
+                plans[tie], counts[tie] = plan, count
             return False
-        kept = np.flatnonzero(~(cost <= costs).all(axis=1))
-        plans, costs = [*(plans[index] for index in kept), plan], np.vstack([costs[kept], cost])
-        if len(plans) > self._shelf_size * 1.25 + 1:
-            kept = np.sort(np.argsort(-importance(costs), kind="stable")[: self._shelf_size])
-            plans, costs = [plans[index] for index in kept], costs[kept]
-        self.shelves[plan.units] = Shelf(plans, costs)
-        return plans[-1] is plan
+        kept = np.flatnonzero(~no_better)
+        shelf = Shelf(
+            [*(plans[at] for at in kept), plan],
+            np.vstack([costs[kept], cost]),
+            np.vstack([counts[kept], count]),
+        )
+        if len(shelf.plans) > self._shelf_size * OVERFILL + 1:
+            kept = np.sort(np.argsort(-importance(shelf.costs), kind="stable")[: self._shelf_size])
+            shelf = Shelf([shelf.plans[at] for at in kept], shelf.costs[kept], shelf.counts[kept])
+        self.shelves[plan.units] = shelf
+        return shelf.plans[-1] is plan
+
+
+def unbeaten(costs: Floats) -> Flags:
+    """The rows that no other is as low as in every column; of equal rows, the first."""
+    padded = costs if costs.shape[1] > 1 else np.column_stack([costs, np.zeros(len(costs))])
+    return np.asarray(moocore.is_nondominated(padded))
 
 
 def sensible(plans: Sequence[Plan]) -> list[Plan]:
     """Of plans with one unit count, leave out any that pays over 25% more pairs for under 0.2% more dwell."""
     pairs, dwell = np.array([(plan.pairs, plan.average_dwell or 0) for plan in plans]).T
-    wasteful = ((pairs[:, None] > 1.25 * pairs) & (dwell[:, None] < 1.002 * dwell)).any(axis=1)
-    return [plan for plan, skip in zip(plans, wasteful, strict=True) if not skip]
+    wasteful = (pairs[:, None] > WASTEFUL_PAIRS * pairs) & (dwell[:, None] < WASTEFUL_DWELL * dwell)
+    return [plan for plan, skip in zip(plans, wasteful.any(axis=1), strict=True) if not skip]
 
 
 def ranges(costs: Floats) -> tuple[Floats, Floats]:
@@ -89,7 +119,7 @@ def choose_front(plans: Sequence[Plan], scorer: Scorer, seeds: Iterable[Plan], s
     plans = sorted(dict.fromkeys((*plans, *seeds)), key=lambda plan: (plan.units, plan.pairs))
     costs = np.array([scorer.costs(plan) for plan in plans])
     units = np.array([plan.units for plan in plans])
-    best = np.flatnonzero(moocore.is_nondominated(np.column_stack([costs, np.zeros(len(plans))])))
+    best = np.flatnonzero(unbeaten(costs))
     weight = np.zeros(len(best))
     for part in groups(units[best]):
         weight[part] = importance(costs[best[part]])

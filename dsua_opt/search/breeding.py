@@ -6,41 +6,29 @@ depend on the number of threads.
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, TypeVar
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats
 from ..model.front import OperatorStats
 from ..model.plan import Plan
-from .aim import Aim, AimedOperator, Term, draw_weights, term_of, worth
+from .aim import Aim, Terrain
+from .aimed import children_of
 from .archive import Archive, ranges
 from .clock import Clock
-from .plugins import Operator, name_of, vary
+from .plugins import Operator, name_of
 from .profile import OTHER_SHARE, Profile
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+from .scales import scales_of
+from .threads import in_threads
 
 FROM_ARCHIVE = 0.8  # the share of parents that the archive replaces with its best for the aim
 AT_FEWEST = 0.2  # of those, the share with the fewest units: the plans that planners defend
+ASIDE = 0.1  # the same share where the units are not an objective
+OFF_THE_FRONT = 0.2  # the share that is drawn from all unit counts, and not only those of the front
 GOLDEN = 0.6180339887498949  # steps of this size visit the unit counts more evenly than random ones
-
-
-def cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def in_threads(function: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:
-    """`map`, on several threads."""
-    if workers == 1:
-        return [function(item) for item in items]
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(function, items))
+SMALLEST_BROOD = 4
 
 
 class _Task(NamedTuple):
@@ -54,21 +42,46 @@ class Breeder:
     """Makes children, feeds the archive, and keeps statistics on the operators."""
 
     def __init__(
-        self, archive: Archive, operators: Sequence[Operator], profile: Profile, clock: Clock, workers: int
+        self,
+        archive: Archive,
+        seeds: Sequence[Plan],
+        operators: Sequence[Operator],
+        profile: Profile,
+        clock: Clock,
+        workers: int,
     ) -> None:
-        self.archive, self._profile, self._clock, self._workers = archive, profile, clock, workers
-        self._objectives = archive.scorer.objectives
-        self._terms = [term_of(objective) for objective in self._objectives]
-        self._operators, self._turn = operators, 0.0
+        self.archive, self._clock, self._workers, self._operators = archive, clock, workers, operators
+        problem, scorer = seeds[0].problem, archive.scorer
+        self._pricing, self._turn = scorer.pricing(problem), 0.0
+        counts = range(problem.fewest_units, archive.max_units + 1)
+        self._terrain = Terrain(
+            scorer, scales_of(scorer, seeds), profile, counts, archive.shelves, give_up=lambda: clock.expired
+        )
         shares = np.array([profile.shares.get(name_of(each)) or OTHER_SHARE for each in operators], float)
         self._shares = shares / shares.sum()
         self.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in operators}
 
-    def breed(self, parents: Sequence[Plan], rng: np.random.Generator) -> list[Plan]:
-        """A child for each parent."""
+    def terrain(self) -> tuple[Terrain, int]:
+        """The terrain as the archive stands, and how many plans its front has."""
+        self._pricing.refresh()
         low, high = ranges(np.vstack([shelf.costs for shelf in self.archive.shelves.values()]))
+        leaders = self.archive.leading_units()
         spreads = np.where(high > low, high - low, np.abs(high))
-        tasks = [self._task(parent, spreads, rng) for parent in parents]
+        return replace(self._terrain, leading_counts=sorted(set(leaders)), spreads=spreads), len(leaders)
+
+    def breed(self, parents: Sequence[Plan], rng: np.random.Generator) -> list[Plan]:
+        """A child for each parent.
+
+        A brood is no larger than the front, since children of one plan cannot build on each other.
+        """
+        children: list[Plan] = []
+        while len(children) < len(parents):
+            terrain, front_size = self.terrain()
+            brood = parents[len(children) :][: max(SMALLEST_BROOD, front_size)]
+            children += self._raise([self._task(parent, terrain, rng) for parent in brood])
+        return children
+
+    def _raise(self, tasks: list[_Task]) -> list[Plan]:
         order = sorted(range(len(tasks)), key=lambda at: not getattr(tasks[at].operator, "slow", False))
         results = dict(
             zip(order, in_threads(self._work, [tasks[at] for at in order], self._workers), strict=True)
@@ -83,38 +96,24 @@ class Breeder:
             children.append(plans[0] if plans and plans[0].units <= self.archive.max_units else task.parent)
         return children
 
-    def _task(self, parent: Plan, spreads: Floats, rng: np.random.Generator) -> _Task:
+    def _task(self, parent: Plan, terrain: Terrain, rng: np.random.Generator) -> _Task:
         operator = self._operators[rng.choice(len(self._operators), p=self._shares)]
-        weights, shelves = draw_weights(self._terms, rng), self.archive.shelves
-        if replace := rng.random() < FROM_ARCHIVE:
-            counts = sorted(shelves)
-            self._turn = (self._turn + GOLDEN) % 1
-            shelf = shelves[counts[max(0, int((self._turn - AT_FEWEST) / (1 - AT_FEWEST) * len(counts)))]]
-            parent = shelf.plans[0]
-        prices = weights * [worth(term, parent, at) for term, at in zip(self._terms, spreads, strict=True)]
-        if replace:
-            parent = shelf.plans[int((shelf.costs @ prices).argmin())]
-        aim = Aim(
-            {term: weight for term, weight in zip(self._terms, weights.tolist(), strict=True) if term},
-            [
-                (each, price)
-                for each, price in zip(self._objectives, prices, strict=True)
-                if not term_of(each)
-            ],
-            self._profile,
-            shelves if {Term.PAIRS, Term.DWELL} <= set(self._terms) else {},
-            range(parent.problem.fewest_units, self.archive.max_units + 1),
-        )
+        aim = terrain.draw_aim(rng)
+        if rng.random() < FROM_ARCHIVE:
+            parent = aim.best(self._next_count(terrain, rng))
         return _Task(operator, parent, aim, int(rng.integers(1 << 63)))
+
+    def _next_count(self, terrain: Terrain, rng: np.random.Generator) -> int:
+        self._turn = (self._turn + GOLDEN) % 1
+        at_fewest = AT_FEWEST if terrain.scorer.units else ASIDE
+        if self._turn < at_fewest:
+            return min(terrain.shelves)
+        counts = sorted(terrain.shelves) if rng.random() < OFF_THE_FRONT else terrain.leading_counts
+        return counts[int((self._turn - at_fewest) / (1 - at_fewest) * len(counts))]
 
     def _work(self, task: _Task) -> tuple[list[Plan], float]:
         if self._clock.expired:
             return [], 0.0
-        began, rng = self._clock.elapsed, np.random.default_rng(task.seed)
-        if isinstance(task.operator, AimedOperator):
-            plans = task.operator.improve(task.parent, rng, task.aim)
-        else:
-            plans = [vary(task.operator, task.parent, rng)]
-        for plan in plans:
-            self.archive.scorer.scores(plan)
+        began = self._clock.elapsed
+        plans = children_of(task.operator, task.parent, np.random.default_rng(task.seed), task.aim)
         return plans, self._clock.elapsed - began

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, KeysView, Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.crossover import Crossover
 from pymoo.core.duplicate import NoDuplicateElimination
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.sampling import Sampling
-from pymoo.core.termination import NoTermination
 
-from ..model.errors import InputError
 from ..model.plan import Plan
+from .algorithms import keep_duplicates, prepared
 from .archive import ranges
 from .breeding import Breeder
 
 POPULATION = 32
+HEADROOM = 100  # an undefined cost counts as so many ranges above the worst
 
 
 class PlanProblem(PymooProblem):  # type: ignore[misc]
@@ -34,16 +32,18 @@ class PlanProblem(PymooProblem):  # type: ignore[misc]
         super().__init__(n_var=1, n_obj=len(breeder.archive.scorer.objectives), vtype=object)
         self._breeder = breeder
         low, high = ranges(np.vstack([shelf.costs for shelf in breeder.archive.shelves.values()]))
-        self._ceiling = high + 100 * (high - low + np.abs(high) + 1)  # pymoo scales by the range of each cost
+        self._ceiling = high + HEADROOM * (
+            high - low + np.abs(high) + 1
+        )  # pymoo scales by the range of each cost
 
     def components(self) -> dict[str, Any]:
         """The sampling, crossover, mutation and duplicate handling that work on plans."""
-        return {
-            "sampling": _Seeds(),
-            "crossover": Crossover(n_parents=1, n_offsprings=1, prob=0.0),
-            "mutation": _Variation(),
-            "eliminate_duplicates": NoDuplicateElimination(),
-        }
+        return _Components(
+            sampling=_Seeds(),
+            crossover=Crossover(n_parents=2, n_offsprings=1, prob=0.0),
+            mutation=_Variation(),
+            eliminate_duplicates=NoDuplicateElimination(),
+        )
 
     def plans(self) -> list[Plan]:
         """The archive: for each unit count, the plans that no other with that count beats."""
@@ -54,12 +54,26 @@ class PlanProblem(PymooProblem):  # type: ignore[misc]
         out["F"] = np.minimum(costs, self._ceiling)
 
 
+class _Components(dict[str, Any]):
+    """`**` leaves out the duplicate handling, since MOEAD passes its own. The sampling sets it instead."""
+
+    def keys(self) -> KeysView[str]:  # type: ignore[override]
+        return {name: None for name in super().keys() if name != "eliminate_duplicates"}.keys()  # noqa: SIM118
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+
 def _genomes(plans: Sequence[Plan]) -> np.ndarray:
     return np.array(plans, dtype=object).reshape(-1, 1)
 
 
 class _Seeds(Sampling):  # type: ignore[misc]
-    def _do(self, problem: PlanProblem, n_samples: int, *args: object, **kwargs: object) -> np.ndarray:
+    def _do(
+        self, problem: PlanProblem, n_samples: int, *args: object, algorithm: Any = None, **kwargs: object
+    ) -> np.ndarray:
+        if algorithm is not None:
+            keep_duplicates(algorithm)
         plans = problem.plans()
         return _genomes([plans[round(at)] for at in np.linspace(0, len(plans) - 1, n_samples)])
 
@@ -76,11 +90,15 @@ class _Variation(Mutation):  # type: ignore[misc]
         return _genomes(problem._breeder.breed(list(x[:, 0]), random_state))
 
 
-def evolve(problem: PlanProblem, algorithm: object, seed: int, patience: float) -> Iterator[int]:
-    """Yield the generations done, and go on when asked, until `patience` of them add nothing to the
-    archive.
+def evolve(
+    problem: PlanProblem, algorithm: object, seed: int, generations: int | None, patience: float
+) -> Iterator[int]:
+    """Yield the generations done, and go on when asked, until `patience` of them add nothing to the archive.
+
+    The algorithm is NSGA-II unless one is given. `generations` is how many are planned, if that is known.
     """
-    running, gains, last_gain = _prepare(problem, algorithm, seed), 0, 0
+    chosen = NSGA2(pop_size=POPULATION) if algorithm is None else algorithm
+    running, gains, last_gain = prepared(chosen, problem, problem.components(), seed, generations), 0, 0
     while True:
         running.next()
         generation = running.n_gen - 2
@@ -89,19 +107,3 @@ def evolve(problem: PlanProblem, algorithm: object, seed: int, patience: float) 
         yield generation
         if generation - last_gain >= patience:
             return
-
-
-def _prepare(problem: PlanProblem, algorithm: object, seed: int) -> Any:
-    """NSGA-II, or a copy of the user's algorithm, fitted with our components and ready for `next()`."""
-    parts = problem.components()
-    if algorithm is None:
-        fitted = NSGA2(pop_size=POPULATION, **parts)
-    elif isinstance(algorithm, GeneticAlgorithm) and hasattr(algorithm.mating, "mutation"):
-        fitted = copy.deepcopy(algorithm)
-        fitted.initialization.sampling = parts["sampling"]
-        fitted.mating.crossover, fitted.mating.mutation = parts["crossover"], parts["mutation"]
-        for part in (fitted, fitted.initialization, fitted.mating):
-            part.eliminate_duplicates = parts["eliminate_duplicates"]
-    else:
-        raise InputError(f"algorithm is {algorithm!r}; give a pymoo genetic algorithm, such as SMSEMOA().")
-    return fitted.setup(problem, termination=NoTermination(), seed=seed)

@@ -8,16 +8,18 @@ import math
 import numbers
 import sys
 from collections.abc import Callable, Iterable
-from functools import cache
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Protocol
 
 import numpy as np
 
+from ..construct.own_ordering import OwnOrdering
+from ..installed import installed
 from ..model.errors import InputError, PluginError
+from ..model.measures import Measure, ProblemMeasure
 from ..model.plan import Plan
+from ..model.rules import Rule, Test, rule
 
 DEFAULT_OBJECTIVES = ("units", "locations", "dwell")
 FILE_MODULE = "dsua_plugin_"  # begins the name of each module loaded from a user's file
@@ -43,6 +45,8 @@ class Operator(Protocol):
 
 ObjectiveLike = str | Objective | type[Objective]
 OperatorLike = str | Operator | type[Operator]
+RulesLike = str | Test | Iterable[str | Test] | None
+_ROLES = {Measure: "objective", ProblemMeasure: "objective", Rule: "rule", OwnOrdering: "ordering"}
 
 
 def name_of(plugin: object) -> str:
@@ -55,7 +59,10 @@ def load_objectives(wanted: str | Iterable[ObjectiveLike]) -> list[Objective]:
     objectives: list[Objective] = _load_all(wanted, "objective")
     for objective in objectives:
         if not isinstance(getattr(objective, "name", None), str) or not objective.name.strip():
-            raise PluginError(f'objective "{name_of(objective)}" needs a `name`, as text.')
+            raise PluginError(
+                f'objective "{name_of(objective)}" needs a `name`, as text; or, if it is a function of a '
+                "unit and its tours, decorate it with @per_tour, @per_rest or @per_unit."
+            )
         if getattr(objective, "direction", None) not in ("min", "max"):
             raise PluginError(f'objective "{objective.name}" needs a `direction` of "min" or "max".')
     return objectives
@@ -66,9 +73,32 @@ def load_operators(wanted: str | Iterable[OperatorLike]) -> list[Operator]:
     return _load_all(wanted, "operator")
 
 
+def load_rules(wanted: RulesLike) -> tuple[Rule, ...]:
+    """Rules from installed names, `file.py:name` references or functions. There may be none."""
+    listed = _listed(() if wanted is None else wanted, "rule")
+    return tuple(
+        each if isinstance(each, Rule) else rule(each, name=name_of(each))
+        for each in _load_each(listed, "rule")
+    )
+
+
+def load_ordering(wanted: str | OwnOrdering) -> OwnOrdering:
+    """An ordering from an installed name, a `file.py:name` reference, or itself."""
+    loaded = _load(wanted, "ordering")
+    if not isinstance(loaded, OwnOrdering):
+        raise PluginError(f'ordering "{name_of(loaded)}" must be a function decorated with @ordering.')
+    return loaded
+
+
+def is_installed(plugin: object, role: str) -> bool:
+    """Whether this is the very plug-in that is registered under its name."""
+    point = installed(role).get(name_of(plugin))
+    return point is not None and point.load() is plugin
+
+
 def score(objective: Objective, plan: Plan) -> float | None:
     """The objective's value, which must be a finite number or None."""
-    value = _guarded(f'objective "{objective.name}"', objective, plan)
+    value = guarded(f'objective "{objective.name}"', objective, plan)
     if value is not None and not (isinstance(value, numbers.Real) and math.isfinite(value)):
         raise PluginError(
             f'objective "{objective.name}" returned {value!r}; return a finite number, or None for undefined.'
@@ -79,7 +109,11 @@ def score(objective: Objective, plan: Plan) -> float | None:
 def vary(operator: Operator, plan: Plan, rng: np.random.Generator) -> Plan:
     """The operator's plan, which must be a feasible plan of the same problem."""
     who = f'operator "{name_of(operator)}"'
-    child = _guarded(who, operator, plan, rng)
+    return checked_child(who, plan, guarded(who, operator, plan, rng))
+
+
+def checked_child(who: str, plan: Plan, child: object) -> Plan:
+    """What an operator made of a plan, which must be a feasible plan of the same problem."""
     if not isinstance(child, Plan) or child.problem is not plan.problem:
         found = "a plan of another problem" if isinstance(child, Plan) else type(child).__name__
         raise PluginError(f"{who} returned {found}; return a Plan of the problem it was given.")
@@ -88,20 +122,33 @@ def vary(operator: Operator, plan: Plan, rng: np.random.Generator) -> Plan:
     return child
 
 
-def _guarded(who: str, function: Callable[..., Any], *arguments: object) -> Any:
+def guarded(who: str, function: Callable[..., Any], *arguments: object) -> Any:
+    """Call a plug-in. A failure is put down to it, unless another plug-in has been named already."""
     try:
         return function(*arguments)
+    except PluginError:
+        raise
     except (Exception, SystemExit) as error:
         raise PluginError(f"{who} raised {type(error).__name__}: {error}") from error
 
 
-def _load_all(wanted: Any, role: str) -> list[Any]:
+def _listed(wanted: Any, role: str) -> list[Any]:
     if isinstance(wanted, str):
-        wanted = [name.strip() for name in wanted.split(",") if name.strip()]
-    plugins = [_load(each, role) for each in ([wanted] if callable(wanted) else wanted)]
+        return [name.strip() for name in wanted.split(",") if name.strip()]
+    if not callable(wanted) and not isinstance(wanted, Iterable):
+        raise InputError(f"{role}s is {wanted!r}; give a list of them.")
+    return [wanted] if callable(wanted) else list(wanted)
+
+
+def _load_all(wanted: Any, role: str) -> list[Any]:
+    if not (listed := _listed(wanted, role)):
+        raise InputError(f"no {role} is chosen; choose from {', '.join(sorted(installed(role)))}.")
+    return _load_each(listed, role)
+
+
+def _load_each(listed: list[Any], role: str) -> list[Any]:
+    plugins = [_load(each, role) for each in listed]
     names = [name_of(plugin) for plugin in plugins]
-    if not plugins:
-        raise InputError(f"no {role} is chosen; choose from {', '.join(sorted(_installed(role)))}.")
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f'{role} "{twice[0]}" is chosen twice; give each its own name.')
     return plugins
@@ -115,21 +162,19 @@ def _load(wanted: object, role: str) -> object:
             plugin = getattr(_module(Path(file), who), name, None)
             if plugin is None:
                 raise InputError(f'{file} defines no "{name}"; check the name after the colon.')
-        elif wanted.lower() in _installed(role):
-            plugin = _guarded(who, _installed(role)[wanted.lower()].load)
+        elif wanted.lower() in installed(role):
+            plugin = guarded(who, installed(role)[wanted.lower()].load)
         else:
-            known = ", ".join(sorted(_installed(role)))
-            raise InputError(f"there is no {who}; choose from {known}, or give file.py:Name.")
+            known = f"choose from {', '.join(sorted(installed(role)))}, or " if installed(role) else ""
+            raise InputError(f"there is no {who}; {known}give file.py:Name.")
+    if (made_as := _ROLES.get(type(plugin), role)) != role:
+        option = "--ordering" if made_as == "ordering" else f"--{made_as}s"
+        raise InputError(f'"{name_of(plugin)}" is no {role}; it was made for {option}.')
     if isinstance(plugin, type):
-        plugin = _guarded(who, plugin)
+        plugin = guarded(who, plugin)
     if not callable(plugin):
         raise PluginError(f"{who} cannot be called; give it a __call__ method.")
     return plugin
-
-
-@cache
-def _installed(role: str) -> dict[str, EntryPoint]:
-    return {point.name: point for point in entry_points(group=f"dsua_opt.{role}s")}
 
 
 def _module(path: Path, who: str) -> ModuleType:
@@ -145,7 +190,7 @@ def _module(path: Path, who: str) -> ModuleType:
             raise InputError(f"{who}: {path} is not a .py file.")
         module = sys.modules[name] = importlib.util.module_from_spec(spec)
         try:
-            _guarded(who, lambda: exec(compile(source, path, "exec"), vars(module)))
+            guarded(who, lambda: exec(compile(source, path, "exec"), vars(module)))
         except PluginError:
             del sys.modules[name]
             raise

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..construct.ordering import Ordering
+from ..construct.own_ordering import OwnOrdering
 from ..model.errors import InputError
 from ..model.limits import whole
 
-# How often each operator is drawn. `climb` runs only where an objective is a plug-in.
+# How often each operator is drawn. `climb` runs only where an objective is of a whole plan.
 DEFAULT_SHARES = {
     "anneal": 3.0,
     "trace": 3.0,
@@ -29,11 +30,11 @@ class Profile:
 
     `ordering` makes further seeds. `shares` say how often each operator is drawn, and 0 drops one.
     `tenure` is the least number of tabu iterations before a tour may return to a unit. `effort` is
-    the number of pairs of units that an operator looks at in one plan. With `polish`, a search under a
-    time limit also runs the exact method at the fewest units, where that is quick.
+    the number of pairs of units that an operator looks at in one plan. With `polish`, exact methods
+    assist the search where they are quick.
     """
 
-    ordering: Ordering | None = None
+    ordering: Ordering | OwnOrdering | None = None
     shares: Mapping[str, float] = field(default_factory=lambda: dict(DEFAULT_SHARES))
     tenure: int = 10
     effort: int = 20_000

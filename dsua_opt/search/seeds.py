@@ -5,13 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..construct.ordering import FFL, FIRST_FIT, ROUND_ROBIN, TIME_SWEEP, Ordering
+from ..construct.own_ordering import OwnOrdering
 from ..construct.swap import swap
 from ..model.plan import Plan
 from ..model.problem import Problem
-from .breeding import in_threads
+from ..pricing.line import never
 from .clock import Clock
+from .threads import in_threads
 
 SWEPT_TOURS = 1_500_000  # past this many tours in all, the time sweep skips unit counts
+OWN_SWEPT_TOURS = 10_000  # likewise for a user's ordering, which runs in Python
 
 
 def paper_plans(problem: Problem, clock: Clock, workers: int, needed: str = "") -> dict[str, Plan]:
@@ -21,13 +24,17 @@ def paper_plans(problem: Problem, clock: Clock, workers: int, needed: str = "") 
     """
     least = clock.elapsed + 1
 
+    def out_of_time() -> bool:
+        return clock.expired and clock.elapsed > least
+
     def build(method: tuple[str, Ordering]) -> dict[str, Plan]:
         name, ordering = method
-        plan = ordering.build(problem)
+        asked_for = needed in (name, f"{name}-swap")
+        plan = ordering.build(problem, give_up=never if asked_for else out_of_time)
         if plan is None:
             return {}
         wanted = needed == f"{name}-swap"
-        swapped = swap(plan, lambda: clock.interrupted if wanted else clock.expired and clock.elapsed > least)
+        swapped = swap(plan, (lambda: clock.interrupted) if wanted else out_of_time)
         if wanted and swapped is None:
             raise KeyboardInterrupt
         return {name: plan} | ({f"{name}-swap": swapped} if swapped else {})
@@ -37,19 +44,35 @@ def paper_plans(problem: Problem, clock: Clock, workers: int, needed: str = "") 
 
 
 def sweep_plans(
-    problem: Problem, counts: range, ordering: Ordering | None, clock: Clock, workers: int
+    problem: Problem, counts: range, ordering: Ordering | OwnOrdering | None, clock: Clock, workers: int
 ) -> list[Plan]:
     """Time sweeps at each unit count: plain, and by the profile's ordering."""
-    stride = len(counts) * len(problem.tours) // SWEPT_TOURS + 1
-    orderings = dict.fromkeys([TIME_SWEEP, ordering or TIME_SWEEP])
-    return _built(
-        problem, [(each, units) for units in counts[::stride] for each in orderings], clock, workers
-    )
+    size = len(counts) * len(problem.tours)
+    orderings = dict.fromkeys([TIME_SWEEP, ordering if isinstance(ordering, Ordering) else TIME_SWEEP])
+    jobs = [(each, units) for units in counts[:: size // SWEPT_TOURS + 1] for each in orderings]
+    plans = _built(problem, jobs, clock, workers)
+    if isinstance(ordering, OwnOrdering):
+        wanted = dict.fromkeys([counts[-1], *counts[:: size // OWN_SWEPT_TOURS + 1]])
+        built = (ordering.build(problem, units, give_up=lambda: clock.expired) for units in wanted)
+        plans += [plan for plan in built if plan]
+    return plans
+
+
+def fewest_dealt(problem: Problem, most: int, clock: Clock) -> Plan | None:
+    """The tours dealt round-robin to as few units, below `most`, as keep the user's rules that way."""
+    low, best = problem.fewest_units, None
+    while low < most and not clock.expired:
+        middle = (low + most - 1) // 2
+        if plan := ROUND_ROBIN.build(problem, middle, give_up=lambda: clock.expired):
+            best, most = plan, plan.units
+        else:
+            low = middle + 1
+    return best
 
 
 def dealt_plans(problem: Problem, counts: range, clock: Clock, workers: int) -> list[Plan]:
     """Tours dealt round-robin, which with one length gives the longest dwell at each unit count."""
-    if problem.pool.interchangeable and np.ptp(problem.tours.length) == 0:
+    if problem.pool.interchangeable and not problem.rules and np.ptp(problem.tours.length) == 0:
         return [Plan(problem, np.arange(len(problem.tours)) % units) for units in counts]
     return _built(problem, [(ROUND_ROBIN, units) for units in counts], clock, workers)
 
@@ -58,6 +81,8 @@ def _built(problem: Problem, jobs: list[tuple[Ordering, int]], clock: Clock, wor
     """The first job's plan, and the others' while there is time."""
 
     def build(job: tuple[Ordering, int]) -> Plan | None:
-        return None if clock.expired and job != jobs[0] else job[0].build(problem, job[1])
+        if clock.expired and job != jobs[0]:
+            return None
+        return job[0].build(problem, job[1], give_up=lambda: clock.expired)
 
     return [plan for plan in in_threads(build, jobs, workers) if plan]

@@ -1,18 +1,22 @@
-"""A first complete plan with few units, where units are not interchangeable."""
+"""A first complete plan with few units, where no sweep is sure to find one."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..construct.compiled import OPEN
-from ..construct.ordering import FIRST_FIT, Ordering
+from ..construct.obeying import obeying, opened
+from ..construct.ordering import FIRST_FIT, ROUND_ROBIN, Ordering
 from ..construct.repair import Repair, without_a_unit
+from ..kernels.rosters import OPEN
 from ..model.arrays import Ints
 from ..model.plan import Plan
 from ..model.problem import Problem
 from .clock import Clock
 
 ROUND = 500_000  # rosters looked at between two looks at the clock
+ROUND_A_PAIR = 100  # and no more than so many for each pair of tours, where the user's rules slow them
 PATIENCE = 60  # rounds without progress before giving up, where no time limit says when
 QUICK = 4  # likewise, for a first try or a what-if
 _THRIFTY = Ordering(fresh=-2, rest=-1)
@@ -21,7 +25,9 @@ _THRIFTY = Ordering(fresh=-2, rest=-1)
 def staff(problem: Problem, clock: Clock, rng: np.random.Generator, patience: float = PATIENCE) -> Ints:
     """The most complete assignment found with the whole pool. Tours with no unit are OPEN."""
     orderings = (_THRIFTY, FIRST_FIT) if problem.fleet else (FIRST_FIT,)  # spare units never run out
-    drafts = (each.assign(problem, len(problem.pool)) for each in orderings)
+    if problem.rules:  # which the longest rested unit is the likeliest to keep
+        orderings = (Ordering(same_location=0, fresh=-2), *([ROUND_ROBIN] if problem.fleet else []))
+    drafts = (opened(problem, each.assign(problem, len(problem.pool))) for each in orderings)
     draft = min(drafts, key=lambda assignment: int(problem.tours.length[assignment == OPEN].sum()))
     return mend(problem, draft, len(problem.pool), clock, rng, patience)
 
@@ -29,28 +35,58 @@ def staff(problem: Problem, clock: Clock, rng: np.random.Generator, patience: fl
 def mend(
     problem: Problem, draft: Ints, units: int, clock: Clock, rng: np.random.Generator, patience: float
 ) -> Ints:
-    """Place the open tours of a draft with at most so many units, as far as can be."""
+    """Place the open tours of a draft with at most so many units, as far as can be, keeping every rule.
+
+    Ejection adds one tour at a time, so it cannot keep a rule such as "no tour or two". Where it fails, the
+    tours are placed with no regard to the user's rules, and then exchanged until those hold.
+    """
+    if not problem.rules:
+        return _ejecting(problem, draft, units, clock, rng, patience)
+    lax, idle = replace(problem, rules=()), 0.0
+    best = opened(problem, draft)
+    while (best == OPEN).any() and idle < patience:
+        left, turn = np.count_nonzero(best == OPEN), min(patience, QUICK + idle)
+        best = _ejecting(problem, best, units, clock.part(0.5), rng, turn)
+        if (best != OPEN).all():
+            break
+        whole = _ejecting(lax, best, units, clock, rng, QUICK)
+        if (whole != OPEN).all():
+            part = clock.part(0.5)
+            nearest = opened(problem, obeying(problem, whole, units, rng, turn, lambda: part.expired))  # noqa: B023
+            best = min(best, nearest, key=lambda each: np.count_nonzero(each == OPEN))
+        idle = 0 if np.count_nonzero(best == OPEN) < left else idle + 2 * turn
+        if clock.expired:
+            break
+    return best
+
+
+def _ejecting(
+    problem: Problem, draft: Ints, units: int, clock: Clock, rng: np.random.Generator, patience: float
+) -> Ints:
     if not (draft == OPEN).any():
         return draft
     repair, idle = Repair(problem, draft, units), 0
+    effort = min(ROUND, ROUND_A_PAIR * len(draft) ** 2) if problem.rules else ROUND
     while repair.loss and idle < patience:
         before = repair.loss
-        repair.run(ROUND, rng)
+        repair.run(effort, rng, lambda: clock.expired)
         idle = 0 if repair.loss < before else idle + 1
         if clock.expired:
             break
     return repair.best
 
 
-def shrink(plan: Plan, clock: Clock, rng: np.random.Generator, patience: float = PATIENCE) -> Plan:
-    """Do without one unit after another, down to the bound or until that fails."""
+def shrink(
+    plan: Plan, clock: Clock, rng: np.random.Generator, patience: float = PATIENCE, *, down_to: int = 0
+) -> Plan:
+    """Do without one unit after another, down to the bound or to so many, or until that fails."""
     problem = plan.problem
-    while plan.units > problem.fewest_units and not clock.expired:
+    while plan.units > max(down_to, problem.fewest_units) and not clock.expired:
         draft = without_a_unit(problem, plan.assignment, rng)
-        if (
-            draft is None
-            or ((mended := mend(problem, draft, plan.units - 1, clock, rng, patience)) == OPEN).any()
-        ):
+        if draft is None:
+            break
+        mended = mend(problem, draft, plan.units - 1, clock, rng, patience)
+        if (mended == OPEN).any():
             break
         plan = Plan(problem, mended)
     return plan

@@ -10,13 +10,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..files import records
 from ..files.folder import Folder
 from ..files.plan_csv import csv_text
 from ..model.demand import Demand
 from ..model.errors import InputError
+from ..model.fleet import Fleet
 from ..model.front import Front
 from ..planning.inputs import as_demand, is_table
 from ..search.clock import Progress
+from .identity import identity_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,6 +56,11 @@ def demand_names(sources: list[Any]) -> list[str]:
 def fingerprint(*parts: object) -> str:
     """A digest of plain data, by which stored work is recognised."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()[:20]
+
+
+def inputs_of_plugins(fleet: Fleet | None, *plugins: object) -> list[object]:
+    """What a digest must also cover where there are objectives, rules or an ordering to read it."""
+    return [fleet and records.fleet_record(fleet), *map(identity_of, plugins)]
 
 
 def uninterrupted(front: Front) -> Front:

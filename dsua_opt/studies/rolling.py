@@ -12,6 +12,7 @@ from ..model.errors import InputError
 from ..model.fleet import Fleet
 from ..model.limits import whole
 from ..model.policy import Policy
+from ..model.rules import Rule
 from ..model.tours import Tours
 from ..planning.audit import check
 from ..planning.inputs import as_demand, as_fleet, as_policy, problem_of
@@ -19,6 +20,7 @@ from ..planning.replanning import replan_checked
 from ..planning.request import Request
 from ..planning.solving import solve_problem
 from ..search.clock import Progress
+from ..search.plugins import RulesLike, load_rules
 from .common import Findings, Reporter, Row, files_of, uninterrupted
 from .workers import Failure, Workers
 
@@ -38,6 +40,7 @@ def rolling_horizon(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Reporter = None,
+    rules: RulesLike = None,
 ) -> Findings:
     """Every `step` periods, see demand for `foresight` periods from now, and plan those for the
     fewest units and pairs.
@@ -45,8 +48,8 @@ def rolling_horizon(
     Tours that have begun stay. There is a row for each foresight, and a last for full knowledge,
     which is planned once, with the generations of all the steps together.
     """
-    needs, rules, units = as_demand(demand), as_policy(policy), as_fleet(fleet)
-    problem_of(needs, rules, fleet=units)
+    needs, terms, units, own = as_demand(demand), as_policy(policy), as_fleet(fleet), load_rules(rules)
+    problem_of(needs, terms, fleet=units, rules=own)
     horizon, step = len(needs.periods), whole(step, "step", 1)
     seen = sorted({whole(each, "a foresight", 1) for each in foresights})
     if not seen or seen[0] < step:
@@ -57,12 +60,12 @@ def rolling_horizon(
     if out is not None:
         Folder(out).claim(files_of("rolling"))
     jobs = {
-        each: partial(_roll, needs, rules, units, each, step, generations, seed)
+        each: partial(_roll, needs, terms, units, own, each, step, generations, seed)
         for each in seen
         if each < horizon
     }
     jobs[horizon] = partial(
-        _roll, needs, rules, units, horizon, horizon, generations * -(-horizon // step), seed
+        _roll, needs, terms, units, own, horizon, horizon, generations * -(-horizon // step), seed
     )
     results: dict[int, Row] = {}
     with Workers(workers, scheduler) as pool:
@@ -95,6 +98,7 @@ def _roll(
     demand: Demand,
     policy: Policy,
     fleet: Fleet | None,
+    rules: tuple[Rule, ...],
     foresight: int,
     step: int,
     generations: int,
@@ -106,12 +110,12 @@ def _roll(
             continue
         known, last = demand.with_counts(demand.counts[:, : column + foresight]), demand.first + column - 1
         if plan is None:
-            front = solve_problem(problem_of(known, policy, fleet=fleet), request)
+            front = solve_problem(problem_of(known, policy, fleet=fleet, rules=rules), request)
         else:
-            front = replan_checked(plan, known, policy, demand.calendar.label(last), fleet, request)
+            front = replan_checked(plan, known, policy, demand.calendar.label(last), fleet, request, rules)
         plan = uninterrupted(front).fewest_units.to_tours()
     assert isinstance(plan, Tours)
-    audit = check(plan, demand, policy, fleet=fleet)
+    audit = check(plan, demand, policy, fleet=fleet, rules=rules)
     if not audit.feasible:
         raise RuntimeError(f"the rolled plan is infeasible: {audit.violations[0].message}")
     return {name: getattr(audit, name) for name in _FIGURES} | {"error": None}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -11,24 +11,30 @@ import moocore
 import numpy as np
 
 from ..construct.ordering import FFL, FIRST_FIT, TIME_SWEEP, Ordering
-from ..model.demand import Demand
+from ..construct.own_ordering import OwnOrdering
 from ..model.front import Front
 from ..model.plan import Plan
-from ..model.policy import Policy
-from ..planning.inputs import problem_of
+from ..model.problem import Problem
 from ..planning.request import Request
+from ..planning.shortage import first_plan
 from ..planning.solving import solve_problem
-from ..search.aim import term_of
 from ..search.archive import ranges
+from ..search.clock import Clock
 from ..search.plugins import Objective
 from ..search.profile import DEFAULT_SHARES, Profile
 from ..search.scoring import Scorer
 from .common import Row, uninterrupted
 
-Scenario = tuple[Demand, Policy]
+Scenario = Callable[[], Problem]  # built where it is measured, so that it travels light
+WEIGHT_STEP = 0.25
+WEIGHT_SPANS = {"same_location": (0, 10), "spare": (0, 1), "scarcity": (-1, 4)} | dict.fromkeys(
+    ("rest", "home_rest", "fresh", "breadth"), (-3, 3)
+)
+_ALWAYS = ("units", "pairs", "dwell")  # the figures that are compared whatever the objectives
+REFERENCE = 1.1  # the hypervolume's, in ranges of the seeds' costs
 
 
-class Measure(NamedTuple):
+class Outcome(NamedTuple):
     """A trial's values, how far it is past its constraint, and figures for people."""
 
     values: list[float]
@@ -56,43 +62,62 @@ class OrderingTarget:
         named = {"first-fit": FIRST_FIT, "ffl": FFL, "time sweep": TIME_SWEEP}
         return {name: Profile(ordering=each) for name, each in named.items()}
 
-    def parameters(self, profile: Profile) -> dict[str, Any]:
-        assert profile.ordering is not None
-        weights = asdict(profile.ordering)
-        return (
-            {"frame": "unit", "patience": weights["same_location"]} if weights["frame"] == "unit" else weights
-        )
+    @property
+    def first_trials(self) -> list[dict[str, Any]]:
+        by_unit = [{"frame": "unit", "patience": each.same_location} for each in (FIRST_FIT, FFL)]
+        return [*by_unit, asdict(TIME_SWEEP)]
 
     def suggest(self, trial: Any) -> Profile:
         if trial.suggest_categorical("frame", ["time", "unit"]) == "unit":
             return Profile(
                 ordering=Ordering(frame="unit", same_location=trial.suggest_float("patience", 0, 1))
             )
-        spans = {"same_location": (0, 10), "spare": (0, 1), "scarcity": (-1, 4)}
-        spans |= dict.fromkeys(("rest", "home_rest", "fresh", "breadth"), (-3, 3))
-        return Profile(
-            ordering=Ordering(
-                **{name: trial.suggest_float(name, *span, step=0.25) for name, span in spans.items()}
-            )
-        )
+        weights = {
+            name: trial.suggest_float(name, *span, step=WEIGHT_STEP) for name, span in WEIGHT_SPANS.items()
+        }
+        return Profile(ordering=Ordering(**weights))
 
-    def measure(self, profile: Profile, scenarios: Sequence[Scenario]) -> Measure:
-        scorer, changes, extra = Scorer(self.objectives), [], []
-        for demand, policy in scenarios:
-            problem = problem_of(demand, policy)
-            ours, theirs = (each.build(problem) for each in (profile.ordering or TIME_SWEEP, FFL))
-            if ours is None or theirs is None:
-                return Measure([0.0] * len(self.objectives), 1.0, {})
-            changes.append(
-                [
-                    _change(a, b)
-                    for a, b in zip(*(_figures(plan, scorer) for plan in (ours, theirs)), strict=True)
-                ]
-            )
+    def measure(self, profile: Profile, scenarios: Sequence[Scenario]) -> Outcome:
+        changes, extra = [], []
+        for scenario in scenarios:
+            problem, scorer = scenario(), Scorer(self.objectives)
+            ours, theirs = (profile.ordering or TIME_SWEEP).build(problem), self.yardstick(problem)
+            if ours is None:
+                return Outcome([0.0] * len(self.objectives), 1.0, {})
+            changes.append(list(map(_change, _figures(ours, scorer), _figures(theirs, scorer))))
             extra.append(ours.units - theirs.units)
         means = [fmean(column) for column in zip(*changes, strict=True)]
-        names = ["units", "pairs", "dwell", *scorer.directions]
-        return Measure(means[3:], max(extra), dict(zip(names, means, strict=True)))
+        names = [*_ALWAYS, *(each.name for each in self.objectives)]
+        return Outcome(means[len(_ALWAYS) :], max(extra), dict(zip(names, means, strict=True)))
+
+    @staticmethod
+    def yardstick(problem: Problem) -> Plan:
+        """FFL's plan or, where a fleet or a rule leaves FFL with none, the first plan that `solve` would find."""
+        return FFL.build(problem) or first_plan(problem, Clock(), np.random.default_rng(0))
+
+
+@dataclass(frozen=True)
+class OwnOrderingTarget(OrderingTarget):
+    """The parameters of a user's ordering, measured in the same way."""
+
+    ordering: OwnOrdering
+
+    @property
+    def defaults(self) -> dict[str, Profile]:
+        return super().defaults | {"untuned": Profile(ordering=self.ordering)}
+
+    @property
+    def first_trials(self) -> list[dict[str, Any]]:
+        return [dict(self.ordering.values)]
+
+    def suggest(self, trial: Any) -> Profile:
+        values = {
+            name: trial.suggest_int(name, span[0], span[-1], step=span.step)
+            if isinstance(span, range)
+            else trial.suggest_float(name, *span)
+            for name, span in self.ordering.ranges.items()
+        }
+        return Profile(ordering=self.ordering.tuned(**values))
 
 
 def _figures(plan: Plan, scorer: Scorer) -> list[float | None]:
@@ -121,11 +146,14 @@ class SearchTarget:
 
     @property
     def _operators(self) -> list[str]:
-        plugins = not all(map(term_of, self.objectives))
+        plugins = Scorer(self.objectives).whole_plan
         return [name for name in (*DEFAULT_SHARES, "rematch", "swap") if name != "climb" or plugins]
 
-    def parameters(self, profile: Profile) -> dict[str, Any]:
-        return {name: profile.shares.get(name, 0.0) for name in self._operators} | {"tenure": profile.tenure}
+    @property
+    def first_trials(self) -> list[dict[str, Any]]:
+        return [
+            {name: DEFAULT_SHARES.get(name, 0.0) for name in self._operators} | {"tenure": Profile().tenure}
+        ]
 
     def suggest(self, trial: Any) -> Profile:
         shares = {
@@ -134,10 +162,10 @@ class SearchTarget:
         }
         return Profile(shares=DEFAULT_SHARES | shares, tenure=trial.suggest_int("tenure", 1, 100, log=True))
 
-    def measure(self, profile: Profile, scenarios: Sequence[Scenario]) -> Measure:
+    def measure(self, profile: Profile, scenarios: Sequence[Scenario]) -> Outcome:
         gains = []
-        for demand, policy in scenarios:
-            problem = problem_of(demand, policy)
+        for scenario in scenarios:
+            problem = scenario()
             seeding = Request(objectives=self.objectives, generations=0, workers=1)
             searching = Request(
                 objectives=self.objectives, profile=replace(profile, polish=False), workers=1, **self.budget
@@ -150,7 +178,7 @@ class SearchTarget:
             span = np.where(high > low, high - low, np.abs(high) + 1)
             before, after = (_hypervolume((costs - low) / span) for costs in (seeds, front))
             gains.append(after / before - 1 if before else 0.0)
-        return Measure([fmean(gains)], 0, {self.names[0]: fmean(gains)})
+        return Outcome([fmean(gains)], 0, {self.names[0]: fmean(gains)})
 
 
 def _costs(front: Front, scorer: Scorer) -> np.ndarray:
@@ -159,5 +187,7 @@ def _costs(front: Front, scorer: Scorer) -> np.ndarray:
 
 def _hypervolume(scaled: np.ndarray) -> float:
     return float(
-        moocore.hypervolume(np.column_stack([np.minimum(scaled, 1.1), np.zeros(len(scaled))]), ref=1.1)
+        moocore.hypervolume(
+            np.column_stack([np.minimum(scaled, REFERENCE), np.zeros(len(scaled))]), ref=REFERENCE
+        )
     )

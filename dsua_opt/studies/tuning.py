@@ -14,20 +14,30 @@ import numpy as np
 import optuna
 from optuna.trial import FixedTrial, TrialState
 
+from ..construct.own_ordering import OwnOrdering
 from ..files import records
 from ..model.demand import Demand, counted
 from ..model.errors import InputError
 from ..model.limits import whole
 from ..model.policy import Policy
-from ..planning.inputs import as_policy, problem_of
+from ..planning.inputs import as_fleet, as_policy, problem_of
 from ..planning.request import Request
 from ..search.clock import Progress
-from ..search.plugins import DEFAULT_OBJECTIVES, ObjectiveLike, load_objectives
+from ..search.plugins import (
+    DEFAULT_OBJECTIVES,
+    ObjectiveLike,
+    RulesLike,
+    is_installed,
+    load_objectives,
+    load_ordering,
+    load_rules,
+)
 from ..search.profile import Profile
-from .common import Reporter, Row, fingerprint, named_demands
+from ..search.scoring import Scorer
+from .common import Reporter, Row, fingerprint, inputs_of_plugins, named_demands
 from .generators import noisy
 from .storage import open_study
-from .targets import Measure, OrderingTarget, Scenario, SearchTarget
+from .targets import OrderingTarget, Outcome, OwnOrderingTarget, Scenario, SearchTarget
 from .workers import Failure, Workers
 
 SEARCH_SECONDS = 2.0
@@ -64,6 +74,9 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Reporter = None,
+    ordering: OwnOrdering | str | None = None,
+    fleet: object = None,
+    rules: RulesLike = None,
 ) -> Tuning:
     """Tune the `target`, "ordering" or "search", on every demand under every policy, to `trials`
     finished trials.
@@ -71,19 +84,28 @@ def tune(
     Unless `held_out` demands are given, every third demand is held out or, with fewer than three,
     noisy copies are. `storage` is a journal file or an Optuna URL; a study found there is resumed.
     `time_limit` or `generations` is the search's budget in each scenario.
+
+    Given an `ordering` of your own, its parameters are what is tuned. The `fleet` and `rules` hold in every
+    scenario.
     """
-    chosen = _target(target, objectives, time_limit, generations, seed)
-    rules = [as_policy(each) for each in (policies if isinstance(policies, Iterable) else [policies])]
-    training, testing, about = _split(named_demands(demands), held_out)
-    train, test = ([(demand, policy) for demand in part for policy in rules] for part in (training, testing))
-    if not train:
+    chosen = _target(target, objectives, ordering, time_limit, generations, seed)
+    terms = [as_policy(each) for each in (policies if isinstance(policies, Iterable) else [policies])]
+    if not terms:
         raise InputError("give at least one policy.")
-    for scenario in (*train, *test):
-        problem_of(*scenario)
-    stored = [(records.demand_record(demand), records.policy_record(policy)) for demand, policy in train]
-    identity = fingerprint(
-        target, [each.name for each in chosen.objectives], getattr(chosen, "budget", None), stored
+    units, own = as_fleet(fleet), load_rules(rules)
+    training, testing, about = _split(named_demands(demands), held_out)
+    train, test = (
+        [partial(problem_of, demand, policy, None, units, own) for demand in part for policy in terms]
+        for part in (training, testing)
     )
+    for scenario in (*train, *test):
+        Scorer(chosen.objectives).pricing(scenario())
+    stored = [(records.demand_record(d), records.policy_record(policy)) for d in training for policy in terms]
+    inputs = [target, [each.name for each in chosen.objectives], getattr(chosen, "budget", None), stored]
+    priced = [each for each in Scorer(chosen.objectives).priced if not is_installed(each, "objective")]
+    if units or own or ordering or priced:
+        inputs.append(inputs_of_plugins(units, priced, own, getattr(chosen, "ordering", None)))
+    identity = fingerprint(*inputs)
     with _quiet(), Workers(workers, scheduler) as pool:
         running = open_study(storage, study or f"{target}-{identity[:8]}", identity, chosen.directions, seed)
         _optimise(running, chosen, train, whole(trials, "trials", 1), pool, progress)
@@ -96,9 +118,22 @@ def tune(
 
 
 def _target(
-    target: str, objectives: Any, time_limit: float | None, generations: int | None, seed: int
+    target: str,
+    objectives: Any,
+    ordering: OwnOrdering | str | None,
+    time_limit: float | None,
+    generations: int | None,
+    seed: int,
 ) -> OrderingTarget | SearchTarget:
     Request(time_limit=time_limit, generations=generations, seed=seed)
+    if ordering is not None:
+        if target != "ordering":
+            raise InputError(f'an ordering of your own is tuned with the target "ordering", not "{target}".')
+        if not (loaded := load_ordering(ordering)).ranges:
+            raise InputError(
+                f'ordering "{loaded.name}" has no parameters to tune; give each a range, as in @ordering(stay=(0, 10)).'
+            )
+        return OwnOrderingTarget(load_objectives(objectives or "locations"), loaded)
     if target == "ordering":
         return OrderingTarget(load_objectives(objectives or "locations"))
     if target != "search":
@@ -127,7 +162,7 @@ def _split(named: dict[str, Demand], held_out: object) -> tuple[list[Demand], li
     )
 
 
-def _measured(result: Measure | Failure) -> Measure:
+def _measured(result: Outcome | Failure) -> Outcome:
     if isinstance(result, Failure):
         raise InputError(f"a trial failed: {result.message}")
     return result
@@ -144,8 +179,8 @@ def _optimise(
     """Only this process talks to the storage, so workers need no way to it."""
     if not study.trials:
         study.set_metric_names(list(target.names))
-        for profile in target.defaults.values():
-            study.enqueue_trial(target.parameters(profile))
+        for parameters in target.first_trials:
+            study.enqueue_trial(parameters)
     done = len(study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]))
     while done < trials:
         batch = [study.ask() for _ in range(min(pool.count, trials - done))]

@@ -6,35 +6,34 @@ A job carries all its data, so no disk is shared.
 from __future__ import annotations
 
 import os
+import pickle
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any, NamedTuple, Self, TypeVar
 
-import cloudpickle
-
-from ..model.errors import DsuaError, InputError
+from ..model.errors import DsuaError, InputError, PluginError
 from ..model.limits import whole
-from ..search.breeding import cores
-from ..search.plugins import FILE_MODULE
+from ..search.threads import cores
+from .packing import packed
 
 Key = TypeVar("Key")
 
 
 class Failure(NamedTuple):
-    """In place of the result of a job that failed."""
+    """In place of the result of a job that failed. `in_plugin` says that a plug-in was at fault."""
 
     message: str
+    in_plugin: bool = False
 
 
-def _run(job: bytes) -> Any:
+def _run(job: bytes | Callable[[], Any]) -> Any:
     try:
-        return cloudpickle.loads(job)()
+        return (pickle.loads(job) if isinstance(job, bytes) else job)()
     except DsuaError as error:
-        return Failure(str(error))
+        return Failure(str(error), isinstance(error, PluginError))
     except Exception as error:
         return Failure(f"{type(error).__name__}: {error}")
 
@@ -69,24 +68,23 @@ class Workers:
         self._drop_pool()
 
     def run(self, jobs: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]:
-        """Each job's key with its result or Failure, as they finish."""
-        for name, module in list(sys.modules.items()):
-            if name.startswith(FILE_MODULE):  # a user's file may not be where the job runs
-                cloudpickle.register_pickle_by_value(module)
+        """Each job's key with its result or Failure, as they finish. A faulty plug-in ends them all."""
         if self._client:
-            yield from self._on_cluster(jobs)
+            results = self._on_cluster(jobs)
         elif self.count == 1:
-            yield from ((key, _run(cloudpickle.dumps(job))) for key, job in jobs.items())
+            results = ((key, _run(job)) for key, job in jobs.items())
         else:
-            yield from self._on_processes(jobs, self.count)
+            results = self._on_processes(jobs, self.count)
+        for key, result in results:
+            if isinstance(result, Failure) and result.in_plugin:
+                raise PluginError(result.message)
+            yield key, result
 
     def _on_cluster(self, jobs: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]:
         from distributed import as_completed
 
         assert self._client is not None
-        futures = {
-            self._client.submit(_run, cloudpickle.dumps(job), pure=False): key for key, job in jobs.items()
-        }
+        futures = {self._client.submit(_run, packed(job), pure=False): key for key, job in jobs.items()}
         for future in as_completed(futures, loop=self._client.loop):
             try:
                 result = future.result()
@@ -105,7 +103,7 @@ class Workers:
             )
             try:
                 while waiting and len(running) < width:
-                    running[self._pool.submit(_run, cloudpickle.dumps(jobs[waiting[-1]]))] = waiting[-1]
+                    running[self._pool.submit(_run, packed(jobs[waiting[-1]]))] = waiting[-1]
                     waiting.pop()
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     result = future.result()

@@ -14,7 +14,8 @@ async function rostersOf(plan) {
 }
 
 function describe(plan) {
-  return `${counted(plan.units, "unit")}, ${plan.locations.toFixed(3)} locations per unit, average dwell ${fixed(plan.dwell, 3)}`;
+  const extra = data.extra.map((name, at) => `, ${name} ${amount(plan.extra[at])}`).join("");
+  return `${counted(plan.units, "unit")}${extra}, ${plan.locations.toFixed(3)} locations per unit, average dwell ${fixed(plan.dwell, 3)}`;
 }
 
 function drawCover(tours, place) {
@@ -85,12 +86,6 @@ function drawPlace() {
   drawCover(tours, place);
 }
 
-function proofWords(pairs, dwell, status) {
-  if (status === "proven") return " Proven: no plan of these tours with as many units beats it.";
-  const parts = [pairs === "0.0%" ? "the fewest pairs possible" : pairs !== "-" && `pairs within ${pairs} of the bound`, dwell !== "-" && `dwell within ${dwell} of the bound`].filter(Boolean);
-  return parts.length ? ` For this many units, it has ${parts.join(", and ")}.` : "";
-}
-
 async function showPlan(plan) {
   const tours = data.tourSets[plan.tourSet], rosters = await rostersOf(plan);
   if (plan !== chosen) return;
@@ -101,9 +96,7 @@ async function showPlan(plan) {
   }
   shown = { plan, tours, rosters };
   byId("plan-title").textContent = plan.title === plan.id ? `Plan ${plan.id}${plan.id === data.recommended ? " (recommended)" : ""}` : plan.title;
-  const extra = data.extra.map((name, at) => `, ${name} ${plan.extra[at] === null ? "undefined" : +plan.extra[at].toFixed(3)}`).join("");
-  const proof = plan.gaps ? proofWords(...plan.gaps) : "";
-  byId("plan-words").textContent = `${describe(plan)}${extra}.${proof}`;
+  byId("plan-words").textContent = `${describe(plan)}. ${plan.proof}`.trim();
   drawPlace();
   drawRests(tours, rosters);
   byId("plan").dataset.plan = plan.id;

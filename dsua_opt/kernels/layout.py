@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsua_opt.construct.compiled import Rosters
-from dsua_opt.model.arrays import Floats, Ints
+from ..model.arrays import Floats, Ints
+from .rosters import Rosters
+
+# The columns of figures. The first two are kept for every roster, and have a constant-time estimate: its
+# pairs, and the negative of its sum of dwells. The ledger's terms follow. Lower is better in all.
+PAIRS_COLUMN, DWELL_COLUMN, FIRST_TERM = range(3)
 
 # A gap is the place before a roster's k-th tour, or after its last.
 GAP = np.dtype(
@@ -26,20 +30,13 @@ GAP = np.dtype(
 
 
 class Prices(NamedTuple):
-    """The cost of a roster is a weighted sum."""
+    """The cost of a roster is the weighted sum of its figures."""
 
-    pair: float
-    dwell: Floats  # one number, which a trace changes: a reward on the sum of dwells
-    unit_dwell: float  # a reward on the unit's mean dwell above `usual_dwell`
-    short_rest: float  # on each rest's dwell below `dwell_floor`
-    crowding: float  # on each pair above `most_pairs`
-    imbalance: float  # on the square of the time deployed
-    kept: float  # a reward on each tour that stays with its unit in the current plan
-    usual_dwell: float
-    dwell_floor: float
-    most_pairs: int
-    plain: bool  # whether only `pair` and `dwell` count, and no unit knows a location already
-    alike: bool  # whether units are interchangeable
+    weights: Floats  # by column
+    floors: Floats  # by column: the lowest weighted figure of any roster tried
+    alike: bool  # whether nothing tells the units apart
+    estimable: bool  # whether the estimate holds, which it does not where a unit knows a location already
+    mending: bool  # whether rules may be broken, at a price, and the aim is to keep them
 
 
 class Lookup(NamedTuple):
@@ -52,12 +49,11 @@ class Lookup(NamedTuple):
     per_period: Floats  # by tour: the dwell that one period of rest after it is worth
     bit: Ints  # by tour: its location as one of 64 bits, shared where there are more locations
     noise: Floats  # Gumbel draws, a power of two in number
+    spare_rows: int  # so many of the last rows began with no tours
 
 
 class State(NamedTuple):
-    """`figures[row]` always equals the row's cost (but for dwell), pairs and sum of dwells, and
-    `totals` their sum.
-    """
+    """`figures[row]` always equals the row's figures, and `totals` their sum."""
 
     rosters: Rosters
     gaps: np.ndarray  # by row and place
@@ -65,10 +61,8 @@ class State(NamedTuple):
     totals: Floats
     cuts: Ints  # for the two rows in hand: the place of each cut in each
     between: Ints  # and the locations that each has from one cut to the next
-    trial: Ints  # the two rosters that the exchange under trial would give
+    trial: Ints  # the two rosters that the exchange under trial would give, one in each half
     trial_figures: Floats
-    seen: Ints  # by location, the `clock` of the last roster that served there
-    clock: Ints
     random: Ints  # the state of the generator
 
 
@@ -84,13 +78,17 @@ class Exchange(NamedTuple):
 
 
 class Records(NamedTuple):
-    """`dwell[i]` is the highest sum of dwells known with at most `fewest` + i pairs.
+    """A trade-off between two columns, in levels of the first that are `width` apart.
 
-    Where a walk beats it, `row_of[i]` takes the assignment and `beaten[i]` is set.
+    `lowest[i]` is the lowest total known in the column `second`, with at most `origin` + i x `width` in the
+    column `first`. Where a walk beats it, `row_of[i]` takes the assignment and `beaten[i]` is set.
     """
 
-    fewest: int
-    dwell: Floats
+    first: int
+    second: int
+    origin: float
+    width: float
+    lowest: Floats
     row_of: Ints
     beaten: Ints
 

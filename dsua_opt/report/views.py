@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arrays import groups
+from ..model.arrays import groups
+from . import words
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .front import Front
-    from .plan import Plan
+    from ..model.front import Front, Scores
+    from ..model.plan import Plan
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#333333")
@@ -78,13 +79,13 @@ def plan_figure(plan: Plan) -> Any:
     for part in groups(tours.location):
         place = int(tours.location[part[0]])
         name = plain(tours.locations[place])
-        words = [
+        hovers = [
             f"{plain(names[plan.assignment[i]])}: {name}, {label(tours.start[i])} to {label(tours.end[i])}"
             for i in part
         ]
         figure.add_bar(
             base=tours.start[part], x=tours.length[part], y=row[part], orientation="h", width=0.9, name=name,
-            marker={"color": shades[place], "line_width": 0}, hovertext=words, hoverinfo="text",
+            marker={"color": shades[place], "line_width": 0}, hovertext=hovers, hoverinfo="text",
         )  # fmt: skip
     ticks = np.unique(np.linspace(tours.start[0], tours.end.max(), 9).astype(int))
     named = np.arange(0, len(rosters), len(rosters) // 40 + 1)
@@ -105,28 +106,35 @@ def plan_figure(plan: Plan) -> Any:
 
 
 def front_figure(front: Front) -> Any:
+    """Units against the first further objective or, with none, against dwell."""
     import plotly.graph_objects as go
 
-    def place(plan: Any) -> float:
-        return plan.average_dwell if defined else plan.locations_per_unit  # type: ignore[no-any-return]
+    further = next(iter(front.further_objectives), None)
+    defined = any(plan.average_dwell is not None for plan in front)
 
-    figure, defined = go.Figure(), any(plan.average_dwell is not None for plan in front)
-    if defined and (
-        top := {units: dwell for units, dwell in front.bounds.dwell.items() if units <= front[-1].units}
-    ):
+    def place(figures: Any, scores: Scores) -> Any:
+        if further:
+            return scores.get(further)
+        return figures.average_dwell if defined else figures.locations_per_unit
+
+    figure = go.Figure()
+    bounds = front.bounds.objectives.get(further, {}) if further else front.bounds.dwell if defined else {}
+    if top := {units: bound for units, bound in bounds.items() if units <= front[-1].units}:
         figure.add_scatter(
             x=list(top),
             y=list(top.values()),
             mode="lines",
             line={"color": "grey", "dash": "dash"},
-            name="highest dwell possible",
+            name="bound" if further else "highest dwell possible",
         )
     figure.add_scatter(
         x=[plan.units for plan in front],
-        y=[place(plan) for plan in front],
+        y=[place(*each) for each in zip(front, front.scores, strict=True)],
         mode="markers",
         name="front",
-        hovertext=[f"{name}: {_figures(plan)}" for name, plan in zip(front.ids, front, strict=True)],
+        hovertext=[
+            f"{name}: {plain(_figures(plan, front))}" for name, plan in zip(front.ids, front, strict=True)
+        ],
         hoverinfo="text",
         marker={
             "color": [plan.locations_per_unit for plan in front],
@@ -135,11 +143,11 @@ def front_figure(front: Front) -> Any:
         },
     )
     for (name, baseline), symbol in zip(
-        front.baselines.items(), ("x", "cross", "square", "diamond", "star"), strict=False
+        front.baselines.items(), ("x", "cross", "square", "diamond", "star", "pentagon"), strict=False
     ):
         figure.add_scatter(
             x=[baseline.units],
-            y=[place(baseline)],
+            y=[place(baseline, baseline.scores)],
             name=name,
             mode="markers",
             marker={"symbol": f"{symbol}-open", "size": 11, "color": PALETTE[5]},
@@ -147,14 +155,15 @@ def front_figure(front: Front) -> Any:
     return figure.update_layout(
         template="plotly_white",
         xaxis_title="units",
-        yaxis_title="average dwell" if defined else "locations per unit",
+        yaxis_title=plain(further) if further else "average dwell" if defined else "locations per unit",
         legend={"orientation": "h", "y": 1.12},
     )
 
 
-def _figures(plan: Plan) -> str:
+def _figures(plan: Plan, front: Front | None = None) -> str:
     dwell = "undefined" if plan.average_dwell is None else f"{plan.average_dwell:.3f}"
-    return f"{plan.units} units, {plan.locations_per_unit:.3f} locations per unit, average dwell {dwell}"
+    parts = [f"{plan.units} units", *(words.further_words(front, front.scores_of(plan)) if front else ())]
+    return f"{', '.join(parts)}, {plan.locations_per_unit:.3f} locations per unit, average dwell {dwell}"
 
 
 def _table(caption: str, rows: list[tuple[str, str]]) -> str:
@@ -179,8 +188,12 @@ def plan_html(plan: Plan) -> str:
 
 
 def front_html(front: Front) -> str:
-    rows = [(f"{name} ({front.id_of(plan)})", _figures(plan)) for name, plan in front.highlights.items()]
-    rows += [(name, _figures(baseline.plan)) for name, baseline in front.baselines.items() if baseline.plan]
+    rows = [
+        (f"{name} ({front.id_of(plan)})", _figures(plan, front)) for name, plan in front.highlights.items()
+    ]
+    rows += [
+        (name, _figures(baseline.plan, front)) for name, baseline in front.baselines.items() if baseline.plan
+    ]
     caption = (
         f"Front of {len(front)} plans; {front.bounds.holds_for} need at least {front.bounds.units} units"
     )

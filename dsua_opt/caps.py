@@ -1,0 +1,32 @@
+"""The built-in rule of `--cap`, written as a user would write it."""
+
+from __future__ import annotations
+
+from numbers import Integral
+
+from dsua_opt import InputError, Rule, Tour, Unit, rule
+
+
+def cap(periods: int, window: int) -> Rule:
+    """The rule that no unit is on tour for more than `periods` in any `window` periods in a row."""
+    whole = all(isinstance(each, Integral) and not isinstance(each, bool) for each in (periods, window))
+    if not whole or not 1 <= periods <= window:
+        raise InputError(
+            f"the cap is {periods!r}/{window!r}; give whole numbers of periods, such as 24/60 for at most "
+            "24 on tour in any 60."
+        )
+
+    @rule(name=f"cap {periods}/{window}")
+    def within_cap(unit: Unit, tours: list[Tour]) -> bool:
+        # Some fullest window opens as a tour starts.
+        for at, first in enumerate(tours):
+            last_period, on_tour = first.start + window - 1, 0
+            for tour in tours[at : at + window]:
+                if tour.start > last_period:
+                    break
+                on_tour += min(tour.end, last_period) - tour.start + 1
+            if on_tour > periods:
+                return False
+        return True
+
+    return within_cap

@@ -1,0 +1,70 @@
+"""From an assignment that breaks a user's rules to one that keeps them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..kernels import walks
+from ..kernels.exchanges import EVERY_SHAPE
+from ..kernels.layout import FIRST_TERM
+from ..kernels.rosters import OPEN
+from ..model.arrays import Ints, groups
+from ..model.problem import Problem
+from ..pricing.line import Line, never, rule_terms
+from ..pricing.pricing import Pricing
+from ..pricing.workspace import Workspace, idle_units, no_records
+
+STEPS_A_TOUR, MOST_STEPS = 100, 50_000  # in one round
+HEATS = (0.05, 0.25)  # in broken rules
+LEAN = 0.3  # how far, at most, a round prefers that a roster which breaks a rule be short, or be long
+
+
+def opened(problem: Problem, assignment: Ints) -> Ints:
+    """Open the tours of each roster that breaks a user's rule, last first and locked ones after the others,
+    until it keeps them all.
+    """
+    if not problem.rules:
+        return assignment
+    result, rows, calendar = assignment.copy(), problem.tours.open_rows, problem.tours.calendar
+    for roster in groups(assignment):
+        if assignment[roster[0]] == OPEN:
+            continue
+        unit, kept = problem.pool.unit(int(assignment[roster[0]])), roster.tolist()
+        while kept and not all(
+            rule.checked(unit, [rows[t] for t in kept], calendar) for rule in problem.rules
+        ):
+            last = max(kept, key=lambda tour: (not problem.tours[tour].unit, tour))
+            kept.remove(last)
+            result[last] = OPEN
+    return result
+
+
+def obeying(
+    problem: Problem,
+    assignment: Ints,
+    units: int,
+    rng: np.random.Generator,
+    patience: float,
+    give_up: Callable[[], bool] = never,
+) -> Ints:
+    """Anneal a complete assignment, with at most so many units, on the number of rules that rosters break.
+
+    Returns the one that broke fewest, after `patience` rounds with no progress.
+    """
+    pricing, best, fewest, idle = Pricing(problem), assignment, np.inf, 0
+    steps = min(MOST_STEPS, STEPS_A_TOUR * len(assignment))
+    while fewest and idle < patience and not give_up():
+        pricing.refresh()
+        used, lean = np.unique(assignment), rng.uniform(-LEAN, LEAN)
+        spare = idle_units(pricing.kind, assignment, min(units - len(used), len(used) + 1), rng)
+        rules = rule_terms(problem, 1 - min(0.0, lean) * np.bincount(assignment).max(), lean)
+        space = Workspace(
+            problem, assignment, np.concatenate([used, spare]), Line(problem, (), rules, give_up),
+            np.zeros(FIRST_TERM), rng, alike=pricing.alike, mending=True,
+        )  # fmt: skip
+        space.run(walks.anneal, no_records(), EVERY_SHAPE, steps, rng.uniform(*HEATS), HEATS[0])
+        assignment, broken = space.assignment(), np.count_nonzero(space.state.figures[:, FIRST_TERM:])
+        best, fewest, idle = (assignment, broken, 0) if broken < fewest else (best, fewest, idle + 1)
+    return best

@@ -1,0 +1,80 @@
+"""What the exact methods for a user's cost have in common."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..model.arrays import Floats, Ints, groups
+from ..model.measures import Measure
+from ..model.plan import Plan
+from ..model.totals import rounded
+from ..pricing.line import Term
+from ..pricing.pricing import Pricing, kinds_by
+from .highs import rounded_up
+
+ROUNDING = 1e-9  # of the usual cost, by which a solver's bound may miss what it stands for
+
+
+@dataclass
+class CostProof:
+    """Plans for one objective, which may break the user's rules, and by unit count a value that no plan betters."""
+
+    plans: list[Plan] = field(default_factory=list)
+    bounds: dict[int, float] = field(default_factory=dict)
+
+
+class SummedCost:
+    """One priced objective as a sum of costs to be lowered, whatever its direction."""
+
+    def __init__(self, pricing: Pricing, at: int) -> None:
+        self.pricing, self.problem = pricing, pricing.problem
+        self.measure: Measure = pricing.measures[at]
+        self.term: Term = pricing.terms[at]
+        self.sign = 1 if self.measure.direction == "min" else -1
+        self.fixed: Floats = self.sign * (
+            np.zeros(len(self.problem.pool)) if self.term.fixed is None else self.term.fixed
+        )
+
+    @property
+    def edition(self) -> int:
+        """Changes if the function reads something new, and so may tell more units apart."""
+        assert self.term.memo is not None
+        return self.term.memo.edition
+
+    def classes(self, *marks: np.ndarray) -> list[Ints]:
+        """The units, in groups that the function has never told apart and that agree in each mark."""
+        assert self.term.memo is not None
+        return groups(kinds_by(self.term.memo.unit_class.copy(), *marks))
+
+    def costs(self, parts: Floats) -> Floats | None:
+        """Parts as costs. None for a mean that leaves some out, which is then no multiple of a sum."""
+        if self.measure.total == "mean" and np.isnan(parts).any():
+            return None
+        return self.sign * np.nan_to_num(parts)
+
+    def value(self, cost: float, parts: int, *, whole: bool, usual: float) -> float:
+        """The objective's bound, from one on the cost of a plan with so many parts."""
+        cost = rounded_up(cost) if whole else 0.0 if abs(cost) < ROUNDING * usual else cost
+        total = self.sign * cost / (parts if self.measure.total == "mean" else 1)
+        return rounded(float(total + self.measure.plus)) + 0.0
+
+
+def is_whole(*costs: Floats) -> bool:
+    return all((each == np.rint(each)).all() for each in costs)
+
+
+def usual_size(costs: Floats) -> float:
+    """What to divide costs by, so that a solver's tolerances suit them."""
+    sizes = np.abs(costs[:: len(costs) // 10_000 + 1])
+    return 2.0 ** round(math.log2(np.median(sizes[sizes > 0]))) if sizes.any() else 1.0
+
+
+def ends_first(counts: range) -> list[int]:
+    """The highest count, the lowest, and then the others, each time halving the widest gaps."""
+    order, stride = [counts[-1], counts[0]], 1 << len(counts).bit_length()
+    while stride := stride // 2:
+        order += counts[::stride]
+    return list(dict.fromkeys(order))

@@ -1,0 +1,144 @@
+"""The last stage of a solve: from the best plans found to a checked front."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+from platform import python_version
+
+from ..files.toml_files import profile_record
+from ..model.errors import PluginError
+from ..model.feasibility import violations
+from ..model.front import Baseline, Front, OperatorStats, Run
+from ..model.plan import Plan, tidy
+from ..search.archive import choose_front, sensible
+from ..search.clock import Clock
+from ..search.scoring import Scorer
+from .proving import bounds_of
+from .request import Request
+from .work import Choice, Work
+
+FRONT_PLANS = 2000
+FRONT_CELLS = 6_000_000  # plans times tours
+SECONDS_A_CELL = 1.2e-7  # to choose, renumber and check the front
+MOST_FOR_FINISHING = 0.1  # of the time
+IMPURE = "it must depend on nothing but its arguments"
+
+
+def front_size(tours: int) -> int:
+    """The plans that a front keeps, unless the ends of each unit count are more."""
+    return min(FRONT_PLANS, FRONT_CELLS // tours)
+
+
+def finishing_seconds(choice: Choice, clock: Clock) -> float:
+    """The time to keep back for `front_of`."""
+    tours = len(choice.tour_sets[0].problem.tours)
+    return min(MOST_FOR_FINISHING * clock.remaining, SECONDS_A_CELL * front_size(tours) * tours)
+
+
+def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Clock) -> Front:
+    """The front of all the sets of tours, with the bounds of the first."""
+    clock.tell("Checking the plans")
+    main, scorer = done[0], request.scorer
+    candidates, seeds = (
+        [p for each in done for p in _candidates(each)],
+        [p for each in done for p in each.seeds],
+    )
+    chosen = choose_front(candidates, scorer, seeds, front_size(len(main.problem.tours)))
+    plans = [_checked(_renumbered(plan, scorer)) for plan in chosen]
+    baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
+    notes = list(dict.fromkeys(note for each in done for note in each.notes))
+    if any(plan.problem is not main.problem for plan in plans):
+        notes.append("Some plans have other tours than the bounds hold for, and so show no gap.")
+    fell_back = any(each.fallback in notes for each in choice.tour_sets)
+    run = Run(
+        request.method,
+        "latest" if fell_back else request.starts,
+        request.seed,
+        max(each.max_units for each in done),
+        request.time_limit,
+        request.generations,
+        main.generations,
+        round(clock.elapsed, 3),
+        clock.interrupted,
+        {
+            name: OperatorStats(*map(sum, zip(*(each.stats[name] for each in done), strict=True)))
+            for name in main.stats
+        },
+        profile_record(request.tuning),
+        _versions(),
+        rules=tuple(rule.name for rule in main.problem.rules),
+    )
+    front = Front(
+        main.problem,
+        plans,
+        scorer.directions,
+        [scorer.scores(plan) for plan in chosen],
+        replace(bounds_of(main), free_starts=choice.free),
+        baselines | choice.marked,
+        run,
+        (*notes, *choice.notes),
+    )
+    _confirm_in_plain_python(front, scorer)
+    return front
+
+
+def baseline_of(plan: Plan, request: Request) -> Baseline:
+    return Baseline(
+        plan.units, plan.pairs, plan.locations_per_unit, plan.average_dwell, request.scorer.scores(plan), plan
+    )
+
+
+def _candidates(work: Work) -> list[Plan]:
+    scorer, shelves = work.archive.scorer, work.archive.shelves
+    if set(scorer.besides_units) != {scorer.pairs, scorer.dwell} or work.complete:
+        return work.archive.plans()
+    return [plan for units in sorted(shelves) for plan in sensible(shelves[units].plans)]
+
+
+def _renumbered(plan: Plan, scorer: Scorer) -> Plan:
+    """Use the first units of each kind. A whole-plan objective may tell any two apart, so then none moves."""
+    if scorer.whole_plan:
+        return plan
+    pricing = scorer.pricing(plan.problem)
+    pricing.refresh()
+    return tidy(plan, pricing.kind)
+
+
+def _checked(plan: Plan) -> Plan:
+    """Every plan has kept the user's rules in being scored. The others are checked here by other code."""
+    if broken := violations(plan.problem, plan.assignment, own_rules=False):
+        raise RuntimeError(f"an infeasible plan was stopped on its way out: {broken[0].message}")
+    return plan
+
+
+def _confirm_in_plain_python(front: Front, scorer: Scorer) -> None:
+    """What was remembered of a function is right only if it is pure, so ask again about two plans."""
+    for plan in dict.fromkeys([front.recommended, front.fewest_units]):
+        if broken := plan.violations() if plan.problem.rules else None:
+            raise PluginError(
+                f'rule "{broken[0].rule}" gave two answers for unit {broken[0].unit}; {IMPURE}.'
+            )
+        scores = front.scores[front.plans.index(plan)]
+        for measure in scorer.pricing(plan.problem).measures:
+            remembered = scores[measure.name]
+            if not measure.same_as and not agree(plain := measure(plan), remembered):
+                raise PluginError(
+                    f'objective "{measure.name}" gave {remembered} and then {plain} for one plan; {IMPURE}.'
+                )
+
+
+def agree(one: float | None, other: float | None) -> bool:
+    """Whether two values are the same but for the order of a sum."""
+    if one is None or other is None:
+        return one is other
+    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9)
+
+
+@cache
+def _versions() -> dict[str, str]:
+    names = ("dsua-opt", "numpy", "numba", "pymoo", "scipy", "highspy")
+    return {name: version(name) for name in names} | {"python": python_version()}

@@ -1,0 +1,182 @@
+"""The second stage of a solve: the fewest units, the unit limit, and plans at each count up to it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..construct.own_ordering import OwnOrdering
+from ..exact.bounds import quick_bounds
+from ..exact.every_plan import every_plan
+from ..model.demand import counted
+from ..model.front import OWN_ORDERING, PAPER_METHODS
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..model.shortfall import NoPlanError
+from ..pricing.pricing import whole_plan
+from ..search.archive import Archive
+from ..search.clock import Clock
+from ..search.seeds import dealt_plans, fewest_dealt, paper_plans, sweep_plans
+from ..search.staffing import PATIENCE, mend, shrink
+from .request import Request
+from .shortage import busiest_words, first_plan
+from .work import TourSet, Work
+
+ARCHIVE_CELLS = 60_000_000  # plans times tours
+SHELF_SIZES = (3, 200)
+SEED_CELLS = 25_000_000  # unit counts times tours
+USUAL_EXTRA, EXTRA_UNITS = 0.12, (5, 100)  # the default limit's share above the fewest units, and its range
+# Shares of the time that remains.
+TRYING_ALL, MENDING, PAPER, SWEEPING, DEALING = 0.5, 0.1, 0.25, 0.4, 0.3
+SHRINKING, SHRINKING_ASIDE, SHRINKING_HARD = 0.3, 0.1, 0.9
+
+
+def default_max_units(problem: Problem, fewest: int) -> int:
+    """The whole fleet or, without one, 12% above the fewest: at least 5 more units and at most 100."""
+    extra = int(np.clip(math.ceil(USUAL_EXTRA * fewest), *EXTRA_UNITS))
+    return len(problem.pool) if problem.fleet else fewest + extra
+
+
+def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
+    """A plan with few units, the paper's plans, the unit limit and the quick bounds."""
+    problem, limit, rng = tour_set.problem, request.max_units, np.random.default_rng(request.seed)
+    if limit is not None and limit < problem.fewest_units <= len(problem.pool):
+        raise NoPlanError(
+            f"a limit of {counted(limit, 'unit')} is too low: {problem.origin} need at least "
+            f"{problem.fewest_units:,}, because {busiest_words(problem)}."
+        )
+    clock.tell("Building seed plans")
+    every = _every_plan(problem, request, clock.part(TRYING_ALL))
+    given = [*tour_set.known, *_mended(tour_set, clock, rng)]
+    first = next(iter([*(every or ()), *given]), None) or first_plan(
+        problem, clock, rng, hopeless=every == []
+    )
+    notes = [tour_set.fallback] if tour_set.fallback else []
+    if first.problem is not problem:
+        notes.append(f"The fleet cannot staff {problem.origin}, so some starts were moved.")
+        problem = first.problem
+    baselines = paper_plans(problem, clock.part(PAPER), request.threads, request.method)
+    notes += _missing_methods(problem, baselines)
+    fewest = min([first, *(every or ()), *given, *baselines.values()], key=lambda plan: plan.units)
+    if request.method not in PAPER_METHODS:
+        fewest = fewest if every else _with_fewer_units(fewest, request, clock, rng)
+        _refuse_above_limit(fewest, limit, proven=bool(every))
+
+    if limit is None and request.extra_units is not None:
+        limit = fewest.units + request.extra_units
+    limit = limit or max([default_max_units(problem, fewest.units), *(plan.units for plan in given)])
+    max_units, seeds = (
+        min(limit, len(problem.pool), len(problem.tours)),
+        [*given, fewest, *baselines.values()],
+    )
+    cells = len(problem.tours) * len(_seeded_counts(problem, fewest.units, max_units, request))
+    work = Work(
+        problem,
+        [plan for plan in seeds if plan.units <= max_units],
+        baselines,
+        Archive(request.scorer, max_units, int(np.clip(ARCHIVE_CELLS // max(cells, 1), *SHELF_SIZES))),
+        quick_bounds(problem, range(problem.fewest_units, max(max_units, *(p.units for p in seeds)) + 1)),
+        notes,
+        complete=bool(every),
+    )
+    work.take(every or ())
+    return work
+
+
+def fill_archive(work: Work, request: Request, clock: Clock) -> None:
+    """Put in the seeds so far and, at each unit count, a time sweep and the tours dealt round-robin."""
+    problem, ordering = work.problem, request.tuning.ordering
+    counts = _seeded_counts(problem, min(plan.units for plan in work.seeds), work.max_units, request)
+    if counts.step > 1:
+        work.notes.append(
+            f"With so many tours and unit counts, the front is sure to have only one count in {counts.step}."
+        )
+    sweeping = clock.part(SWEEPING)
+    if isinstance(ordering, OwnOrdering):
+        if plan := ordering.build(problem, give_up=lambda: sweeping.expired):
+            work.baselines[OWN_ORDERING] = plan
+            work.take([plan])
+        else:
+            why = "its share of the time ran out" if sweeping.expired else "it leaves tours with no unit"
+            work.notes.append(f"There is no plan by the ordering {ordering.name}: {why}.")
+    work.seeds += sweep_plans(problem, counts, ordering, sweeping, request.threads)
+    for plan in (*work.seeds, *dealt_plans(problem, counts, clock.part(DEALING), request.threads)):
+        work.archive.add(plan)
+
+
+def keep_only(work: Work, request: Request) -> None:
+    """For one of the paper's methods, whose plan is the whole front."""
+    method, limit = request.method, request.max_units
+    if (plan := work.baselines.get(method)) is None:
+        raise NoPlanError(f"{method} {_stranded(work.problem)}, but the search can staff them.")
+    if limit is not None and plan.units > limit:
+        raise NoPlanError(
+            f"{method} needs {plan.units:,} units, above the limit of {limit:,}; the search may need fewer."
+        )
+    work.seeds, work.archive = [], Archive(request.scorer, max(work.max_units, plan.units), 1)
+    work.take([plan])
+
+
+def _every_plan(problem: Problem, request: Request, clock: Clock) -> list[Plan] | None:
+    """A user's function can leave plans that no exchange leads to, so on a tiny problem all are tried."""
+    scorer = request.scorer
+    if (
+        not request.assisted
+        or request.generations == 0
+        or not (scorer.pricing(problem).memos or scorer.whole_plan)
+    ):
+        return None
+    return every_plan(problem, scorer, clock)
+
+
+def _mended(tour_set: TourSet, clock: Clock, rng: np.random.Generator) -> list[Plan]:
+    problem = tour_set.problem
+    drafts = (
+        mend(problem, each, len(problem.pool), clock.part(MENDING), rng, PATIENCE) for each in tour_set.drafts
+    )
+    return [plan for each in drafts if (plan := whole_plan(problem, each)) and plan.feasible]
+
+
+def _with_fewer_units(plan: Plan, request: Request, clock: Clock, rng: np.random.Generator) -> Plan:
+    if plan.problem.rules:
+        plan = fewest_dealt(plan.problem, plan.units, clock.part(SHRINKING)) or plan
+    if not request.scorer.besides_units:
+        return shrink(plan, clock.part(SHRINKING_HARD), rng, math.inf if clock.timed else PATIENCE)
+    if request.max_units is not None:
+        patience = math.inf if clock.timed else PATIENCE
+        plan = shrink(plan, clock.part(SHRINKING_HARD), rng, patience, down_to=request.max_units)
+    return shrink(plan, clock.part(SHRINKING if request.scorer.units else SHRINKING_ASIDE), rng)
+
+
+def _refuse_above_limit(fewest: Plan, limit: int | None, *, proven: bool) -> None:
+    if limit is None or fewest.units <= limit:
+        return
+    if proven:
+        raise NoPlanError(
+            f"a limit of {counted(limit, 'unit')} is too low: every plan of {fewest.problem.origin} was "
+            f"tried, and they need {fewest.units:,}."
+        )
+    raise NoPlanError(
+        f"no plan within {counted(limit, 'unit')} was found in the time, though none is proven impossible. "
+        f"The fewest found is {fewest.units:,}, and the bound is {fewest.problem.fewest_units:,}."
+    )
+
+
+def _seeded_counts(problem: Problem, fewest: int, most: int, request: Request) -> range:
+    counts = range(fewest, most + 1) if request.scorer.besides_units else range(fewest, fewest + 1)
+    return counts[:: len(counts) * len(problem.tours) // SEED_CELLS + 1]
+
+
+def _stranded(problem: Problem) -> str:
+    return f"leaves tours with no unit {'under your rules' if problem.rules else 'from this fleet'}"
+
+
+def _missing_methods(problem: Problem, built: dict[str, Plan]) -> Iterator[str]:
+    for name in ("first-fit", "ffl"):
+        if name not in built:
+            in_time = ", in its share of the time" if problem.rules else ""
+            yield f"There is no plan by {name}: it {_stranded(problem)}{in_time}."
+        elif f"{name}-swap" not in built:
+            yield f"There is no plan by {name}-swap: its share of the time ran out."

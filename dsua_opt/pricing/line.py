@@ -1,0 +1,117 @@
+"""The line on which a running kernel asks Python for a part that it does not remember."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels import parts
+from ..kernels.parts import ANSWER, ANSWERED, HALTED, SIZE, SLOTS, TERM, TERM_NUMBER, Ledger
+from ..model.arrays import Floats
+from ..model.problem import Problem
+from .memo import Memo, rule_memos
+
+CALLS_A_LOOK = 16  # calls of a user's function between two looks at the clock
+_Callback = ctypes.CFUNCTYPE(None)
+
+
+def never() -> bool:
+    """For work that is not to be given up."""
+    return False
+
+
+class Term(NamedTuple):
+    """An objective or a rule as the kernels price it. See `kernels.parts`."""
+
+    span: int
+    source: int
+    idle: bool
+    memo: Memo | None
+    fixed: Floats | None = None
+    form: int = parts.LINEAR
+    pivot: float = 0.0
+    slope: float = 1.0
+
+    def record(self) -> tuple[float, ...]:
+        fixed, memo = 0 if self.fixed is None else self.fixed.ctypes.data, self.memo
+        arrays = (memo.unit_words, memo.slot_words, memo.table) if memo else ()
+        stored = (*(each.ctypes.data for each in arrays), memo.shift) if memo else (0, 0, 0, 0)
+        return (self.span, self.source, self.idle, self.form, self.pivot, self.slope, fixed, *stored)
+
+
+def rule_terms(problem: Problem, penalty: float = math.inf, for_each_tour: float = 0.0) -> list[Term]:
+    """The problem's rules. A roster that breaks one costs the `penalty`, and so much more for each tour."""
+    return [
+        Term(parts.WHOLE, parts.MEMO, False, memo, None, parts.BARRIER, for_each_tour, penalty)
+        for memo in rule_memos(problem)
+    ]
+
+
+class Line:
+    """One thread's ledger. Run kernels inside `with line as ledger`, which raises what the user's function
+    raised once they have returned. After `give_up` has said so, nothing more is asked.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        objectives: Sequence[Term],
+        rules: Sequence[Term],
+        give_up: Callable[[], bool] = never,
+    ) -> None:
+        self._terms, room = [*objectives, *rules], len(problem.tours) + 1
+        self._errors: list[BaseException] = []
+        question, memos = np.empty(SLOTS + room, np.int64), [term.memo for term in self._terms]
+        question[HALTED] = 0
+        self._callback = _Callback(_answerer(question, memos, give_up, self._errors)) if any(memos) else None
+        self.ledger = Ledger(
+            np.array([term.record() for term in self._terms], TERM),
+            len(objectives),
+            ctypes.c_void_p.from_buffer(self._callback).value or 0 if self._callback else 0,
+            question,
+            np.zeros(len(problem.tours.locations) + 1, np.int64),
+            np.empty(room, np.int32),
+        )
+
+    @classmethod
+    def for_rules(cls, problem: Problem, give_up: Callable[[], bool] = never) -> Line:
+        return cls(problem, (), rule_terms(problem), give_up)
+
+    @property
+    def halted(self) -> bool:
+        return bool(self.ledger.question[HALTED])
+
+    def __enter__(self) -> Ledger:
+        return self.ledger
+
+    def __exit__(self, *_: object) -> None:
+        if self._errors:
+            raise self._errors.pop()
+
+
+def _answerer(
+    question: np.ndarray,
+    memos: Sequence[Memo | None],
+    give_up: Callable[[], bool],
+    errors: list[BaseException],
+) -> Callable[[], None]:
+    """ctypes would swallow an exception, so it is kept. A question left unanswered halts the kernel."""
+    asked, reply, calls = question.data, question.view(np.float64).data, 0
+    part_of = {number: memo.part for number, memo in enumerate(memos) if memo}
+
+    def answer() -> None:
+        nonlocal calls
+        try:
+            calls += 1
+            if calls % CALLS_A_LOOK or not give_up():
+                term, unit, _, *slots = asked[TERM_NUMBER : SLOTS + asked[SIZE]].tolist()
+                reply[ANSWER] = part_of[term](unit, slots)  # type: ignore[call-overload]
+                asked[ANSWERED] = 1
+        except BaseException as error:
+            errors.append(error)
+
+    return answer

@@ -1,0 +1,214 @@
+"""The compiled moves, as an operator uses them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from enum import IntFlag
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels import exchanges, walks
+from ..kernels.layout import Memory, Records
+from ..model.arrays import Floats, Ints
+from ..model.plan import Plan
+from ..pricing.line import Line
+from ..pricing.workspace import Workspace, idle_units, no_records
+from .aim import Aim
+from .charges import charges_for
+from .effort import effort_for, some_units
+
+HEATS = (0.03, 0.15)  # the range of starting heats, in steps
+FEW_TOURS, FEW_TOURS_HEAT = 40, 8  # so few leave few ways round a barrier, so may get so many times the heat
+NOTICED = 0.4  # a change is noticed at a heat of this share of it
+COLDEST = 5e-4
+SLOWER = 3  # how many times longer a step takes where the estimate does not price everything
+RECORD_LEVELS = 48  # levels, on each side of the plan's, at which a better second objective is noticed
+RECORDS_KEPT = 12
+IDLE_UNITS = 12  # idle units on the bench, where it matters which units serve
+HIRING_CANDIDATES = 300
+TABU_CANDIDATES = 12  # pairs of units priced in each iteration
+
+
+class Shape(IntFlag):
+    """Shapes of exchange between two units, which `|` combines."""
+
+    TAIL = exchanges.TAIL  # all their tours after a cut in time
+    WINDOW = exchanges.WINDOW  # their tours between two cuts
+    RELOCATION = exchanges.RELOCATION  # one gives, and takes nothing
+    SWAP = exchanges.SWAP  # one tour for one
+    ANY = exchanges.EVERY_SHAPE | exchanges.SWAP
+
+
+class Move(NamedTuple):
+    """A change that `plan.moved` takes, and what it adds to the cost that a bench can see."""
+
+    tours: dict[int, int]
+    rise: float
+
+
+class Bench:
+    """Some of a plan's units, whose tours the compiled moves exchange. Every rule holds throughout.
+
+    `units` are the numbers of those to take. By default they are as many as the profile's effort can do
+    justice to, with those in `around` first. A few idle units join them where units differ, and with `hire`.
+    `steps` is the number of pairs of units that each search looks at, and may be changed.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        rng: np.random.Generator,
+        aim: Aim,
+        *,
+        units: Iterable[int] | None = None,
+        around: Iterable[int] = (),
+        hire: bool = False,
+    ) -> None:
+        terrain, problem, effort = aim._terrain, plan.problem, effort_for(plan, aim.profile)
+        pricing = terrain.scorer.pricing(problem)
+        self._plan, self._rng, self._aim, self._terrain = plan, rng, aim, terrain
+        self._charges = charges_for(plan, terrain.scorer, terrain.scales, aim.weights, rng)
+        effort //= SLOWER if self._charges.terms else 1
+        if units is None:
+            rows = some_units(plan, rng, effort, list(around))
+        else:
+            rows = np.intersect1d(np.fromiter(units, np.int64), plan.assignment)
+            if not len(rows):
+                raise ValueError("a bench needs at least one unit that has a tour")
+        if hire or not pricing.alike:
+            idle = idle_units(pricing.kind, plan.assignment, 1 if pricing.alike else IDLE_UNITS, rng)
+            rows = np.concatenate([rows, idle])
+        line = Line(problem, self._charges.terms, pricing.rules, terrain.give_up)
+        self._space = Workspace(
+            problem, plan.assignment, rows, line, self._charges.weights, rng, alike=pricing.alike
+        )
+        self._sizes, self._totals = self._space.state.rosters.size, self._space.state.totals
+        self._first_totals, self._units_elsewhere = (
+            self._totals.copy(),
+            plan.units - np.count_nonzero(self._sizes),
+        )
+        self.steps: int = min(effort, 10 * len(self._space.part) ** 2)
+
+    @property
+    def units(self) -> int:
+        """The units that the whole plan uses, as the bench stands."""
+        return int(self._units_elsewhere + np.count_nonzero(self._sizes))
+
+    @property
+    def level(self) -> float:
+        """The whole plan's level on the aim's trade-off, as the bench stands."""
+        aim, scored = self._aim, self._terrain.scorer.scored(self._plan)
+        name = self._terrain.linear[0]
+        column = self._charges.columns[name]
+        began = float(aim._steps(name, scored.costs, scored.counts))
+        return float(began + self._totals[column] - self._first_totals[column]) / aim._level_width
+
+    def plan(self) -> Plan:
+        """The whole plan, as the bench stands."""
+        return Plan(self._plan.problem, self._space.assignment())
+
+    def anneal(self, shapes: Shape = Shape.ANY) -> list[Plan]:
+        """Anneal at this unit count. Returns the last plan, and then any others worth keeping."""
+        hottest = math.exp(self._rng.uniform(*np.log(HEATS)))
+        if len(self._space.part) < FEW_TOURS:
+            hottest *= FEW_TOURS_HEAT ** self._rng.random()
+        records, coldest = self._records(), min(hottest / 2, self._cold())
+        self._space.run(walks.anneal, records, int(shapes), int(self.steps), hottest, coldest)
+        return [self.plan(), *self._record_plans(records)]
+
+    def quench(self) -> Plan:
+        """Take what gains lie near, with too little heat to lose any."""
+        heat = min(HEATS[0], self._cold())
+        self._space.run(walks.anneal, no_records(), int(Shape.ANY), int(self.steps), heat, heat)
+        return self.plan()
+
+    def walk(self, levels: float) -> list[Plan]:
+        """Go so many levels along the aim's trade-off, or anneal if it has none. Returns as `anneal` does."""
+        if self._aim._second is None:
+            return self.anneal()
+        records, finest = self._records(), self._terrain.scales[self._aim._second].finest
+        self._space.run(walks.trace, records, int(self.steps), float(levels), finest)
+        return [self.plan(), *self._record_plans(records)]
+
+    def tabu(self) -> list[Plan]:
+        """Tabu search with the profile's tenure. Returns the best plan met, and any others worth keeping."""
+        count, records = len(self._space.part), self._records()
+        memory = Memory(np.empty(count, np.int32), np.full(count, -1), np.zeros(count, np.int64))
+        iterations, tenure = int(self.steps) // TABU_CANDIDATES + 1, self._aim.profile.tenure
+        self._space.run(walks.tabu_search, records, memory, iterations, TABU_CANDIDATES, tenure)
+        return [Plan(self._plan.problem, self._space.assignment(memory.best)), *self._record_plans(records)]
+
+    def employ(self) -> bool:
+        """Give an idle unit of the bench the tours that it is most use for, if one more unit is allowed."""
+        idle = np.flatnonzero(self._sizes == 0)
+        if not len(idle) or self.units + 1 not in self._aim.unit_counts:
+            return False
+        return bool(self._space.run(walks.employ, idle, HIRING_CANDIDATES))
+
+    def vacate(self, unit: int) -> bool:
+        """Share a unit's tours among the bench's others. Where that fails, some may still have moved."""
+        return bool(self._space.run(walks.vacate, self._space.units.tolist().index(unit)))
+
+    def scatter(self, count: int) -> list[Move]:
+        """Make up to so many random exchanges. No two touch one unit, so each can be taken or left alone."""
+        space = self._space
+        move_of, rises = np.full(len(space.units), -1), np.zeros(count)
+        before = space.assignment()
+        made, after = space.run(walks.scatter, move_of, rises), space.assignment()
+        moves = [Move({}, rise) for rise in rises[:made].tolist()]
+        for at in np.flatnonzero(before[space.part] != after[space.part]).tolist():
+            tour = int(space.part[at])
+            moves[move_of[space.state.rosters.row_of[at]]].tours[tour] = int(after[tour])
+        return moves
+
+    def joinings(self, period: int) -> tuple[Ints, Floats]:
+        """The bench's units, and what it costs for each (a row) to take over from each (a column) the tours
+        that start in or after a period. The cost is infinite where it may not.
+        """
+        space, rosters = self._space, self._space.state.rosters
+        earlier = self._plan.problem.tours.start[space.part] < period
+        cuts = np.bincount(rosters.row_of[earlier], minlength=len(space.units))
+        costs = np.where(np.eye(len(cuts)), 0.0, np.inf)  # which stands if time runs out
+        space.run(exchanges.price_joinings, cuts, costs)
+        return space.units, costs
+
+    def _cold(self) -> float:
+        """Cold enough to notice the finest change in any objective."""
+        scales = self._terrain.scales
+        changes = (
+            weight * scales[name].finest for name, weight in self._aim.weights.items() if name in scales
+        )
+        return max(COLDEST, NOTICED * min(changes, default=1.0))
+
+    def _records(self) -> Records:
+        """What a plan must beat to be worth keeping, as totals of the bench alone."""
+        aim, shelf = self._aim, self._terrain.shelves.get(self.units)
+        if aim._second is None:
+            return no_records()
+        first, second = (self._charges.columns[name] for name in aim._axes)
+        origin = float(self._totals[first]) - RECORD_LEVELS * aim._level_width
+        lowest = np.full(2 * RECORD_LEVELS + 1 if shelf else 0, np.inf)
+        if shelf:
+            across, along = (self._as_totals(name, shelf.costs, shelf.counts) for name in aim._axes)
+            levels = np.clip(np.rint((across - origin) / aim._level_width), 0, len(lowest)).astype(int)
+            np.minimum.at(lowest, levels[levels < len(lowest)], along[levels < len(lowest)])
+        row_of = np.empty((len(lowest), len(self._space.part)), np.int32)
+        beaten = np.zeros(len(lowest), np.int64)
+        return Records(first, second, origin, aim._level_width, np.minimum.accumulate(lowest), row_of, beaten)
+
+    def _as_totals(self, name: str, costs: Floats, counts: Floats) -> Floats:
+        """The total that the bench would need in an objective's column, for the plan to match each of these."""
+        own, pivot = self._terrain.scorer.scored(self._plan), self._charges.pivots[name]
+        more = self._aim._steps(name, costs, counts, pivot) - self._aim._steps(
+            name, own.costs, own.counts, pivot
+        )
+        return np.asarray(self._first_totals[self._charges.columns[name]] + more)
+
+    def _record_plans(self, records: Records) -> list[Plan]:
+        """A few of the plans that beat a record, with both ends among them."""
+        beaten = np.flatnonzero(records.beaten)
+        if len(beaten) > RECORDS_KEPT:
+            beaten = beaten[np.linspace(0, len(beaten) - 1, RECORDS_KEPT).round().astype(int)]
+        return [Plan(self._plan.problem, self._space.assignment(records.row_of[level])) for level in beaten]

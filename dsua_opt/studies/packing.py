@@ -1,0 +1,50 @@
+"""Jobs as bytes that carry a user's plug-ins, since the user's file may not be where the job runs."""
+
+from __future__ import annotations
+
+import functools
+import io
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import cloudpickle
+
+from ..model.errors import PluginError
+from ..search.plugins import FILE_MODULE
+
+_CACHED = type(functools.cache(len))
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _has_a_home(function: Any) -> bool:
+    """Whether importing its module gives this very function."""
+    found = getattr(sys.modules.get(function.__module__), function.__qualname__, None)
+    return found is function and not function.__module__.startswith((FILE_MODULE, "__main__"))
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, thing: Any) -> Any:
+        """A function under `functools.cache` would be sent as a name, which a worker cannot look up."""
+        if type(thing) is _CACHED and not _has_a_home(thing):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def packed(job: Callable[[], Any]) -> bytes:
+    """What `pickle.loads` turns back into the job."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(FILE_MODULE):
+            cloudpickle.register_pickle_by_value(module)
+    file = io.BytesIO()
+    try:
+        _Pickler(file).dump(job)
+    except Exception as error:
+        raise PluginError(
+            f"a plug-in cannot be sent to the workers ({error}); keep open files and connections out of it, "
+            "or give --workers 1."
+        ) from error
+    return file.getvalue()
