@@ -13,6 +13,7 @@ from ..model.plan import Plan
 from ..model.totals import rounded
 from ..pricing.line import Term
 from ..pricing.pricing import Pricing, kinds_by
+from ..search.clock import Clock
 from .highs import rounded_up
 
 ROUNDING = 1e-9  # of the usual cost, by which a solver's bound may miss what it stands for
@@ -30,7 +31,7 @@ class SummedCost:
     """One priced objective as a sum of costs to be lowered, whatever its direction."""
 
     def __init__(self, pricing: Pricing, at: int) -> None:
-        self.pricing, self.problem = pricing, pricing.problem
+        self.pricing, self.problem, self._at = pricing, pricing.problem, at
         self.measure: Measure = pricing.measures[at]
         self.term: Term = pricing.terms[at]
         self.sign = 1 if self.measure.direction == "min" else -1
@@ -49,11 +50,24 @@ class SummedCost:
         assert self.term.memo is not None
         return groups(kinds_by(self.term.memo.unit_class.copy(), *marks))
 
-    def costs(self, parts: Floats) -> Floats | None:
-        """Parts as costs. None for a mean that leaves some out, which is then no multiple of a sum."""
-        if self.measure.total == "mean" and np.isnan(parts).any():
+    def of_stretches(self, units: Ints | int, stretches: Ints, clock: Clock) -> Floats | None:
+        """The cost of each row of tour numbers to its unit. None if the time runs out, or for a mean that
+        leaves some out, which is then no multiple of a sum.
+        """
+        parts = self.pricing.look_up(
+            self.term, np.broadcast_to(units, len(stretches)), stretches, lambda: clock.expired
+        )
+        if parts is None or clock.expired or (self.measure.total == "mean" and np.isnan(parts).any()):
             return None
         return self.sign * np.nan_to_num(parts)
+
+    def of_rosters(self, plan: Plan, used: Ints, starts: Ints) -> Floats:
+        """What each unit that a plan uses adds to its cost. In the tours by unit, each one's begin at `starts`."""
+        parts = self.sign * np.nan_to_num(self.pricing.tally(plan.assignment[None])[0][0, self._at])
+        if self.measure.per != "unit":
+            return np.asarray(np.add.reduceat(parts[: len(plan.assignment)], starts) + self.fixed[used])
+        idle = self.of_stretches(used, np.empty((len(used), 0), int), Clock()) if self.term.idle else None
+        return np.asarray(parts[used] + self.fixed[used] - (0 if idle is None else idle))
 
     def value(self, cost: float, parts: int, *, whole: bool, usual: float) -> float:
         """The objective's bound, from one on the cost of a plan with so many parts."""

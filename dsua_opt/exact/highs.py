@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Ints
 from ..search.clock import Clock
 
 Matrix = Any  # any of scipy's sparse arrays
@@ -89,6 +89,11 @@ class Program:
 
     def limit_row(self, row: int, low: float, high: float) -> None:
         self._highs.changeRowBounds(row, low, high)
+
+    def limit_columns(self, columns: Ints, low: ArrayLike, high: ArrayLike) -> None:
+        self._highs.changeColsBounds(
+            len(columns), columns, _floats(low, len(columns)), _floats(high, len(columns))
+        )
 
     def set_cost(self, cost: ArrayLike) -> None:
         self._highs.changeColsCost(self.columns, np.arange(self.columns), _floats(cost, self.columns))

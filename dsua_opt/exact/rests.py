@@ -5,11 +5,14 @@ K fewer rests than tours. Columns are priced in as they are needed. Any prices g
 K, so the bounds hold whenever the run stops, and each solution bounds every unit count.
 
 Where units differ, each rest costs the least that any unit could take it for, which still gives a bound.
+
+A cost on whole rosters gets plans, but no bound, from what it adds to two tours beyond each alone.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -22,7 +25,7 @@ from .highs import INFINITY, Program
 from .slots import slots_of
 
 MOST_CELLS, MOST_UNTIMED_CELLS = 20_000_000, 1_000_000  # slots squared, times the classes of unit
-CELLS_A_CHUNK = 500_000
+CELLS_A_CHUNK = 100_000
 COLUMNS_A_SLOT = 3  # priced in at each round
 TOLERANCE = 1e-7
 
@@ -31,13 +34,16 @@ def prove_rests(cost: SummedCost, counts: range, known: Sequence[Plan], clock: C
     """With rules of the user's, plans use only rests that the rules allow to a unit with no other tours.
     Longer rosters may allow others, so the bounds use every rest.
     """
-    proof, table = CostProof(), _rest_costs(cost, clock)
+    proof, provable = CostProof(), cost.measure.per == "rest"
+    table = _rest_costs(cost, clock) if provable or cost.pricing.alike else None
     if table is None:
         return proof
     if cost.problem.rules and (allowed := _allowed_rests(cost, table, clock)) is not None:
         proof.plans = _Flow(cost, allowed, known).solve(counts, clock.part(0.7)).plans
+    if proof.plans and not provable:
+        return proof
     relaxed = _Flow(cost, table, known).solve(counts, clock)
-    return CostProof(proof.plans + relaxed.plans, relaxed.bounds)
+    return CostProof(proof.plans + relaxed.plans, relaxed.bounds if provable else {})
 
 
 def _rest_costs(cost: SummedCost, clock: Clock) -> Floats | None:
@@ -47,20 +53,23 @@ def _rest_costs(cost: SummedCost, clock: Clock) -> Floats | None:
     if count**2 * len(classes) > (MOST_CELLS if clock.timed else MOST_UNTIMED_CELLS):
         return None
     table, stride = np.full((count, count), np.inf), CELLS_A_CHUNK // count + 1
-    for units in classes:
-        fits = (pool.fits[np.unique(pool.kind[units])] != 0).astype(np.float32)
-        for first in range(0, count, stride):
-            rows = slice(first, first + stride)
-            before, after = np.nonzero(
-                (slots.ready[rows, None] <= slots.start) & (fits[:, rows].T @ fits > 0)
-            )
-            stretches = np.column_stack([slots.first[before + first], slots.first[after]])
-            parts = cost.pricing.look_up(
-                cost.term, np.full(len(after), units[0]), stretches, lambda: clock.expired
-            )
-            if parts is None or clock.expired or (costs := cost.costs(parts)) is None:
-                return None
-            table[before + first, after] = np.minimum(table[before + first, after], costs)
+    began, share = clock.elapsed, stride / count / len(classes)
+    for done, (units, first) in enumerate(product(classes, range(0, count, stride))):
+        if done > 1 and (clock.elapsed - began) * (1 / (done * share) - 1) / 2 > clock.remaining:
+            return None  # even though later slots have half as many to follow them
+        fits, rows = (
+            (pool.fits[np.unique(pool.kind[units])] != 0).astype(np.float32),
+            slice(first, first + stride),
+        )
+        before, after = np.nonzero((slots.ready[rows, None] <= slots.start) & (fits[:, rows].T @ fits > 0))
+        costs = cost.of_stretches(units[0], slots.first[np.column_stack([before + first, after])], clock)
+        if costs is None:
+            return None
+        table[before + first, after] = np.minimum(table[before + first, after], costs)
+    if cost.measure.per == "unit":
+        if (alone := cost.of_stretches(0, slots.first[:, None], clock)) is None:
+            return None
+        table -= alone + alone[:, None]
     return table if cost.edition == edition else _rest_costs(cost, clock)
 
 

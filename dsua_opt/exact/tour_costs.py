@@ -80,8 +80,7 @@ def _pools(cost: SummedCost, clock: Clock) -> tuple[list[Ints], Floats] | None:
         return None
     examples = np.array([each[0] for each in classes])
     row, slot = np.nonzero(open_slots(cost.problem, slots)[pool.kind[examples]])
-    parts = cost.pricing.look_up(cost.term, examples[row], slots.first[slot, None], lambda: clock.expired)
-    if parts is None or (costs := cost.costs(parts)) is None:
+    if (costs := cost.of_stretches(examples[row], slots.first[slot, None], clock)) is None:
         return None
     if cost.edition != edition:
         return _pools(cost, clock)

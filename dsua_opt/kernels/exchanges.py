@@ -12,7 +12,18 @@ from typing import Any
 
 from ..model.arrays import Floats, Ints
 from .jit import U, count_bits, helper, hot, inlined, wide
-from .layout import DWELL_COLUMN, FIRST_TERM, PAIRS_COLUMN, Exchange, Lookup, Prices, State
+from .layout import (
+    CHOSEN,
+    DWELL_COLUMN,
+    FIRST_TERM,
+    PAIRS_COLUMN,
+    SORTS,
+    TRIED,
+    Exchange,
+    Lookup,
+    Prices,
+    State,
+)
 from .parts import HALTED, Ledger, count_pairs, is_barred, price, sum_dwells
 from .rosters import Timetable
 
@@ -21,6 +32,7 @@ EVERY_SHAPE = TAIL | WINDOW | RELOCATION
 ANY_CHANGE = 9  # in place of a change in the units used
 LONGEST_WINDOW = 3  # in stretches between cuts
 MOST_CUTS = 12  # of two long rosters, only so many in a row are looked at
+TINY_DWELL = 1e-4  # the estimate's rounding error is less
 NEVER = 2**31 - 1
 
 
@@ -198,10 +210,8 @@ def _dwell(before: Any, after: Any) -> float:
 
 
 @inlined
-def _estimate(
-    on_pairs: float, on_dwell: float, state: State, move: Exchange, given: Any, taken: Any
-) -> float:
-    """The change in the cost of pairs and dwell, in constant time. Shared bits can hide a pair."""
+def _estimate(state: State, move: Exchange, given: Any, taken: Any) -> tuple[int, float]:
+    """The change in pairs and in the sum of dwells, in constant time. Shared bits can hide a pair."""
     a0, a1 = state.gaps[U(move.a), U(move.a_from)], state.gaps[U(move.a), U(move.a_to)]
     b0, b1 = state.gaps[U(move.b), U(move.b_from)], state.gaps[U(move.b), U(move.b_to)]
     ours, theirs = a0["before"] | a1["after"], b0["before"] | b1["after"]
@@ -211,7 +221,29 @@ def _estimate(
     a_here, b_here = _dwell(a0, a0) + _dwell(a1, a1), _dwell(b0, b0) + _dwell(b1, b1)
     dwell = a_there - a_here if given else _dwell(b0, b1) - _dwell(a0, a0)
     dwell += b_there - b_here if taken else _dwell(a0, a1) - _dwell(b0, b0)
-    return float(on_pairs * pairs - on_dwell * dwell)
+    return pairs, dwell
+
+
+@inlined
+def _sort_of(pairs: int, dwell: float) -> int:
+    """One of SORTS, by what an exchange does to pairs and dwell."""
+    return 3 * (min(max(pairs, -1), 3) + 1) + (dwell > -TINY_DWELL) + (dwell > TINY_DWELL)
+
+
+@inlined
+def _is_worth_trying(state: State, sort: int) -> bool:
+    """Pricing terms is slow, and most exchanges are hopeless. So a sort that is chosen less often than the
+    rest is tried less often, by the square root of how much less. The last row of the odds is for all sorts.
+    """
+    own, every, chance = state.odds[U(sort)], state.odds[SORTS], draw(state, 1024) / 1024
+    return bool(chance * chance * every[CHOSEN] * own[TRIED] <= own[CHOSEN] * every[TRIED])
+
+
+@inlined
+def _count(state: State, sort: int, chosen: bool) -> None:
+    for row in (sort, SORTS):
+        state.odds[U(row), TRIED] += 1
+        state.odds[U(row), CHOSEN] += chosen
 
 
 @helper
@@ -252,7 +284,8 @@ def choose(
                 move = Exchange(a, wide(0), i, b, wide(0), j)
             noise_at = (noise_at + 1) & (len(look.noise) - 1)
             luck = heat * look.noise[U(noise_at)]
-            rise = _estimate(on_pairs, on_dwell, state, move, given, taken) if prices.estimable else math.nan
+            pairs, dwell = _estimate(state, move, given, taken)
+            rise = on_pairs * pairs - on_dwell * dwell if prices.estimable else math.nan
             if rise - room - luck >= bar:
                 continue
             gives, takes = move.a_to - move.a_from, move.b_to - move.b_from
@@ -260,7 +293,11 @@ def choose(
             used = (a_size + takes > gives) + (b_size + gives > takes) - (a_size > 0) - (b_size > 0)
             if shape & shapes and (used == more_units or more_units == ANY_CHANGE):
                 if not estimate_suffices:
+                    sort = _sort_of(pairs, dwell)
+                    if ledger.first_rule and not _is_worth_trying(state, sort):
+                        continue
                     rise = _try(table, ledger, prices, state, move, rise, room, bar + luck)
+                    _count(state, sort, rise - luck < bar)
                 if rise - luck < bar:
                     chosen, chosen_rise, bar = move, rise, rise - luck
     return chosen, chosen_rise

@@ -13,6 +13,8 @@ from .rosters import Rosters
 # pairs, and the negative of its sum of dwells. The ledger's terms follow. Lower is better in all.
 PAIRS_COLUMN, DWELL_COLUMN, FIRST_TERM = range(3)
 
+SORTS, TRIED, CHOSEN = 15, 0, 1  # the sorts of exchange, and the columns of `State.odds`
+
 # A gap is the place before a roster's k-th tour, or after its last.
 GAP = np.dtype(
     [
@@ -63,6 +65,7 @@ class State(NamedTuple):
     between: Ints  # and the locations that each has from one cut to the next
     trial: Ints  # the two rosters that the exchange under trial would give, one in each half
     trial_figures: Floats
+    odds: Floats  # by sort, from 1: the exchanges whose terms were priced, and those that were then chosen
     random: Ints  # the state of the generator
 
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from ..exact.cost_proof import CostProof, SummedCost
 from ..exact.proofs import Prover
@@ -18,31 +16,37 @@ from ..model.errors import InputError
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..search.clock import Clock
-from ..search.scoring import LINEAR_TOTALS, Scorer, cost_of
+from ..search.scoring import LINEAR_TOTALS, Scorer
 from .request import EXACT_SECONDS, Request
 from .work import Work
 
-ASIDE_SHARE = 0.9  # of the search's time, by which all that runs beside it must end
-COSTS_SHARE = 0.7  # of that, for the user's costs
-POLISH_AFTER, POLISH_SHARE, POLISH_SECONDS = 0.25, 0.8, 3  # the last is the least time worth starting in
 EVERY_PLAN = "Every plan of these tours was tried."
 
 
 class Finding(NamedTuple):
-    """Plans from an exact method, and how it tightens any bounds."""
+    """Plans from an exact method, and how it tightens the bounds if it does."""
 
     plans: list[Plan]
-    tighten: Callable[[Bounds], Bounds]
+    tighten: Callable[[Bounds], Bounds] | None = None
+
+    def apply(self, work: Work) -> None:
+        work.bounds = self.tighten(work.bounds) if self.tighten else work.bounds
+        work.take(self.plans)
 
 
-def provable_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
-    """The objectives that are sums or means over tours or rests, and have no bounds of their own."""
+def summed_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
+    """The objectives that are sums or means of parts, but for those with exact methods of their own."""
     pricing = scorer.pricing(problem)
     return [
         SummedCost(pricing, at)
         for at, measure in enumerate(pricing.measures)
-        if measure.per != "unit" and measure.total in LINEAR_TOTALS and not measure.same_as
+        if measure.total in LINEAR_TOTALS and not measure.same_as
     ]
+
+
+def provable_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
+    """Those of them that are over tours or rests."""
+    return [cost for cost in summed_costs(problem, scorer) if cost.measure.per != "unit"]
 
 
 def refuse_what_cannot_be_proven(problem: Problem, request: Request) -> None:
@@ -63,11 +67,11 @@ def prove_front(work: Work, request: Request, clock: Clock) -> None:
     )
     for at, cost in enumerate(costs):
         clock.tell(f"Proving the best {cost.measure.name}")
-        _take(work, _cost_job(work, cost)(clock.part(1 / (len(costs) + usual - at))))
+        cost_job(work, cost)(clock.part(1 / (len(costs) + usual - at))).apply(work)
     if usual:
         prover = Prover(work.problem, work.archive.plans(), work.bounds)
         prover.run(clock)
-        _take(work, _of_prover(prover))
+        of_prover(prover).apply(work)
         work.seeds += [plan for plan in work.archive.plans() if work.bounds.gap(plan).proven]
 
 
@@ -82,12 +86,20 @@ def is_settled(work: Work) -> bool:
         if (bounds := work.bounds.objectives.get(objective.name)) is None:
             return False
         at = scorer.objectives.index(objective)
-        for units, bound in bounds.items():
+        for units in bounds:
             most = units if scorer.units or units == work.bounds.units else work.max_units
             best = min(shelf.costs[:, at].min() for count, shelf in shelves.items() if count <= most)
-            if best > cost_of(objective, bound) and objective_gap(best, cost_of(objective, bound)).gap != 0:
+            if not meets_bound(work, objective.name, units, best):
                 return False
     return True
+
+
+def meets_bound(work: Work, name: str, units: int, cost: float) -> bool:
+    """Whether no plan with so many units has a lower cost than this in an objective."""
+    if (bound := work.bounds.objectives.get(name, {}).get(units)) is None:
+        return False
+    least = bound if work.archive.scorer.directions[name] == "min" else -bound
+    return cost <= least or objective_gap(cost, least).gap == 0
 
 
 def bounds_of(work: Work) -> Bounds:
@@ -107,63 +119,12 @@ def bounds_of(work: Work) -> Bounds:
     return bounds if work.problem.current is None else replace(bounds, objectives={})
 
 
-class Assistant:
-    """Exact methods beside the search, one at a time on a thread of their own.
-
-    With no time limit the result must repeat, so those on the user's costs run first, and no others.
-    """
-
-    def __init__(self, work: Work, request: Request, clock: Clock) -> None:
-        self._work, self._clock, self._aside = work, clock, clock.part(ASIDE_SHARE)
-        self._thread, self._pending = ThreadPoolExecutor(1), list[Future[Finding]]()
-        wanted = request.assisted and request.generations != 0 and not work.complete
-        self._costs = provable_costs(work.problem, request.scorer) if wanted else []
-        polishing = wanted and request.method == "search" and clock.timed and clock.remaining > POLISH_SECONDS
-        holds = request.scorer.pairs and work.problem.pool.interchangeable and not work.problem.rules
-        self._polish_due = clock.elapsed + POLISH_AFTER * clock.remaining if polishing and holds else math.inf
-
-    def __enter__(self) -> Self:
-        for at, cost in enumerate(self._costs):
-            job = _cost_job(self._work, cost)
-            if self._clock.timed:
-                self._start(job, COSTS_SHARE / (len(self._costs) - at))
-            else:
-                _take(self._work, job(self._clock))
-        return self
-
-    def __exit__(self, failure: object, *_: object) -> None:
-        self._aside.cancel()
-        self._thread.shutdown()
-        if failure is None:
-            self._take_finished()
-
-    def check_in(self) -> None:
-        """Between generations: take what has been found, and start what is due."""
-        self._take_finished()
-        if self._clock.elapsed > self._polish_due and not self._pending:
-            shelves, self._polish_due = self._work.archive.shelves, math.inf
-            prover = Prover(self._work.problem, list(shelves[min(shelves)].plans), self._work.bounds)
-            self._start(lambda clock: _of_prover(prover.polish(clock)), POLISH_SHARE)
-
-    def _start(self, job: Callable[[Clock], Finding], share: float) -> None:
-        self._pending.append(self._thread.submit(lambda: job(self._aside.part(share))))
-
-    def _take_finished(self) -> None:
-        while self._pending and self._pending[0].done():
-            _take(self._work, self._pending.pop(0).result())
-
-
-def _take(work: Work, finding: Finding) -> None:
-    work.bounds = finding.tighten(work.bounds)
-    work.take(finding.plans)
-
-
-def _of_prover(prover: Prover) -> Finding:
+def of_prover(prover: Prover) -> Finding:
     return Finding(prover.plans, lambda bounds: replace(prover.bounds, objectives=bounds.objectives))
 
 
-def _cost_job(work: Work, cost: SummedCost) -> Callable[[Clock], Finding]:
-    """The proof for one cost, from the archive as it stands now."""
+def cost_job(work: Work, cost: SummedCost) -> Callable[[Clock], Finding]:
+    """The exact method for one cost, from the archive as it stands now."""
     counts, shelves = range(work.problem.fewest_units, work.max_units + 1), work.archive.shelves
     known = [shelves[units].plans[0] for units in (min(shelves), max(shelves))]
 

@@ -3,27 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 from ..search.breeding import Breeder
 from ..search.clock import Clock
-from .proving import Assistant, is_settled
+from .assisting import Assistant
+from .proving import is_settled
 from .request import Request
 from .work import Work
-
-if TYPE_CHECKING:
-    from ..search.evolution import PlanProblem
 
 STALL = 40  # generations without progress that end a search for which no limit was given
 
 
-def pymoo_problem_of(work: Work, request: Request, clock: Clock) -> PlanProblem:
-    from ..search.evolution import PlanProblem
-
+def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
     unlike = [*work.baselines.values(), *work.seeds[:: len(work.seeds) // 2 + 1]]
-    breeder = Breeder(work.archive, unlike, request.variation, request.tuning, clock, request.threads)
-    work.stats = breeder.stats
-    return PlanProblem(breeder)
+    return Breeder(work.archive, unlike, request.variation, request.tuning, clock, request.threads)
 
 
 def search(work: Work, request: Request, clock: Clock) -> None:
@@ -31,14 +24,14 @@ def search(work: Work, request: Request, clock: Clock) -> None:
     from ..search.evolution import evolve
 
     may_stall = request.generations is None and (request.time_limit is None or request.method == "exact")
-    problem = pymoo_problem_of(work, request, clock)
+    breeder = breeder_of(work, request, clock)
     steps = evolve(
-        problem, request.algorithm, request.seed, request.generations, STALL if may_stall else math.inf
+        breeder, request.algorithm, request.seed, request.generations, STALL if may_stall else math.inf
     )
-    with Assistant(work, request, clock) as assistant:
-        for work.generations in steps:
-            assistant.check_in()
-            if clock.expired or work.generations == request.generations or is_settled(work):
+    with Assistant(work, request, breeder, clock):
+        for generation in steps:
+            work.generations, work.stats = generation, breeder.stats
+            if clock.expired or generation == request.generations or is_settled(work):
                 break
-            done = work.generations / request.generations if request.generations else None
+            done = generation / request.generations if request.generations else None
             clock.tell("Searching", done=done, plans=len(work.archive))

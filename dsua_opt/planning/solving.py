@@ -22,7 +22,7 @@ from .fronts import finishing_seconds, front_of
 from .inputs import as_plan, problem_of
 from .proving import prove_front, refuse_what_cannot_be_proven
 from .request import Request
-from .searching import pymoo_problem_of, search
+from .searching import breeder_of, search
 from .seeding import default_max_units, fill_archive, first_plans, keep_only
 from .tour_sets import choose_tours, quick_saving, with_starts
 from .work import Choice, TourSet, Work
@@ -163,7 +163,9 @@ def pymoo_problem(
     rules: RulesLike = None,
 ) -> PlanProblem:
     """The search's pymoo problem, seeded and ready for `minimize(problem, NSGA2(**problem.components()))`."""
+    from ..search.evolution import PlanProblem
+
     request, clock = Request(objectives=objectives, operators=operators, max_units=max_units), Clock()
     work = first_plans(TourSet(problem_of(demand, policy, tours, fleet, rules)), request, clock)
     fill_archive(work, request, clock)
-    return pymoo_problem_of(work, request, clock)
+    return PlanProblem(breeder_of(work, request, clock))

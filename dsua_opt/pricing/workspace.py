@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels import exchanges
-from ..kernels.layout import FIRST_TERM, GAP, PAIRS_COLUMN, Lookup, Prices, Records, State
+from ..kernels.layout import FIRST_TERM, GAP, PAIRS_COLUMN, SORTS, Lookup, Prices, Records, State
 from ..kernels.rosters import rosters_of, timetable_of
 from ..model.arrays import Floats, Ints
 from ..model.problem import Problem
@@ -51,6 +51,7 @@ class Workspace:
             np.zeros((2 * width, 2), np.uint64),
             np.zeros(2 * width, np.int32),
             np.zeros((2, columns)),
+            np.ones((SORTS + 1, 2)),
             rng.integers(1 << 63, size=1, dtype=np.uint64),
         )
         self.prices = Prices(

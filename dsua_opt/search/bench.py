@@ -23,6 +23,7 @@ HEATS = (0.03, 0.15)  # the range of starting heats, in steps
 FEW_TOURS, FEW_TOURS_HEAT = 40, 8  # so few leave few ways round a barrier, so may get so many times the heat
 NOTICED = 0.4  # a change is noticed at a heat of this share of it
 COLDEST = 5e-4
+COLDER = 0.25  # for terms, whose finest change is only an estimate
 SLOWER = 3  # how many times longer a step takes where the estimate does not price everything
 RECORD_LEVELS = 48  # levels, on each side of the plan's, at which a better second objective is noticed
 RECORDS_KEPT = 12
@@ -115,6 +116,7 @@ class Bench:
         if len(self._space.part) < FEW_TOURS:
             hottest *= FEW_TOURS_HEAT ** self._rng.random()
         records, coldest = self._records(), min(hottest / 2, self._cold())
+        coldest *= COLDER if self._charges.terms else 1
         self._space.run(walks.anneal, records, int(shapes), int(self.steps), hottest, coldest)
         return [self.plan(), *self._record_plans(records)]
 

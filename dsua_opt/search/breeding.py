@@ -6,7 +6,8 @@ depend on the number of threads.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ ASIDE = 0.1  # the same share where the units are not an objective
 OFF_THE_FRONT = 0.2  # the share that is drawn from all unit counts, and not only those of the front
 GOLDEN = 0.6180339887498949  # steps of this size visit the unit counts more evenly than random ones
 SMALLEST_BROOD = 4
+RECENT_PLANS, RECENT_CELLS = 400, 5_000_000  # children kept for others to use, and times their tours
 
 
 class _Task(NamedTuple):
@@ -39,7 +41,10 @@ class _Task(NamedTuple):
 
 
 class Breeder:
-    """Makes children, feeds the archive, and keeps statistics on the operators."""
+    """Makes children, feeds the archive, and keeps statistics on the operators.
+
+    `recent` has the latest children, good or bad, and `between_broods` is called when the archive is at rest.
+    """
 
     def __init__(
         self,
@@ -59,6 +64,8 @@ class Breeder:
         )
         shares = np.array([profile.shares.get(name_of(each)) or OTHER_SHARE for each in operators], float)
         self._shares = shares / shares.sum()
+        self.recent: deque[Plan] = deque(maxlen=min(RECENT_PLANS, RECENT_CELLS // len(problem.tours)))
+        self.between_broods: Callable[[], None] = lambda: None
         self.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in operators}
 
     def terrain(self) -> tuple[Terrain, int]:
@@ -79,6 +86,7 @@ class Breeder:
             terrain, front_size = self.terrain()
             brood = parents[len(children) :][: max(SMALLEST_BROOD, front_size)]
             children += self._raise([self._task(parent, terrain, rng) for parent in brood])
+            self.between_broods()
         return children
 
     def _raise(self, tasks: list[_Task]) -> list[Plan]:
@@ -90,6 +98,7 @@ class Breeder:
         for at, task in enumerate(tasks):
             plans, seconds = results[at]
             if plans:
+                self.recent.append(plans[0])
                 improved = sum(self.archive.add(plan) for plan in plans) > 0
                 calls, improvements, total = self.stats[name := name_of(task.operator)]
                 self.stats[name] = OperatorStats(calls + 1, improvements + improved, total + seconds)

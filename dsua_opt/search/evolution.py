@@ -91,18 +91,18 @@ class _Variation(Mutation):  # type: ignore[misc]
 
 
 def evolve(
-    problem: PlanProblem, algorithm: object, seed: int, generations: int | None, patience: float
+    breeder: Breeder, algorithm: object, seed: int, generations: int | None, patience: float
 ) -> Iterator[int]:
     """Yield the generations done, and go on when asked, until `patience` of them add nothing to the archive.
 
     The algorithm is NSGA-II unless one is given. `generations` is how many are planned, if that is known.
     """
-    chosen = NSGA2(pop_size=POPULATION) if algorithm is None else algorithm
+    problem, chosen = PlanProblem(breeder), NSGA2(pop_size=POPULATION) if algorithm is None else algorithm
     running, gains, last_gain = prepared(chosen, problem, problem.components(), seed, generations), 0, 0
     while True:
         running.next()
         generation = running.n_gen - 2
-        if (now := sum(each.improvements for each in problem._breeder.stats.values())) > gains:
+        if (now := sum(each.improvements for each in breeder.stats.values())) > gains:
             gains, last_gain = now, generation
         yield generation
         if generation - last_gain >= patience:

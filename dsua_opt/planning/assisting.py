@@ -1,0 +1,126 @@
+"""Exact methods beside the search, where they are quick."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import cycle
+from typing import Self
+
+from ..exact.cost_proof import SummedCost, ends_first
+from ..exact.proofs import Prover
+from ..exact.roster_pool import RosterPool
+from ..model.plan import Plan
+from ..search.breeding import Breeder
+from ..search.clock import Clock
+from .proving import Finding, cost_job, meets_bound, of_prover, summed_costs
+from .request import Request
+from .work import Work
+
+ASIDE_SHARE = 0.95  # of the search's time, by which all that runs beside it must end
+COSTS_SHARE = 0.7  # of what remains of that, for the user's costs
+POLISH_AFTER, POLISH_SHARE, POLISH_SECONDS = 0.25, 0.75, 3  # the last is the least time worth starting in
+POOL_SHARE = 0.4
+POOL_PAUSE = 2  # after a look at the pool that finds nothing, wait so many times as long as it took
+POOL_CHILDREN = 24  # new plans that are worth another look at the pool
+UNTIMED_POOL_CHILDREN, UNTIMED_POOL_SLOTS = 128, 500
+POOL_COUNTS = 4  # unit counts at each look
+
+
+class Assistant:
+    """Proofs for the user's costs, the polish of pairs and dwell, and the pool of rosters.
+
+    They take turns on a thread of their own. With no time limit the result must repeat, so they run between
+    broods, and only on small problems.
+    """
+
+    def __init__(self, work: Work, request: Request, breeder: Breeder, clock: Clock) -> None:
+        self._work, self._breeder, self._clock, self._aside = work, breeder, clock, clock.part(ASIDE_SHARE)
+        self._thread, self._pending = ThreadPoolExecutor(1), list[Future[Finding]]()
+        problem, scorer = work.problem, request.scorer
+        wanted = request.assisted and request.generations != 0 and not work.complete
+        self._costs = summed_costs(problem, scorer) if wanted else []
+        pooling = clock.timed or len(problem.tours.slot_tours) <= UNTIMED_POOL_SLOTS
+        self._turns = cycle([_Pooling(work, cost) for cost in self._costs] if pooling else [])
+        polishing = wanted and request.method == "search" and clock.timed and clock.remaining > POLISH_SECONDS
+        holds = scorer.pairs and problem.pool.interchangeable and not problem.rules
+        self._polish_due = clock.elapsed + POLISH_AFTER * clock.remaining if polishing and holds else math.inf
+
+    def __enter__(self) -> Self:
+        for at, cost in enumerate(self._costs):
+            self._start(cost_job(self._work, cost), COSTS_SHARE / (len(self._costs) - at))
+        self._breeder.between_broods = self._check_in
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        self._aside.cancel()
+        self._thread.shutdown()
+        if failure is None:
+            self._take_finished()
+
+    def _check_in(self) -> None:
+        """Take what has been found, and start what is due."""
+        self._take_finished()
+        if self._pending or self._aside.expired:
+            return
+        work, children = self._work, self._breeder.recent
+        if self._clock.elapsed > self._polish_due:
+            shelves, self._polish_due = work.archive.shelves, math.inf
+            prover = Prover(work.problem, list(shelves[min(shelves)].plans), work.bounds)
+            self._start(lambda clock: of_prover(prover.polish(clock)), POLISH_SHARE)
+        elif len(children) >= (POOL_CHILDREN if self._clock.timed else UNTIMED_POOL_CHILDREN):
+            pooling = next(self._turns, None)
+            if pooling and pooling.due <= self._clock.elapsed:
+                if job := pooling.job(list(children)):
+                    self._start(job, POOL_SHARE)
+                children.clear()
+
+    def _start(self, job: Callable[[Clock], Finding], share: float) -> None:
+        if self._clock.timed:
+            self._pending.append(self._thread.submit(lambda: job(self._aside.part(share))))
+        else:
+            job(self._clock).apply(self._work)
+
+    def _take_finished(self) -> None:
+        while self._pending and self._pending[0].done():
+            self._pending.pop(0).result().apply(self._work)
+
+
+class _Pooling:
+    """One cost's pool of rosters, and the unit counts that it visits."""
+
+    def __init__(self, work: Work, cost: SummedCost) -> None:
+        self._work, self._cost, self._pool = work, cost, RosterPool(cost)
+        self.due = 0.0
+        self._counts = cycle(ends_first(range(work.problem.fewest_units, work.max_units + 1)))
+
+    def job(self, children: list[Plan]) -> Callable[[Clock], Finding] | None:
+        """Add the children's rosters, and look for a better end of the front at a few unit counts."""
+        if self._pool.kinds is not self._cost.pricing.kind:  # units that seemed alike are not
+            self._pool = RosterPool(self._cost)
+        pool, plans = self._pool, list(dict.fromkeys(self._open_ends()))
+
+        def job(clock: Clock) -> Finding:
+            began = clock.elapsed
+            pool.add(children, clock)
+            better = [found for plan in plans if not clock.expired and (found := pool.best(plan, clock))]
+            if clock.timed and not better:
+                self.due = clock.elapsed + POOL_PAUSE * (clock.elapsed - began)
+            return Finding(better)
+
+        return job if plans else None
+
+    def _open_ends(self) -> Iterator[Plan]:
+        """The best plan in the cost and then the best at some unit counts, unless a bound shows that it is."""
+        archive, name = self._work.archive, self._cost.measure.name
+        at = list(archive.scorer.directions).index(name)
+        ends = {
+            units: shelf.plans[shelf.costs[:, at].argmin()]
+            for units, shelf in sorted(archive.shelves.items())
+        }
+        best = min(ends, key=lambda units: archive.scorer.costs(ends[units])[at])
+        others = [next(self._counts) for _ in range(POOL_COUNTS)] if archive.scorer.units else []
+        for units in (best, *(each for each in others if each < best and each in ends)):
+            if not meets_bound(self._work, name, units, archive.scorer.costs(ends[units])[at]):
+                yield ends[units]
