@@ -42,6 +42,7 @@ def with_a_unit_fewer(plan: Plan, rng: np.random.Generator, aim: Aim) -> Plan | 
     if bench.vacate(int(plan.assignment[draft.argmin()])):
         return bench.plan()
     repair = Repair(problem, draft, plan.units - 1)
-    effort = min(_REPAIR_EFFORT * aim.profile.effort, _REPAIR_A_PAIR * len(draft) ** 2)
-    repair.run(effort, rng, lambda: aim.expired)
+    repair.run(
+        min(_REPAIR_EFFORT * aim.profile.effort, _REPAIR_A_PAIR * len(draft) ** 2), rng, lambda: aim.expired
+    )
     return None if repair.loss else Plan(problem, repair.best)

@@ -18,12 +18,12 @@ from statistics import fmean, median, stdev
 
 import moocore
 import numpy as np
-from common import CASES_HELP, EXAMPLES, RESULTS, Notes, read_case, read_cases, warm_up
+from common import CASES_HELP, EXAMPLES, RESULTS, Notes, behind, points_of, read_case, read_cases, warm_up
 from peers import METHODS, Trail, problem_of
 
 from dsua_opt import Profile, solve
 from dsua_opt.construct.ordering import FIRST_FIT
-from dsua_opt.model.front import PAPER_METHODS
+from dsua_opt.model.run import PAPER_METHODS
 from dsua_opt.studies import uneven_surge
 
 # The command, which then reports its own peak memory (on Linux).
@@ -104,21 +104,14 @@ def operators(texts: list[str], args: argparse.Namespace) -> None:
     for case in read_cases(texts):
         fronts = {
             name: [
-                np.array(
-                    [
-                        (p.units, p.locations_per_unit, -p.average_dwell)
-                        for p in solve(
-                            case.demand, case.policy, profile=mix, time_limit=args.short, seed=seed
-                        )
-                    ]
-                )
+                points_of(solve(case.demand, case.policy, profile=mix, time_limit=args.short, seed=seed))
                 for seed in range(1, args.seeds + 1)
             ]
             for name, mix in mixes.items()
         }
         best = moocore.filter_dominated(np.vstack([front for runs in fronts.values() for front in runs]))
         for name, runs in fronts.items():
-            trailing[name].append([_trailing(front, best) for front in runs])
+            trailing[name].append([behind(front, best) for front in runs])
     notes.say(
         f"Percent behind the best plans of all runs; {args.short:g} s, {args.seeds} seeds, "
         f"{len(texts)} cases."
@@ -135,14 +128,6 @@ def operators(texts: list[str], args: argparse.Namespace) -> None:
             ]
         )
     notes.table(["Mix", "Mean ± s.d. over seeds", "Worst", "At the fewest units and pairs"], rows)
-
-
-def _trailing(front: np.ndarray, best: np.ndarray) -> tuple[float, float, float]:
-    gaps = []
-    for units, locations, dwell in sorted(best.tolist()):
-        within = front[front[:, 0] <= units]
-        gaps.append(100 * max(0, np.maximum(within[:, 1] / locations, dwell / within[:, 2]).min() - 1))
-    return fmean(gaps), max(gaps), gaps[0]
 
 
 def scale(_: list[str], args: argparse.Namespace) -> None:

@@ -6,9 +6,12 @@ import os
 import platform
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
-from dsua_opt import Demand, Policy, read_demand, solve
+import numpy as np
+
+from dsua_opt import Demand, Front, Policy, read_demand, solve
 
 RESULTS = Path(__file__).with_name("results")
 EXAMPLES = Path(__file__).parents[1] / "dsua_opt" / "examples"
@@ -33,6 +36,20 @@ def read_cases(texts: Sequence[str]) -> list[Case]:
 def warm_up() -> None:
     """Compile or load every kernel, so that no measurement pays for it."""
     solve(EXAMPLES / "toy.csv", Policy(2, 1), generations=2)
+
+
+def points_of(front: Front) -> np.ndarray:
+    """Each plan's units, locations per unit and negative dwell."""
+    return np.array([(plan.units, plan.locations_per_unit, -plan.average_dwell) for plan in front])
+
+
+def behind(front: np.ndarray, best: np.ndarray) -> tuple[float, float, float]:
+    """The percent by which a front trails the best points: on average, at worst, and at the first."""
+    gaps = []
+    for units, locations, dwell in sorted(best.tolist()):
+        within = front[front[:, 0] <= units]
+        gaps.append(100 * max(0, np.maximum(within[:, 1] / locations, dwell / within[:, 2]).min() - 1))
+    return fmean(gaps), max(gaps), gaps[0]
 
 
 class Notes:

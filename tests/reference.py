@@ -1,8 +1,11 @@
 """Plain second implementations, which share no logic with the code under test."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, pairwise
+from statistics import fmean, pstdev
+from zlib import crc32
 
 # (units, pairs, average dwell) of the toy with tours of 2 and a dwell of 1, by enumeration.
 TOY_FRONT = [
@@ -36,8 +39,32 @@ def keeps_rules(rosters, problem):
             tour.unit in ("", name) and may_take(units[name], tour, problem.tours.calendar) for tour in tours
         )
         and not any(clash(a, b, problem.policy.dwell) for a, b in combinations(tours, 2))
+        and all(rule(units[name], as_rules_see(tours)) for rule in problem.rules if tours)
         for name, tours in rosters.items()
     )
+
+
+def as_rules_see(tours):
+    return sorted((tour._replace(unit="") for tour in tours), key=lambda tour: tour.start)
+
+
+def dice(*things, sides=10):
+    """An entry of a random table."""
+    return crc32(repr(things).encode()) % sides
+
+
+def value(measure, rosters, problem):
+    """An objective of tours, rests or units, for tours by unit name."""
+    parts, fixed = [], 0
+    for unit in problem.fleet or [unit for unit in problem.pool.units if unit.name in rosters]:
+        tours = as_rules_see(rosters.get(unit.name, ()))
+        stretches = {"tour": zip(tours), "rest": pairwise(tours), "unit": [[tours]]}[measure.per]
+        parts += [measure.function(unit, *stretch) for stretch in stretches]
+        fixed += measure.fixed(unit) if measure.fixed and tours else 0
+    parts = [part for part in parts if part is not None]
+    if measure.total == "sum":
+        return sum(parts) + fixed
+    return {"mean": fmean, "min": min, "max": max, "spread": pstdev}[measure.total](parts) if parts else None
 
 
 def unmet(tours, demand, handover=0, since=None):
@@ -108,16 +135,17 @@ def pareto(points):
 
 
 def staffings(problem):
-    """Every feasible way to give the tours to a fleet, as rosters by name."""
-    tours = list(problem.tours)
+    """Every feasible way to give the tours to a fleet, or to units with no names, as rosters by name."""
+    tours, lax = list(problem.tours), replace(problem, rules=())
 
     def extend(rosters, at):
         if at == len(tours):
-            yield rosters
+            if keeps_rules(rosters, problem):
+                yield rosters
             return
-        for unit in problem.fleet:
+        for unit in problem.fleet or problem.pool.units[: len(rosters) + 1]:
             roster = [*rosters.get(unit.name, ()), tours[at]]
-            if keeps_rules({unit.name: roster}, problem):
+            if keeps_rules({unit.name: roster}, lax):
                 yield from extend(rosters | {unit.name: roster}, at + 1)
 
     return extend({}, 0)

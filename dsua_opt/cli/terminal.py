@@ -30,7 +30,8 @@ def complain(message: str) -> None:
 
 class Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print("Warning: " * (record.levelno >= logging.WARNING) + _safe(record.getMessage()), file=sys.stderr)
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + _safe(record.getMessage()), file=sys.stderr)
 
 
 def say_table(columns: Sequence[str], *sections: Iterable[Sequence[str]]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernels import walks
 from ..kernels.exchanges import EVERY_SHAPE
-from ..kernels.layout import FIRST_TERM
+from ..kernels.layout import FIRST_TERM, Course
 from ..kernels.rosters import OPEN
 from ..model.arrays import Ints, groups
 from ..model.problem import Problem
@@ -16,7 +16,7 @@ from ..pricing.line import Line, never, rule_terms
 from ..pricing.pricing import Pricing
 from ..pricing.workspace import Workspace, idle_units, no_records
 
-STEPS_A_TOUR, MOST_STEPS = 100, 50_000  # in one round
+STEPS_A_UNIT, MOST_STEPS = 100, 20_000  # in one round
 HEATS = (0.05, 0.25)  # in broken rules
 LEAN = 0.3  # how far, at most, a round prefers that a roster which breaks a rule be short, or be long
 
@@ -54,7 +54,7 @@ def obeying(
     Returns the one that broke fewest, after `patience` rounds with no progress.
     """
     pricing, best, fewest, idle = Pricing(problem), assignment, np.inf, 0
-    steps = min(MOST_STEPS, STEPS_A_TOUR * len(assignment))
+    steps = min(MOST_STEPS, STEPS_A_UNIT * len(np.unique(assignment)))
     while fewest and idle < patience and not give_up():
         pricing.refresh()
         used, lean = np.unique(assignment), rng.uniform(-LEAN, LEAN)
@@ -64,7 +64,7 @@ def obeying(
             problem, assignment, np.concatenate([used, spare]), Line(problem, (), rules, give_up),
             np.zeros(FIRST_TERM), rng, alike=pricing.alike, mending=True,
         )  # fmt: skip
-        space.run(walks.anneal, no_records(), EVERY_SHAPE, steps, rng.uniform(*HEATS), HEATS[0])
-        assignment, broken = space.assignment(), np.count_nonzero(space.state.figures[:, FIRST_TERM:])
+        space.run(walks.anneal, no_records(), EVERY_SHAPE, Course(steps, rng.uniform(*HEATS), HEATS[0]))
+        assignment, broken = space.assignment(), int(np.count_nonzero(space.state.figures[:, FIRST_TERM:]))
         best, fewest, idle = (assignment, broken, 0) if broken < fewest else (best, fewest, idle + 1)
     return best

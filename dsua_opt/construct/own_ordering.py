@@ -187,7 +187,7 @@ def ordering(*, name: str | None = None, **ranges: Span) -> Callable[[Score], Ow
 def ordering(
     function: Score | None = None, /, *, name: str | None = None, **ranges: Span
 ) -> OwnOrdering | Callable[[Score], OwnOrdering]:
-    """Make an ordering of a function `(unit, tours, tour, **parameters)`, where `tours` are the unit's so far.
+    """Make an ordering of a function `(unit, tours, tour, **parameters)`; `tours` are the unit's so far.
 
     It scores the unit for the tour, and lower is better. Each further keyword names a parameter for
     `tune`, with its range as `(low, high)`, or as a `range()` of whole numbers.

@@ -21,6 +21,7 @@ from ..pricing.line import Line, never
 
 _WAITING, _USED, _LOSS, _LEAST = range(4)
 _IMMOVABLE = 1 << 50
+RULE_LOOKS = 5  # the least that a look at a roster counts for, under a user's rules
 _NO_WAY = -2  # in place of a tour to displace
 
 
@@ -61,6 +62,10 @@ class Repair:
 
     def run(self, effort: int, rng: np.random.Generator, give_up: Callable[[], bool] = never) -> None:
         """Look at about `effort` rosters."""
+        rosters = self._state.rosters
+        if self._problem.rules:  # which may be asked about a roster without each tour, and then read the rest
+            roster = len(rosters.row_of) / max(1, np.count_nonzero(rosters.size))
+            effort = int(effort / max(RULE_LOOKS, roster**2))
         steps, seed = effort // len(self._rows) + 1, int(rng.integers(1 << 31))
         with Line.for_rules(self._problem, give_up) as ledger:
             _repair(self._table, ledger, self._state, self._units, steps, seed)

@@ -21,7 +21,7 @@ ROUNDING = 1e-9  # of the usual cost, by which a solver's bound may miss what it
 
 @dataclass
 class CostProof:
-    """Plans for one objective, which may break the user's rules, and by unit count a value that no plan betters."""
+    """Plans for one objective, which may break a rule, and by unit count a value that no plan betters."""
 
     plans: list[Plan] = field(default_factory=list)
     bounds: dict[int, float] = field(default_factory=dict)
@@ -55,14 +55,14 @@ class SummedCost:
         leaves some out, which is then no multiple of a sum.
         """
         parts = self.pricing.look_up(
-            self.term, np.broadcast_to(units, len(stretches)), stretches, lambda: clock.expired
+            self.term, np.broadcast_to(units, len(stretches)), stretches, clock.has_expired
         )
         if parts is None or clock.expired or (self.measure.total == "mean" and np.isnan(parts).any()):
             return None
         return self.sign * np.nan_to_num(parts)
 
     def of_rosters(self, plan: Plan, used: Ints, starts: Ints) -> Floats:
-        """What each unit that a plan uses adds to its cost. In the tours by unit, each one's begin at `starts`."""
+        """What each used unit adds to a plan's cost. `starts` is where each begins in the tours by unit."""
         parts = self.sign * np.nan_to_num(self.pricing.tally(plan.assignment[None])[0][0, self._at])
         if self.measure.per != "unit":
             return np.asarray(np.add.reduceat(parts[: len(plan.assignment)], starts) + self.fixed[used])

@@ -81,7 +81,7 @@ def _allowed_rests(cost: SummedCost, table: Floats, clock: Clock) -> Floats | No
     for rule in pricing.rules:
         before, after = np.nonzero(np.isfinite(allowed))
         stretches = np.column_stack([first[before], first[after]])
-        holds = pricing.look_up(rule, np.zeros(len(after), int), stretches, lambda: clock.expired)
+        holds = pricing.look_up(rule, np.zeros(len(after), int), stretches, clock.has_expired)
         if holds is None:
             return None
         allowed[before[holds == 0], after[holds == 0]] = np.inf
@@ -149,7 +149,7 @@ class _Flow:
         return base, float(slope), (rows[:, None] * count + columns)[pays]
 
     def _add(self, arcs: Ints) -> bool:
-        """Add the columns that are new and allowed, numbered slot x slots + later slot. Returns if any was."""
+        """Add any new and allowed arcs, numbered slot x slots + later slot. Returns whether one was."""
         arcs, count = np.unique(arcs), len(self._table)
         arcs = arcs[~self._listed.flat[arcs] & np.isfinite(self._table.flat[arcs])]
         if len(arcs):

@@ -49,7 +49,7 @@ class RosterPool:
             self._rosters_of(plan)
 
     def best(self, known: Plan, clock: Clock) -> Plan | None:
-        """A cheaper plan than a known one with as many units or, for a sum, with no more. None if none is found."""
+        """A cheaper plan than a known one, if any is found, with as many units or for a sum no more."""
         own = self._rosters_of(known)
         costs, self._usual = np.array(self._costs), self._usual or usual_size(np.array(self._costs))
         gap, costs = WHOLE_GAP / self._usual if is_whole(costs) else TOLERANCE, costs / self._usual
@@ -75,7 +75,7 @@ class RosterPool:
             solution = program.solve(clock, np.bincount(own, minlength=len(costs))[columns])
             if solution.values is None:
                 return None
-            values = np.bincount(columns, solution.values, len(costs))
+            values = _by_roster(columns, solution.values, len(costs))
         chosen = np.repeat(np.arange(len(costs)), np.rint(values).astype(int))
         return self._plan(chosen) if costs[chosen].sum() < costs[own].sum() - TOLERANCE else None
 
@@ -94,10 +94,10 @@ class RosterPool:
             self._relaxation.add_columns(costs[entering], 0, INFINITY, matrix[:, entering])
             self._relaxed = np.append(self._relaxed, entering)
             solution = self._relaxation.solve(clock)
-            if not solution.optimal:
+            if not solution.optimal or solution.values is None:
                 break
             reduced = costs - matrix.T @ solution.duals
-            found = np.bincount(self._relaxed, solution.values, len(costs)), reduced
+            found = _by_roster(self._relaxed, solution.values, len(costs)), reduced
             paying = np.setdiff1d(np.flatnonzero(reduced < -TOLERANCE), self._relaxed)
             entering = paying[np.argsort(reduced[paying], kind="stable")[: ENTERING_A_SLOT * self._slots]]
         return found
@@ -143,3 +143,9 @@ class RosterPool:
             assignment[next_tour[slots]] = next(free[kind])
             next_tour[slots] += 1
         return Plan(self.cost.problem, assignment)
+
+
+def _by_roster(columns: Ints, values: Floats, rosters: int) -> Floats:
+    spread = np.zeros(rosters)
+    spread[columns] = values
+    return spread

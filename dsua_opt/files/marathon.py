@@ -23,7 +23,7 @@ UNSTATED = "Unstated"
 
 
 def find_demand_records(grid: Grid, options: ReadOptions) -> Table | None:
-    optional = ["location"] * ("location" in options.columns) + [
+    optional = (["location"] if "location" in options.columns else []) + [
         "enabled",
         "priority",
         "vignette",

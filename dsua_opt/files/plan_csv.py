@@ -41,12 +41,13 @@ def _field(name: str) -> str:
 def _line_ends(tours: Tours, typed: bool) -> list[str]:
     label = tours.calendar.label
     return [
-        f"{_field(t.location)},{label(t.start)},{label(t.end)}{f',{_field(t.type)}' * typed}\n" for t in tours
+        f"{_field(t.location)},{label(t.start)},{label(t.end)}{f',{_field(t.type)}' if typed else ''}\n"
+        for t in tours
     ]
 
 
 def _header(typed: bool) -> str:
-    return f"plan,unit,location,start,end{',type' * typed}\n"
+    return f"plan,unit,location,start,end{',type' if typed else ''}\n"
 
 
 def plan_lines(plans: Mapping[str, Plan]) -> Iterator[str]:

@@ -12,10 +12,11 @@ from typing import Any
 from ..model.bounds import Bounds, FreeStarts
 from ..model.demand import Demand
 from ..model.errors import InputError
-from ..model.front import OWN_ORDERING, Baseline, Front, OperatorStats, Run
+from ..model.front import Front
 from ..model.limits import MAX_UNPACKED_BYTES
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.run import OWN_ORDERING, Baseline, OperatorStats, Run
 from . import records
 from .grid import read_bytes
 from .records import Record

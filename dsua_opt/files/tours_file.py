@@ -53,8 +53,8 @@ def _only(plans: dict[str, Tours], name: str | None) -> Tours:
 def _read(
     source: Source, calendar: Calendar | None, options: ReadOptions, *, plans: bool
 ) -> dict[str, Tours]:
-    needed = ["location", "start", "end"] + ["unit"] * plans
-    optional = ["type", "plan"] + ["unit", "demand"] * (not plans)
+    needed = ["location", "start", "end", "unit"] if plans else ["location", "start", "end"]
+    optional = ["type", "plan"] if plans else ["type", "plan", "unit", "demand"]
     mend = f"it needs the columns {', '.join(needed)}"
     table = find_table(
         source, options, lambda grid: table_with(grid, options, needed, optional), ("tours", "plan"), mend

@@ -158,7 +158,7 @@ def _try(
     for turn in range(2 * len(ledger.terms)):
         term, side = turn >> 1, turn & 1
         row, size = (b, b_size) if side else (a, a_size)
-        column = U(FIRST_TERM + term)
+        column = FIRST_TERM + term
         before = prices.weights[column] * state.figures[U(row), column]
         after = _price(table, ledger, prices, state, side, size, row, term)
         rise, room = rise + after - before, room - (before - prices.floors[column])
@@ -246,7 +246,7 @@ def _count(state: State, sort: int, chosen: bool) -> None:
         state.odds[U(row), CHOSEN] += chosen
 
 
-@helper
+@inlined
 def choose(
     table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State, a: int, b: int,
     shapes: int, heat: float, bar: float, more_units: int,

@@ -65,7 +65,7 @@ class State(NamedTuple):
     between: Ints  # and the locations that each has from one cut to the next
     trial: Ints  # the two rosters that the exchange under trial would give, one in each half
     trial_figures: Floats
-    odds: Floats  # by sort, from 1: the exchanges whose terms were priced, and those that were then chosen
+    odds: Floats  # by sort, from 1: the exchanges whose terms were priced, and those then chosen
     random: Ints  # the state of the generator
 
 
@@ -78,6 +78,18 @@ class Exchange(NamedTuple):
     b: int
     b_from: int
     b_to: int
+
+
+class Course(NamedTuple):
+    """An anneal cools from `hottest` to `coldest`. Where `finest` is not 0 it is a trace, which also walks so
+    many `levels` along the trade-off of its records; `finest` is then the least change in the second.
+    """
+
+    steps: int
+    hottest: float
+    coldest: float
+    levels: float = 0.0
+    finest: float = 0.0
 
 
 class Records(NamedTuple):

@@ -62,7 +62,9 @@ def _key(table: Timetable, term: Any, unit: int, tours: Ints, first: int, size: 
 
 
 @inlined
-def _remembered(table: Timetable, ledger: Ledger, number: int, unit: int, tours: Ints, first: int, size: int) -> float:  # fmt: skip
+def _remembered(
+    table: Timetable, ledger: Ledger, number: int, unit: int, tours: Ints, first: int, size: int
+) -> float:
     """Threads share a memo with no lock. The check word is the key mixed with the part, so an entry that
     two of them wrote at once matches no key.
     """

@@ -7,7 +7,7 @@ import math
 from ..model.arrays import Floats, Ints
 from .exchanges import ANY_CHANGE, EVERY_SHAPE, choose, commit, draw, room_to_gain, try_exactly
 from .jit import U, hot, inlined, wide
-from .layout import FIRST_TERM, PAIRS_COLUMN, Exchange, Lookup, Memory, Prices, Records, State
+from .layout import FIRST_TERM, PAIRS_COLUMN, Course, Exchange, Lookup, Memory, Prices, Records, State
 from .parts import HALTED, Ledger
 from .rosters import Timetable
 
@@ -20,7 +20,8 @@ LOOKS_FOR_A_BREACH = 30  # when mending, the rows drawn in search of one that br
 TRACE_STAGES = 200
 TRACE_GAIN = 0.03  # by how much, for each level of lag, a stage changes the second weight
 LIGHTEST_WEIGHT, HEAVIEST_STEP = 0.02, 4.0  # limits on that weight, the second per finest change
-TRACE_HEAT = 0.08
+MOST_LAG, HASTE = 2.0, 1.1  # a trace means to arrive a little before its end
+TRACE_NOTICE = 0.3  # its heat, in finest changes
 TIE_HEAT = 1e-4  # only enough to break ties
 HIRING_HEAT = 0.02
 WILD_HEAT, MILD_HEAT = 100.0, 0.1
@@ -74,7 +75,9 @@ def _cost(prices: Prices, state: State) -> float:
 
 
 @inlined
-def _make(table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State, move: Exchange) -> float:  # fmt: skip
+def _make(
+    table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State, move: Exchange
+) -> float:
     """Make an exchange unless its change in cost, which is returned, is infinite."""
     rise = try_exactly(table, ledger, prices, state, move)
     if rise < math.inf:
@@ -91,19 +94,41 @@ def _breaking_row(prices: Prices, state: State, otherwise: int) -> int:
     return otherwise
 
 
+@inlined
+def _steer(
+    prices: Prices, state: State, records: Records, course: Course, origin: float, done: float
+) -> float:
+    """Raise the second weight while the first total lags behind the course, and lower it if not.
+
+    Returns a heat that is cold enough to notice the finest change in the second.
+    """
+    second, gone = records.second, (state.totals[records.first] - origin) / records.width
+    lag = max(-MOST_LAG, min(MOST_LAG, course.levels * min(1.0, HASTE * done) - gone))
+    weight = prices.weights[second] * math.exp(TRACE_GAIN * lag)
+    weight = max(LIGHTEST_WEIGHT, min(HEAVIEST_STEP / course.finest, weight))
+    if second >= FIRST_TERM:
+        prices.floors[second] *= weight / prices.weights[second]
+    prices.weights[second] = weight
+    return min(course.hottest, TRACE_NOTICE * weight * course.finest)
+
+
 @hot
 def anneal(
     table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State, records: Records,
-    shapes: int, steps: int, hottest: float, coldest: float,
+    shapes: int, course: Course,
 ) -> None:  # fmt: skip
     """Annealing at a fixed unit count. Each step draws among two rows' exchanges and leaving them be.
 
     When mending, the count may change, and the walk ends once no rule is broken.
     """
-    heat, cooling, next_record = hottest, (coldest / hottest) ** (1 / max(steps, 1)), 0
+    steps, heat, next_record, next_stage = course.steps, course.hottest, 0, 0
+    cooling, origin = (course.coldest / heat) ** (1 / max(steps, 1)), state.totals[records.first]
     more_units = wide(ANY_CHANGE if prices.mending else 0)
     for step in range(steps):
         heat *= cooling
+        if course.finest and step == next_stage:
+            heat = _steer(prices, state, records, course, origin, step / steps)
+            next_stage += steps // TRACE_STAGES + 1
         a, b = _two_rows(look, state)
         if prices.mending:
             if _cost(prices, state) < EPSILON:
@@ -118,27 +143,6 @@ def anneal(
             commit(table, look, state, move)
             if step >= next_record and _record(state, records):
                 next_record = step + len(look.rank) // 64  # so that copying never outweighs searching
-
-
-@hot
-def trace(
-    table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State, records: Records,
-    steps: int, levels: float, finest: float,
-) -> None:  # fmt: skip
-    """Walk so many `levels` along a trade-off, by raising the second weight while the first total lags
-    and lowering it if not. The walk stays cold enough to notice the `finest` change in the second.
-    """
-    origin, second = state.totals[records.first], records.second
-    for stage in range(TRACE_STAGES):
-        gone = (state.totals[records.first] - origin) / records.width
-        lag = levels * min(1.0, 1.1 * stage / TRACE_STAGES) - gone
-        weight = prices.weights[second] * math.exp(TRACE_GAIN * max(-2.0, min(2.0, lag)))
-        weight = max(LIGHTEST_WEIGHT, min(HEAVIEST_STEP / finest, weight))
-        if second >= FIRST_TERM:
-            prices.floors[second] *= weight / prices.weights[second]
-        prices.weights[second] = weight
-        heat, shapes = min(TRACE_HEAT, 0.3 * weight * finest), wide(EVERY_SHAPE)
-        anneal(table, ledger, look, prices, state, records, shapes, steps // TRACE_STAGES + 1, heat, heat)
 
 
 @hot
@@ -241,7 +245,9 @@ def scatter(
         if made < len(rises) and move_of[a] < 0 and move_of[b] < 0:
             heat, bar = (WILD_HEAT, math.inf) if attempt % 2 else (MILD_HEAT, 0.0)
             move, rise = choose(table, ledger, look, prices, state, a, b, shapes, heat, bar, wide(0))
-            if rise < math.inf and (rise := _make(table, ledger, look, prices, state, move)) < math.inf:
+            if rise < math.inf:
+                rise = _make(table, ledger, look, prices, state, move)
+            if rise < math.inf:
                 move_of[a], move_of[b], rises[made] = made, made, rise
                 made += 1
     return made

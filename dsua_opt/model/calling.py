@@ -11,6 +11,7 @@ from .fleet import Unit
 from .tours import Tour
 
 SHOWN_TOURS = 8
+IMPURE = "it must depend on nothing but its arguments"
 
 
 class Roster(list[Tour]):

@@ -5,27 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from .arrays import Floats
-from .bounds import TOLERANCE, Bounds, Gap, ObjectiveGap, objective_gap
+from .bounds import Bounds, Gap, ObjectiveGap, objective_gap
 from .claims import status_of
 from .display import shown
 from .errors import InputError
 from .measures import Direction
 from .plan import Plan
 from .problem import Problem
+from .run import Baseline, Run, Scores
 from .shortfall import NoPlanError
+from .totals import agree
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Scores = Mapping[str, float | None]
-PAPER_METHODS = ("first-fit", "first-fit-swap", "ffl", "ffl-swap")
-START = "start"  # the name of the plan that the user started from
-OWN_ORDERING = "ordering"  # and of the plan that the user's ordering built
 _FIGURES = (
     "units", "locations_per_unit", "average_dwell", "pairs", "unit_dwell", "min_dwell", "max_locations"
 )  # fmt: skip
@@ -40,45 +38,6 @@ _FIGURE_OF = {  # the objectives whose values every plan reports, chosen or not
 }
 _ALWAYS_SHOWN = ("units", "locations_per_unit", "average_dwell")
 _COMPARED_PLANS = 50
-
-
-class OperatorStats(NamedTuple):
-    """How often an operator ran, how often it added a plan to the archive, and its time."""
-
-    calls: int
-    improvements: int
-    seconds: float
-
-
-class Baseline(NamedTuple):
-    """A plan for comparison. `plan` is None for a user's plan that breaks `broken_rules` rules."""
-
-    units: int
-    pairs: int
-    locations_per_unit: float
-    average_dwell: float | None
-    scores: Scores
-    plan: Plan | None
-    broken_rules: int = 0
-
-
-@dataclass(frozen=True)
-class Run:
-    """How a front was made. `rules` are the names of the user's own, which every plan keeps."""
-
-    method: str = "search"
-    starts: str = "latest"
-    seed: int = 0
-    max_units: int = 0
-    time_limit: float | None = None
-    generation_limit: int | None = None
-    generations: int = 0
-    seconds: float = 0.0
-    interrupted: bool = False
-    operators: Mapping[str, OperatorStats] = field(default_factory=dict)
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    versions: Mapping[str, str] = field(default_factory=dict)
-    rules: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,11 +96,11 @@ class Front:
         return others | dict(zip(self.plans, self.ids, strict=True))
 
     def scores_of(self, plan: Plan) -> Scores:
-        """The values of a plan of the front, or of a baseline, in the front's objectives. Others have none."""
+        """The values of a plan of the front, or of a baseline, by objective. Other plans have none."""
         return self._scores_of.get(plan, {})
 
     def gap(self, plan: Plan) -> Gap | None:
-        """The plan beside the bounds on units, pairs and dwell; None if it has other tours than they hold for.
+        """The plan beside the bounds on units, pairs and dwell; None if it has other tours.
 
         It is `proven` only on a front of those objectives.
         """
@@ -185,7 +144,7 @@ class Front:
             for name, direction in self.objectives.items()
             if (figure := _FIGURE_OF.get((name, direction)))
             and all(
-                _same(scores[name], getattr(plan, figure))
+                agree(scores[name], getattr(plan, figure))
                 for plan, scores in zip(self.plans[::stride], self.scores[::stride], strict=True)
             )
         }
@@ -201,11 +160,13 @@ class Front:
         return others | dict(zip(self.plans, self.scores, strict=True))
 
     def best(self, objective: str) -> Plan:
-        """The plan with the best value of one of the front's objectives. Ties go to the better in the others."""
+        """The best plan in one of the front's objectives. Ties go to the better in the others."""
         if objective not in self.objectives:
             raise InputError(f'"{objective}" is not among the objectives: {", ".join(self.objectives)}.')
         costs = np.nan_to_num(self._costs, nan=np.inf)
-        return self.plans[np.lexsort([*costs.T[::-1], costs[:, list(self.objectives).index(objective)]])[0]]
+        return self.plans[
+            int(np.lexsort([*costs.T[::-1], costs[:, list(self.objectives).index(objective)]])[0])
+        ]
 
     @cached_property
     def highlights(self) -> dict[str, Plan]:
@@ -305,16 +266,11 @@ class Front:
     def _costs(self) -> Floats:
         """The scores as things to be lowered, with NaN for an undefined one."""
         sign = np.array([1 if direction == "min" else -1 for direction in self.objectives.values()])
-        return sign * np.array([[each[name] for name in self.objectives] for each in self.scores], float)
+        values = np.array([[each[name] for name in self.objectives] for each in self.scores], float)
+        return np.asarray(sign * values)
 
     def _balanced(self) -> Plan:
         costs = self._costs
         best, worst = np.fmin.reduce(costs), np.fmax.reduce(costs)
         regret = np.nan_to_num((costs - best) / np.where(worst > best, worst - best, 1), nan=1.0)
         return self.plans[int((regret**2).sum(axis=1).argmin())]
-
-
-def _same(score: float | None, figure: float | None) -> bool:
-    if score is None or figure is None:
-        return score is figure
-    return abs(score - figure) < TOLERANCE

@@ -105,7 +105,9 @@ class Policy:
     def describe(self) -> str:
         """The policy in a few words."""
         parts = [] if self.length is None else [f"tours of {self.length}"]
-        parts += [f"other lengths of {', '.join(str(r.length) for r in self.lengths)}"] * bool(self.lengths)
-        parts += [f"dwell at least 1:{spell_dwell(self.dwell)}"]
-        parts += [f"handover {self.handover}"] * bool(self.handover)
+        if self.lengths:
+            parts.append(f"other lengths of {', '.join(str(rule.length) for rule in self.lengths)}")
+        parts.append(f"dwell at least 1:{spell_dwell(self.dwell)}")
+        if self.handover:
+            parts.append(f"handover {self.handover}")
         return ", ".join(parts)

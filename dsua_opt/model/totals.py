@@ -51,3 +51,10 @@ def rounded(value: float) -> float:
     if USUAL_SIZES[0] <= abs(value) < USUAL_SIZES[1]:
         return round(value, DIGITS)
     return float(f"{value:.{DIGITS}e}")
+
+
+def agree(one: float | None, other: float | None) -> bool:
+    """Whether two values are the same but for the order of a sum."""
+    if one is None or other is None:
+        return one is other
+    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9)

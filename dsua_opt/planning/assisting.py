@@ -112,7 +112,7 @@ class _Pooling:
         return job if plans else None
 
     def _open_ends(self) -> Iterator[Plan]:
-        """The best plan in the cost and then the best at some unit counts, unless a bound shows that it is."""
+        """The best plan in the cost, and the best at some unit counts, unless they meet their bounds."""
         archive, name = self._work.archive, self._cost.measure.name
         at = list(archive.scorer.directions).index(name)
         ends = {

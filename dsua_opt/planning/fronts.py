@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -10,10 +9,13 @@ from importlib.metadata import version
 from platform import python_version
 
 from ..files.toml_files import profile_record
+from ..model.calling import IMPURE
 from ..model.errors import PluginError
 from ..model.feasibility import violations
-from ..model.front import Baseline, Front, OperatorStats, Run
+from ..model.front import Front
 from ..model.plan import Plan, tidy
+from ..model.run import Baseline, OperatorStats, Run
+from ..model.totals import agree
 from ..search.archive import choose_front, sensible
 from ..search.clock import Clock
 from ..search.scoring import Scorer
@@ -25,7 +27,6 @@ FRONT_PLANS = 2000
 FRONT_CELLS = 6_000_000  # plans times tours
 SECONDS_A_CELL = 1.2e-7  # to choose, renumber and check the front
 MOST_FOR_FINISHING = 0.1  # of the time
-IMPURE = "it must depend on nothing but its arguments"
 
 
 def front_size(tours: int) -> int:
@@ -129,13 +130,6 @@ def _confirm_in_plain_python(front: Front, scorer: Scorer) -> None:
                 raise PluginError(
                     f'objective "{measure.name}" gave {remembered} and then {plain} for one plan; {IMPURE}.'
                 )
-
-
-def agree(one: float | None, other: float | None) -> bool:
-    """Whether two values are the same but for the order of a sum."""
-    if one is None or other is None:
-        return one is other
-    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9)
 
 
 @cache

@@ -92,8 +92,8 @@ def check_inputs(problem: Problem) -> None:
         for unit in problem.fleet or [Unit("U1")]:
             if not rule.checked(unit, (), problem.tours.calendar):
                 raise PluginError(
-                    f'rule "{rule.name}" does not hold for unit {unit.name} with no tours; return True for an '
-                    "idle unit."
+                    f'rule "{rule.name}" does not hold for unit {unit.name} with no tours; return True for '
+                    "an idle unit."
                 )
 
 
@@ -105,7 +105,7 @@ def _check_names(problem: Problem) -> None:
     if strange := _unmatched(places, problem.tours.locations, "location"):
         log.warning(
             "The fleet names locations that have no demand: %s.",
-            ", ".join(strange[:5]) + ", ..." * (len(strange) > 5),
+            ", ".join(strange[:5]) + (", ..." if len(strange) > 5 else ""),
         )
     needed, held = {tour.type for tour in problem.tours} - {""}, {unit.type for unit in problem.fleet} - {""}
     _unmatched(held, needed, "type")

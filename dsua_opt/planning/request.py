@@ -14,8 +14,8 @@ from ..construct.own_ordering import OwnOrdering
 from ..files.toml_files import read_profile
 from ..installed import installed
 from ..model.errors import InputError
-from ..model.front import PAPER_METHODS
 from ..model.limits import whole
+from ..model.run import PAPER_METHODS
 from ..search.aimed import has_work
 from ..search.clock import Clock, Progress
 from ..search.plugins import (
@@ -102,7 +102,7 @@ class Request:
 
     @cached_property
     def tuning(self) -> Profile:
-        """The profile, with any ordering of the user's own in it, at the values that the profile has for it."""
+        """The profile, with any ordering of the user's own in it, at the profile's values for it."""
         profile = read_profile(self.profile) if isinstance(self.profile, str | os.PathLike) else self.profile
         if not isinstance(profile, Profile | None):
             raise InputError(f"profile is {self.profile!r}; give a Profile or the path of one.")

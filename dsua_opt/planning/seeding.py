@@ -11,9 +11,9 @@ from ..construct.own_ordering import OwnOrdering
 from ..exact.bounds import quick_bounds
 from ..exact.every_plan import every_plan
 from ..model.demand import counted
-from ..model.front import OWN_ORDERING, PAPER_METHODS
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.run import OWN_ORDERING, PAPER_METHODS
 from ..model.shortfall import NoPlanError
 from ..pricing.pricing import whole_plan
 from ..search.archive import Archive
@@ -95,7 +95,7 @@ def fill_archive(work: Work, request: Request, clock: Clock) -> None:
         )
     sweeping = clock.part(SWEEPING)
     if isinstance(ordering, OwnOrdering):
-        if plan := ordering.build(problem, give_up=lambda: sweeping.expired):
+        if plan := ordering.build(problem, give_up=sweeping.has_expired):
             work.baselines[OWN_ORDERING] = plan
             work.take([plan])
         else:

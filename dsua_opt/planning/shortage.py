@@ -94,10 +94,11 @@ def _refuse_stranded_locks(problem: Problem, best: Ints) -> None:
     lock = problem.pool.lock
     if problem.rules and len(stranded := np.flatnonzero((best == OPEN) & (lock != OPEN))):
         unit = lock[stranded[0]]
-        tours = [problem.tours[number] for number in np.flatnonzero(lock == unit)]
+        tours = [problem.tours[number] for number in np.flatnonzero(lock == unit).tolist()]
+        which, calendar = "begun" if problem.current else "locked", problem.tours.calendar
         raise NoPlanError(
-            f"no plan was found in which unit {problem.pool.names[unit]} keeps {_rule_names(problem)} with its "
-            f"{'begun' if problem.current else 'locked'} tours: {tours_in_words(tours, problem.tours.calendar)}."
+            f"no plan was found in which unit {problem.pool.names[unit]} keeps {_rule_names(problem)} with "
+            f"its {which} tours: {tours_in_words(tours, calendar)}."
         )
 
 

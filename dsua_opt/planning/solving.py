@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 from ..construct.own_ordering import OwnOrdering
 from ..exact.bounds import quick_bounds
 from ..model.bounds import Bounds
-from ..model.front import PAPER_METHODS, Front
+from ..model.front import Front
 from ..model.policy import Policy
 from ..model.problem import Problem
+from ..model.run import PAPER_METHODS
 from ..model.shortfall import NoPlanError
 from ..model.tours import Tours
 from ..search.clock import Clock, Progress
@@ -30,7 +31,8 @@ from .work import Choice, TourSet, Work
 if TYPE_CHECKING:
     from ..search.evolution import PlanProblem
 
-# The exact method searches first: for a share of the time, and at most so many seconds and one for so many tours.
+# The exact method first searches for a share of the time: at most so many seconds, and one more for so
+# many tours.
 SEARCH_SHARE, SEARCH_SECONDS, TOURS_A_SECOND = 0.25, 20, 200
 SAVING_SECONDS = 2  # in `bounds`, for finding what free starts would save
 

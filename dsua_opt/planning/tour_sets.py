@@ -6,8 +6,8 @@ from ..exact.free_starts import FREE, QUICK_CELLS, free_starts
 from ..model.bounds import FreeStarts
 from ..model.demand import counted
 from ..model.errors import InputError
-from ..model.front import PAPER_METHODS, START, Baseline
 from ..model.problem import Problem
+from ..model.run import PAPER_METHODS, START, Baseline
 from ..model.tours import Tours
 from ..search.clock import Clock
 from .adoption import adopt, typed

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from ..model.arrays import Ints
 from ..model.bounds import Bounds, FreeStarts
-from ..model.front import Baseline, OperatorStats
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.run import Baseline, OperatorStats
 from ..search.archive import Archive
 
 
@@ -30,7 +30,7 @@ class TourSet:
 
 @dataclass(frozen=True)
 class Choice:
-    """The sets of tours to work on, with plans to mark on the front and what free starts were found to save."""
+    """The sets of tours to work on, plans to mark on the front, and what free starts would save."""
 
     tour_sets: Sequence[TourSet]
     marked: dict[str, Baseline] = field(default_factory=dict)
@@ -61,7 +61,7 @@ class Work:
         return self.archive.max_units
 
     def take(self, plans: Sequence[Plan]) -> None:
-        """Keep plans that the front must match or beat, leaving out any that break a rule or the unit limit."""
+        """Keep plans that the front must match or beat, unless they break a rule or the unit limit."""
         for plan in plans:
             if plan.units <= self.max_units and not self.archive.scorer.scored(plan).broken:
                 self.seeds.append(plan)

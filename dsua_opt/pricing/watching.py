@@ -50,7 +50,7 @@ class _StandIn:
     def __bool__(self) -> bool:
         return True
 
-    __class__ = property(_give_way)  # type: ignore[assignment]  # which isinstance reads
+    __class__ = property(_give_way)  # which isinstance reads
 
 
 for _name in _BEYOND_FIELDS.split():

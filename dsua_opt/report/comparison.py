@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..model.demand import counted
-from ..model.front import PAPER_METHODS, Baseline, Front, Scores
+from ..model.front import Front
 from ..model.plan import Plan
+from ..model.run import PAPER_METHODS, Baseline, Scores
 from .words import amount, chosen, figure, percent, title_of
 
 _ENDS = {"fewest-locations": "locations", "longest-dwell": "dwell"}

@@ -6,9 +6,10 @@ from typing import Any
 
 from ..files.records import pack
 from ..model.demand import counted
-from ..model.front import Baseline, Front, Scores
+from ..model.front import Front
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.run import Baseline, Scores
 from . import words
 from .comparison import comparison
 from .html import render

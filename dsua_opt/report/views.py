@@ -13,8 +13,9 @@ from . import words
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..model.front import Front, Scores
+    from ..model.front import Front
     from ..model.plan import Plan
+    from ..model.run import Scores
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#333333")
@@ -183,8 +184,9 @@ def plan_html(plan: Plan) -> str:
         (unit, "; ".join(f"{t.location} {label(t.start)} to {label(t.end)}" for t in tours))
         for unit, tours in rosters[:SHOWN_UNITS]
     ]
-    more = [("...", f"and {len(rosters) - SHOWN_UNITS} more units; see to_frame() and figure()")]
-    return _table(f"Plan: {_figures(plan)}", rows + more * (len(rosters) > SHOWN_UNITS))
+    if len(rosters) > SHOWN_UNITS:
+        rows.append(("...", f"and {len(rosters) - SHOWN_UNITS} more units; see to_frame() and figure()"))
+    return _table(f"Plan: {_figures(plan)}", rows)
 
 
 def front_html(front: Front) -> str:

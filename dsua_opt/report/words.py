@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from ..model.bounds import Bounds, objective_gap
 from ..model.demand import counted
-from ..model.front import OWN_ORDERING, PAPER_METHODS, START, Front, Scores
+from ..model.front import Front
 from ..model.plan import Plan
+from ..model.run import OWN_ORDERING, PAPER_METHODS, START, Scores
 from ..model.shortfall import Shortfall
 
 TITLES = {
@@ -167,10 +168,12 @@ def bound_words(bounds: Bounds, units: int, *, only_units: bool = False) -> list
     """The bounds at one unit count, and the tours that they hold for."""
     top, forcing = bounds.highest_dwell(units), len(bounds.forcing_tours)
     dwell = "" if top is None else f", and an average dwell of at most {top:.4f}"
-    pairs = f"; with {counted(units, 'unit')}, at least {counted(bounds.fewest_pairs(units), 'unit-location pair')}"
+    pairs = counted(bounds.fewest_pairs(units), "unit-location pair")
+    others = "" if only_units else f"; with {counted(units, 'unit')}, at least {pairs}{dwell}"
     words = [
-        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} ({counted(forcing, 'tour')} "
-        f"under way or being rested from in period {bounds.busiest_period}){'' if only_units else pairs + dwell}.",
+        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} "
+        f"({counted(forcing, 'tour')} under way or being rested from in period {bounds.busiest_period})"
+        f"{others}.",
         *bounds.notes,
     ]
     if (free := bounds.free_starts) is None:

@@ -17,7 +17,7 @@ from .archive import Shelf
 from .plugins import score
 from .profile import Profile
 from .scales import Scale
-from .scoring import UNDEFINED, Scorer, cost_of
+from .scoring import UNDEFINED, Scored, Scorer, cost_of
 
 WEIGHTS = (0.02, 12.0)  # the range of a random weight, beside the leading objective's 1
 AT_AN_END = 0.15  # the share of aims in which one objective outweighs the others
@@ -49,10 +49,21 @@ class Terrain:
         names = [name for name, scale in self.scales.items() if scale.linear]
         return sorted(names, key=lambda name: (self.scales[name].smooth, -self.scales[name].finest))
 
+    @property
+    def level_width(self) -> float:
+        """The steps of the leading objective in one level of a trade-off."""
+        return max(FINEST_LEVEL, self.scales[self.linear[0]].finest)
+
+    def in_steps(self, name: str, plans: Shelf | Scored, pivot: float = 0.0) -> Floats:
+        """A linear objective of one plan, or of each on a shelf. A mean's parts count from the `pivot`."""
+        at = list(self.scorer.directions).index(name)
+        defined = np.where(plans.costs[..., at] < UNDEFINED, plans.costs[..., at], 0.0)
+        return np.asarray((defined - pivot) * plans.counts[..., at] / self.scales[name].step)
+
     def draw_aim(self, rng: np.random.Generator) -> Aim:
         """Random weights, wide enough apart to reach both ends of every trade-off."""
         names, scales = [each.name for each in self.scorer.besides_units], self.scales
-        drawn = np.exp(rng.uniform(*map(math.log, WEIGHTS), len(names))).tolist()
+        drawn = np.exp(rng.uniform(math.log(WEIGHTS[0]), math.log(WEIGHTS[1]), len(names))).tolist()
         weights = dict(zip(names, drawn, strict=True)) | dict.fromkeys(self.linear[:1], 1.0)
         if names and rng.random() < AT_AN_END:
             end = names[rng.integers(len(names))]
@@ -67,7 +78,7 @@ class Terrain:
 
 
 class Point(NamedTuple):
-    """A plan on a trade-off: its `level` in the first objective, and its `second` in steps. Lower is better."""
+    """A plan on a trade-off: its first objective in levels, and its second in steps. Lower is better."""
 
     plan: Plan
     level: float
@@ -139,38 +150,24 @@ class Aim:
         """
         if self._second is None or (shelf := self._terrain.shelves.get(units)) is None:
             return []
-        first, second = (self._steps(name, shelf.costs, shelf.counts) for name in self._axes)
-        levels = first / self._level_width
+        terrain = self._terrain
+        levels = terrain.in_steps(terrain.linear[0], shelf) / terrain.level_width
+        second = terrain.in_steps(self._second, shelf)
         order = np.argsort(levels, kind="stable")
-        last = int(np.argmin((levels + second / self._terrain.scales[self._second].finest)[order]))
+        last = int(np.argmin((levels + second / terrain.scales[self._second].finest)[order]))
         return [Point(shelf.plans[at], levels[at], second[at]) for at in order[: last + 1].tolist()]
 
     def sloped(self, slope: float = SLIGHT) -> Aim:
         """The aim in which a step of the second objective is worth so many levels of the first."""
         if self._second is None:
             return self
-        first, second = self._axes
-        return Aim(self._terrain, {**self._weights, first: 1.0, second: slope * self._level_width}, second)
+        pair = {self._terrain.linear[0]: 1.0, self._second: slope * self._terrain.level_width}
+        return Aim(self._terrain, {**self._weights, **pair}, self._second)
 
     def with_effort(self, factor: float) -> Aim:
         """The same aim, for an operator that works so many times as long."""
         profile = replace(self.profile, effort=max(100, min(int(self.profile.effort * factor), 10**7)))
         return Aim(replace(self._terrain, profile=profile), self._weights, self._second)
-
-    @property
-    def _axes(self) -> tuple[str, str]:
-        assert self._second is not None
-        return self._terrain.linear[0], self._second
-
-    @property
-    def _level_width(self) -> float:
-        return max(FINEST_LEVEL, self._terrain.scales[self._terrain.linear[0]].finest)
-
-    def _steps(self, name: str, costs: Floats, counts: Floats, pivot: float = 0.0) -> Floats:
-        """A linear objective in steps, from the costs and counts of plans. A mean's parts count from `pivot`."""
-        at = list(self._terrain.scorer.directions).index(name)
-        defined = np.where(costs[..., at] < UNDEFINED, costs[..., at], 0.0)
-        return np.asarray((defined - pivot) * counts[..., at] / self._terrain.scales[name].step)
 
     def _prices(self, like: Plan) -> Floats:
         names = self._terrain.scorer.directions

@@ -15,7 +15,7 @@ from .scoring import LINEAR_TOTALS, Scorer
 
 
 class AimedOperator(ABC):
-    """An operator that is given an `Aim`. Called as a plain operator, it draws one for the usual objectives."""
+    """An operator that is given an `Aim`. Called as a plain operator, it draws its own."""
 
     name: str
     slow = False  # slow operators start first, so that no thread waits for them at the end
@@ -26,8 +26,13 @@ class AimedOperator(ABC):
         """The plan that it ends on, and then any others worth keeping that it met on the way."""
 
     def __call__(self, plan: Plan, rng: np.random.Generator) -> Plan:
-        scorer = Scorer(load_objectives(DEFAULT_OBJECTIVES))
-        return self.improve(plan, rng, Terrain(scorer, scales_of(scorer, [plan])).draw_aim(rng))[0]
+        return self.improve(plan, rng, own_aim(plan, rng))[0]
+
+
+def own_aim(plan: Plan, rng: np.random.Generator) -> Aim:
+    """A random aim for the usual objectives, outside any search."""
+    scorer = Scorer(load_objectives(DEFAULT_OBJECTIVES))
+    return Terrain(scorer, scales_of(scorer, [plan])).draw_aim(rng)
 
 
 def has_work(operator: Operator, scorer: Scorer) -> bool:

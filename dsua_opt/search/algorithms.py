@@ -46,8 +46,8 @@ def check_algorithm(algorithm: Any, objectives: int) -> None:
         for points in (getattr(holder, each, None) for each in ("ref_dirs", "ref_points")):
             if points is not None and np.shape(points)[-1] != objectives:
                 raise InputError(
-                    f"{name}'s reference directions or points are for {counted(np.shape(points)[-1], 'objective')}, "
-                    f"and the search has {objectives}."
+                    f"{name}'s reference directions or points are for "
+                    f"{counted(np.shape(points)[-1], 'objective')}, and the search has {objectives}."
                 )
 
 

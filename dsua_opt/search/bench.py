@@ -10,21 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels import exchanges, walks
-from ..kernels.layout import Memory, Records
+from ..kernels.layout import Course, Memory, Records
 from ..model.arrays import Floats, Ints
 from ..model.plan import Plan
 from ..pricing.line import Line
 from ..pricing.workspace import Workspace, idle_units, no_records
 from .aim import Aim
+from .archive import Shelf
 from .charges import charges_for
 from .effort import effort_for, some_units
 
 HEATS = (0.03, 0.15)  # the range of starting heats, in steps
+TRACE_HEAT = 0.08  # at most
 FEW_TOURS, FEW_TOURS_HEAT = 40, 8  # so few leave few ways round a barrier, so may get so many times the heat
 NOTICED = 0.4  # a change is noticed at a heat of this share of it
 COLDEST = 5e-4
 COLDER = 0.25  # for terms, whose finest change is only an estimate
-SLOWER = 3  # how many times longer a step takes where the estimate does not price everything
 RECORD_LEVELS = 48  # levels, on each side of the plan's, at which a better second objective is noticed
 RECORDS_KEPT = 12
 IDLE_UNITS = 12  # idle units on the bench, where it matters which units serve
@@ -67,11 +68,12 @@ class Bench:
         around: Iterable[int] = (),
         hire: bool = False,
     ) -> None:
-        terrain, problem, effort = aim._terrain, plan.problem, effort_for(plan, aim.profile)
+        terrain, problem = aim._terrain, plan.problem
         pricing = terrain.scorer.pricing(problem)
         self._plan, self._rng, self._aim, self._terrain = plan, rng, aim, terrain
+        self._second = aim._second
         self._charges = charges_for(plan, terrain.scorer, terrain.scales, aim.weights, rng)
-        effort //= SLOWER if self._charges.terms else 1
+        effort = effort_for(plan, aim.profile, [*self._charges.terms, *pricing.rules])
         if units is None:
             rows = some_units(plan, rng, effort, list(around))
         else:
@@ -100,11 +102,9 @@ class Bench:
     @property
     def level(self) -> float:
         """The whole plan's level on the aim's trade-off, as the bench stands."""
-        aim, scored = self._aim, self._terrain.scorer.scored(self._plan)
-        name = self._terrain.linear[0]
-        column = self._charges.columns[name]
-        began = float(aim._steps(name, scored.costs, scored.counts))
-        return float(began + self._totals[column] - self._first_totals[column]) / aim._level_width
+        terrain, name = self._terrain, self._terrain.linear[0]
+        gone = (self._totals - self._first_totals)[self._charges.columns[name]]
+        return float(terrain.in_steps(name, terrain.scorer.scored(self._plan)) + gone) / terrain.level_width
 
     def plan(self) -> Plan:
         """The whole plan, as the bench stands."""
@@ -117,21 +117,22 @@ class Bench:
             hottest *= FEW_TOURS_HEAT ** self._rng.random()
         records, coldest = self._records(), min(hottest / 2, self._cold())
         coldest *= COLDER if self._charges.terms else 1
-        self._space.run(walks.anneal, records, int(shapes), int(self.steps), hottest, coldest)
+        self._space.run(walks.anneal, records, int(shapes), Course(int(self.steps), hottest, coldest))
         return [self.plan(), *self._record_plans(records)]
 
     def quench(self) -> Plan:
         """Take what gains lie near, with too little heat to lose any."""
         heat = min(HEATS[0], self._cold())
-        self._space.run(walks.anneal, no_records(), int(Shape.ANY), int(self.steps), heat, heat)
+        self._space.run(walks.anneal, no_records(), int(Shape.ANY), Course(int(self.steps), heat, heat))
         return self.plan()
 
     def walk(self, levels: float) -> list[Plan]:
         """Go so many levels along the aim's trade-off, or anneal if it has none. Returns as `anneal` does."""
-        if self._aim._second is None:
+        if self._second is None:
             return self.anneal()
-        records, finest = self._records(), self._terrain.scales[self._aim._second].finest
-        self._space.run(walks.trace, records, int(self.steps), float(levels), finest)
+        records, finest = self._records(), self._terrain.scales[self._second].finest
+        course = Course(int(self.steps), TRACE_HEAT, TRACE_HEAT, float(levels), finest)
+        self._space.run(walks.anneal, records, int(Shape.ANY), course)
         return [self.plan(), *self._record_plans(records)]
 
     def tabu(self) -> list[Plan]:
@@ -186,27 +187,28 @@ class Bench:
 
     def _records(self) -> Records:
         """What a plan must beat to be worth keeping, as totals of the bench alone."""
-        aim, shelf = self._aim, self._terrain.shelves.get(self.units)
-        if aim._second is None:
+        if self._second is None:
             return no_records()
-        first, second = (self._charges.columns[name] for name in aim._axes)
-        origin = float(self._totals[first]) - RECORD_LEVELS * aim._level_width
+        shelf, width = self._terrain.shelves.get(self.units), self._terrain.level_width
+        names = self._terrain.linear[0], self._second
+        first, second = (self._charges.columns[name] for name in names)
+        origin = float(self._totals[first]) - RECORD_LEVELS * width
         lowest = np.full(2 * RECORD_LEVELS + 1 if shelf else 0, np.inf)
         if shelf:
-            across, along = (self._as_totals(name, shelf.costs, shelf.counts) for name in aim._axes)
-            levels = np.clip(np.rint((across - origin) / aim._level_width), 0, len(lowest)).astype(int)
+            across, along = (self._as_totals(name, shelf) for name in names)
+            levels = np.clip(np.rint((across - origin) / width), 0, len(lowest)).astype(int)
             np.minimum.at(lowest, levels[levels < len(lowest)], along[levels < len(lowest)])
         row_of = np.empty((len(lowest), len(self._space.part)), np.int32)
         beaten = np.zeros(len(lowest), np.int64)
-        return Records(first, second, origin, aim._level_width, np.minimum.accumulate(lowest), row_of, beaten)
+        return Records(first, second, origin, width, np.minimum.accumulate(lowest), row_of, beaten)
 
-    def _as_totals(self, name: str, costs: Floats, counts: Floats) -> Floats:
-        """The total that the bench would need in an objective's column, for the plan to match each of these."""
-        own, pivot = self._terrain.scorer.scored(self._plan), self._charges.pivots[name]
-        more = self._aim._steps(name, costs, counts, pivot) - self._aim._steps(
-            name, own.costs, own.counts, pivot
+    def _as_totals(self, name: str, shelf: Shelf) -> Floats:
+        """The total that the bench would need in an objective's column, to match each plan of a shelf."""
+        terrain, pivot = self._terrain, self._charges.pivots[name]
+        own = terrain.in_steps(name, terrain.scorer.scored(self._plan), pivot)
+        return np.asarray(
+            self._first_totals[self._charges.columns[name]] + terrain.in_steps(name, shelf, pivot) - own
         )
-        return np.asarray(self._first_totals[self._charges.columns[name]] + more)
 
     def _record_plans(self, records: Records) -> list[Plan]:
         """A few of the plans that beat a record, with both ends among them."""

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.front import OperatorStats
 from ..model.plan import Plan
+from ..model.run import OperatorStats
 from .aim import Aim, Terrain
 from .aimed import children_of
 from .archive import Archive, ranges
@@ -60,7 +60,7 @@ class Breeder:
         self._pricing, self._turn = scorer.pricing(problem), 0.0
         counts = range(problem.fewest_units, archive.max_units + 1)
         self._terrain = Terrain(
-            scorer, scales_of(scorer, seeds), profile, counts, archive.shelves, give_up=lambda: clock.expired
+            scorer, scales_of(scorer, seeds), profile, counts, archive.shelves, give_up=clock.has_expired
         )
         shares = np.array([profile.shares.get(name_of(each)) or OTHER_SHARE for each in operators], float)
         self._shares = shares / shares.sum()

@@ -70,6 +70,10 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining == 0
 
+    def has_expired(self) -> bool:
+        """`expired`, for work that takes a function which says when to give up."""
+        return self.expired
+
     def part(self, share: float = 1.0, *, most: float = math.inf, less: float = 0.0) -> Clock:
         """A clock for one stage: a share of what remains, `less` some seconds, and at `most` so many."""
         stage = copy.copy(self)

@@ -6,22 +6,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..kernels.parts import WHOLE
 from ..model.arrays import Ints
 from ..model.plan import Plan
+from ..pricing.line import Term
 from .profile import Profile
 
 USUAL_TOURS, MOST_GROWTH = 1000, 3  # the profile's effort is for so many tours, and grows up to so many times
 USUAL_ROSTER = 12  # steps on longer rosters take longer, so there are fewer
+SLOWER = 3  # how many times longer a step takes with terms to price
+REMEMBERED_ROSTER = 4  # a longer one is both less often remembered, and slower for a function to read
 STEPS_A_TOUR = 3  # a bench has no more tours than can each get about so many steps
 SIZE_FACTORS = (0.3, 1.7)  # the range by which that number of tours varies
 LEAST_UNITS = 8
 
 
-def effort_for(plan: Plan, profile: Profile) -> int:
-    """The pairs of units that an operator looks at in this plan."""
+def effort_for(plan: Plan, profile: Profile, terms: Sequence[Term]) -> int:
+    """The pairs of units that an operator looks at in this plan, with these terms to price."""
     tours = len(plan.assignment)
-    growth = min(MOST_GROWTH, max(1, tours / USUAL_TOURS))
-    return int(profile.effort * growth * min(1, USUAL_ROSTER * plan.units / tours)) + 1
+    roster = tours / plan.units
+    effort = profile.effort * min(MOST_GROWTH, max(1, tours / USUAL_TOURS)) * min(1, USUAL_ROSTER / roster)
+    if terms:
+        effort /= SLOWER
+    if any(term.memo and term.span == WHOLE for term in terms):
+        effort *= min(1, REMEMBERED_ROSTER / roster) ** 2
+    return int(effort) + 1
 
 
 def some_units(plan: Plan, rng: np.random.Generator, effort: int, first: Sequence[int] = ()) -> Ints:

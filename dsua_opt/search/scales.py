@@ -62,7 +62,7 @@ def _differences(parts: Floats) -> Floats:
         real = differences[differences > 1e-9 * np.abs(parts).max()]
         if len(real):
             break
-    return real
+    return np.asarray(real)
 
 
 def _step_and_finest(differences: Floats, parts: Floats) -> tuple[float, float]:

@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.front import Scores
 from ..model.measures import Direction, Measure, ProblemMeasure
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.run import Scores
 from ..pricing.pricing import Pricing
 from .plugins import Objective, score
 

@@ -53,7 +53,7 @@ def sweep_plans(
     plans = _built(problem, jobs, clock, workers)
     if isinstance(ordering, OwnOrdering):
         wanted = dict.fromkeys([counts[-1], *counts[:: size // OWN_SWEPT_TOURS + 1]])
-        built = (ordering.build(problem, units, give_up=lambda: clock.expired) for units in wanted)
+        built = (ordering.build(problem, units, give_up=clock.has_expired) for units in wanted)
         plans += [plan for plan in built if plan]
     return plans
 
@@ -63,7 +63,7 @@ def fewest_dealt(problem: Problem, most: int, clock: Clock) -> Plan | None:
     low, best = problem.fewest_units, None
     while low < most and not clock.expired:
         middle = (low + most - 1) // 2
-        if plan := ROUND_ROBIN.build(problem, middle, give_up=lambda: clock.expired):
+        if plan := ROUND_ROBIN.build(problem, middle, give_up=clock.has_expired):
             best, most = plan, plan.units
         else:
             low = middle + 1
@@ -83,6 +83,6 @@ def _built(problem: Problem, jobs: list[tuple[Ordering, int]], clock: Clock, wor
     def build(job: tuple[Ordering, int]) -> Plan | None:
         if clock.expired and job != jobs[0]:
             return None
-        return job[0].build(problem, job[1], give_up=lambda: clock.expired)
+        return job[0].build(problem, job[1], give_up=clock.has_expired)
 
     return [plan for plan in in_threads(build, jobs, workers) if plan]

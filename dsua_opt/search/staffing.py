@@ -16,17 +16,20 @@ from ..model.problem import Problem
 from .clock import Clock
 
 ROUND = 500_000  # rosters looked at between two looks at the clock
-ROUND_A_PAIR = 100  # and no more than so many for each pair of tours, where the user's rules slow them
+ROUND_A_PAIR = 500  # and no more than so many for each pair of tours
+ROUNDS_A_TURN = 20  # with such rules, what one turn at ejecting and then exchanging counts for
 PATIENCE = 60  # rounds without progress before giving up, where no time limit says when
 QUICK = 4  # likewise, for a first try or a what-if
 _THRIFTY = Ordering(fresh=-2, rest=-1)
+_RESTFUL = Ordering(fresh=-2, same_location=0)
 
 
 def staff(problem: Problem, clock: Clock, rng: np.random.Generator, patience: float = PATIENCE) -> Ints:
     """The most complete assignment found with the whole pool. Tours with no unit are OPEN."""
-    orderings = (_THRIFTY, FIRST_FIT) if problem.fleet else (FIRST_FIT,)  # spare units never run out
     if problem.rules:  # which the longest rested unit is the likeliest to keep
-        orderings = (Ordering(same_location=0, fresh=-2), *([ROUND_ROBIN] if problem.fleet else []))
+        orderings = [_RESTFUL, ROUND_ROBIN] if problem.fleet else [_RESTFUL]
+    else:
+        orderings = [_THRIFTY, FIRST_FIT] if problem.fleet else [FIRST_FIT]  # spare units never run out
     drafts = (opened(problem, each.assign(problem, len(problem.pool))) for each in orderings)
     draft = min(drafts, key=lambda assignment: int(problem.tours.length[assignment == OPEN].sum()))
     return mend(problem, draft, len(problem.pool), clock, rng, patience)
@@ -42,19 +45,14 @@ def mend(
     """
     if not problem.rules:
         return _ejecting(problem, draft, units, clock, rng, patience)
-    lax, idle = replace(problem, rules=()), 0.0
-    best = opened(problem, draft)
-    while (best == OPEN).any() and idle < patience:
-        left, turn = np.count_nonzero(best == OPEN), min(patience, QUICK + idle)
-        best = _ejecting(problem, best, units, clock.part(0.5), rng, turn)
-        if (best != OPEN).all():
-            break
-        whole = _ejecting(lax, best, units, clock, rng, QUICK)
-        if (whole != OPEN).all():
-            part = clock.part(0.5)
-            nearest = opened(problem, obeying(problem, whole, units, rng, turn, lambda: part.expired))  # noqa: B023
-            best = min(best, nearest, key=lambda each: np.count_nonzero(each == OPEN))
-        idle = 0 if np.count_nonzero(best == OPEN) < left else idle + 2 * turn
+    lax, best, idle = replace(problem, rules=()), opened(problem, draft), 0
+    while (left := np.count_nonzero(best == OPEN)) and idle * ROUNDS_A_TURN < patience:
+        best = _ejecting(problem, best, units, clock.part(0.5), rng, 1 + idle)
+        whole = _ejecting(lax, best, units, clock, rng, 1)
+        if (best == OPEN).any() and (whole != OPEN).all():
+            nearest = obeying(problem, whole, units, rng, 1 + idle, clock.part(0.5).has_expired)
+            best = min(best, opened(problem, nearest), key=lambda each: np.count_nonzero(each == OPEN))
+        idle = 0 if np.count_nonzero(best == OPEN) < left else idle + 1
         if clock.expired:
             break
     return best
@@ -66,10 +64,10 @@ def _ejecting(
     if not (draft == OPEN).any():
         return draft
     repair, idle = Repair(problem, draft, units), 0
-    effort = min(ROUND, ROUND_A_PAIR * len(draft) ** 2) if problem.rules else ROUND
+    effort = min(ROUND, ROUND_A_PAIR * len(draft) ** 2)
     while repair.loss and idle < patience:
         before = repair.loss
-        repair.run(effort, rng, lambda: clock.expired)
+        repair.run(effort, rng, clock.has_expired)
         idle = 0 if repair.loss < before else idle + 1
         if clock.expired:
             break

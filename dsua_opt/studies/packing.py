@@ -16,7 +16,7 @@ from ..search.plugins import FILE_MODULE
 _CACHED = type(functools.cache(len))
 
 
-def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
     return functools.lru_cache(**parameters)(function)
 
 

@@ -28,7 +28,14 @@ from ..planning.request import Request
 from ..planning.solving import solve_problem
 from ..report.words import amount
 from ..search.clock import Progress
-from ..search.plugins import DEFAULT_OBJECTIVES, ObjectiveLike, RulesLike, load_objectives, load_rules
+from ..search.plugins import (
+    DEFAULT_OBJECTIVES,
+    ObjectiveLike,
+    RulesLike,
+    is_installed,
+    load_objectives,
+    load_rules,
+)
 from ..search.profile import Profile
 from ..search.scoring import Scorer
 from .common import (
@@ -128,7 +135,8 @@ def sweep(
         units and records.fleet_record(units, with_data=False),
     ]
     if aims != usual or own or isinstance(tuning.ordering, OwnOrdering):
-        shared.append(inputs_of_plugins(units, aims, own, tuning.ordering))
+        named = [each.name if is_installed(each, "objective") else each for each in aims]
+        shared.append(inputs_of_plugins(units, named, own, tuning.ordering))
     for name, demand in named_demands(demands).items():
         if further or own:  # a fault that every cell would share is bad input
             Scorer(aims).pricing(problem_of(demand, policies[0], fleet=units, rules=own))
@@ -224,8 +232,9 @@ def _best_cells(rows: list[Row], name: str, column: str, direction: str) -> Iter
     for group in _by([row for row in rows if row[column] is not None], "demand"):
         row = best(group, key=itemgetter(column))
         yield (
-            f"{row['demand']}: of the cells swept, the {word} {name} found is {amount(row[column])}, with tours of "
-            f"{row['length']}, a dwell rule of {row['dwell']:g} and {counted(row['units'], 'unit')} ({row['method']})."
+            f"{row['demand']}: of the cells swept, the {word} {name} found is {amount(row[column])}, with "
+            f"tours of {row['length']}, a dwell rule of {row['dwell']:g} and "
+            f"{counted(row['units'], 'unit')} ({row['method']})."
         )
 
 

@@ -92,7 +92,7 @@ class OrderingTarget:
 
     @staticmethod
     def yardstick(problem: Problem) -> Plan:
-        """FFL's plan or, where a fleet or a rule leaves FFL with none, the first plan that `solve` would find."""
+        """FFL's plan or, where a fleet or a rule leaves FFL with none, the first that `solve` finds."""
         return FFL.build(problem) or first_plan(problem, Clock(), np.random.default_rng(0))
 
 

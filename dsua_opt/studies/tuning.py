@@ -131,7 +131,8 @@ def _target(
             raise InputError(f'an ordering of your own is tuned with the target "ordering", not "{target}".')
         if not (loaded := load_ordering(ordering)).ranges:
             raise InputError(
-                f'ordering "{loaded.name}" has no parameters to tune; give each a range, as in @ordering(stay=(0, 10)).'
+                f'ordering "{loaded.name}" has no parameters to tune; give each a range, as in '
+                "@ordering(stay=(0, 10))."
             )
         return OwnOrderingTarget(load_objectives(objectives or "locations"), loaded)
     if target == "ordering":

@@ -4,12 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsua_opt import Demand, LengthRule, Ordering, Plan, Policy, solve
-from dsua_opt.construct.compiled import OPEN
 from dsua_opt.construct.ordering import FFL, FIRST_FIT
 from dsua_opt.construct.repair import Repair
 from dsua_opt.construct.starts import latest_tours
 from dsua_opt.construct.swap import swap
-from dsua_opt.model.front import PAPER_METHODS
+from dsua_opt.kernels.rosters import OPEN
+from dsua_opt.model.run import PAPER_METHODS
 from dsua_opt.planning.inputs import problem_of
 from dsua_opt.testing import demands, plans, policies
 from tests import reference

@@ -87,7 +87,8 @@ def test_a_damaged_result_is_refused(toy_front, tmp_path, damage, message):
     "text",
     [
         "",
-        "format_version = 2",
+        "format_version = 3",
+        'format_version = 2\n[ordering]\nname = "x.py:y"',
         "format_version = 1\n[search]\ntenur = 3",
         'format_version = 1\n[search.shares]\n"x.py:Y" = 1',
         "= =",
@@ -136,3 +137,37 @@ def test_a_scenario_of_format_1_opens(dsua):
         "Valley",
         16,
     )
+
+
+def test_a_cell_of_format_1_is_found_for_a_fleet_with_further_columns(toy, tmp_path, monkeypatch):
+    shutil.copytree(FIXTURES / "studies-1", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "fleet.csv").write_text("unit,count,group,base\nu,9,active,Port\n")
+    monkeypatch.setattr("dsua_opt.studies.sweeping._solve_cell", divmod)
+    found = sweep(
+        toy, lengths=[2], dwells=[1], methods=["ffl"], fleet=tmp_path / "fleet.csv", out=tmp_path, workers=1
+    )
+    assert found.rows[0]["units"] == 8
+
+
+def test_a_result_of_format_2_opens(tmp_path):
+    front = load(FIXTURES / "result-2-cost.json")
+    assert json.loads(result_text(front)) == json.loads((FIXTURES / "result-2-cost.json").read_text())
+    assert front.run.rules == ("cap 6/10",) and front.problem.fleet.units[0].data == {"cost": "1"}
+    assert front.problem.fleet.units[0].group == "own"
+    assert front.objective_gaps(front["best-cost"])["cost"].gap == 0
+    save(front, tmp_path)
+
+
+def test_a_profile_and_a_scenario_of_format_2_open(dsua):
+    ordering = read_profile(FIXTURES / "profile-2.toml").ordering
+    assert (ordering.name, ordering.values) == ("stay_put", {"stay": 2.5, "rest": 1})
+    shutil.copy(FIXTURES / "scenario-2.toml", "new.toml")
+    assert dsua("solve new.toml --generations 0").code == 0
+    assert load("dsua-result").run.rules == ("cap 4/10",)
+
+
+def test_a_cell_of_format_2_is_found(toy, tmp_path, monkeypatch):
+    shutil.copytree(FIXTURES / "studies-2", tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr("dsua_opt.studies.sweeping._solve_cell", divmod)
+    found = sweep(toy, lengths=[2], dwells=[1], objectives="units,max-locations", out=tmp_path, workers=1)
+    assert found.rows[0]["max-locations"] == 2

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from dsua_opt import Demand, Policy, check, read_plan, save, solve
+from dsua_opt import Demand, Policy, check, per_rest, read_plan, save, solve
 from dsua_opt.studies import sweep
 
 HOSTILE = ["<img src=x onerror=alert(1)>", '=1+1,"x"', "</script><b>%{x}"]
@@ -118,3 +118,21 @@ def test_the_sweep_page(visit, toy, tmp_path):
     page = visit(tmp_path / "sweep.html")
     assert (page.locator(".js-plotly-plot").count(), page.locator("#rows tbody tr").count()) == (4, 8)
     assert HOSTILE[0] in page.inner_text("main") and page.locator("main img").count() == 0
+
+
+def test_the_page_speaks_of_the_objectives_chosen(visit, toy, tmp_path):
+    moves = per_rest(lambda unit, before, after: before.location != after.location, name=HOSTILE[2])
+    front = solve(toy, Policy(2, 1), objectives=["units", moves], generations=2)
+    save(front, tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert page.locator("#fronts h3").all_inner_texts() == [f"{HOSTILE[2]} (lower is better)"]
+    assert page.text_content("#fronts .ytitle") == HOSTILE[2] and page.locator("main b").count() == 0
+    assert f"Lowest {HOSTILE[2]}" in page.inner_text("#margins") and HOSTILE[2] in page.inner_text(
+        ".compare thead"
+    )
+
+    page.fill("#limit-0", "0")
+    best = front.best(HOSTILE[2])
+    page.wait_for_selector(f"#plan[data-plan={front.id_of(best)}]")
+    assert page.inner_text("#matching").startswith(f"1 of {len(front)} plans")
+    assert page.inner_text("#plan-words").endswith(f"it has {HOSTILE[2]} at the bound.")

@@ -44,14 +44,18 @@ class Constant:
         return self.value
 
 
-def test_a_plug_in_objective_steers_the_search(surge, surge_front, tmp_path):
-    (tmp_path / "mine.py").write_text(MINE)
-    (veterans,) = load_objectives(f"{tmp_path}/mine.py:Veterans")
-    front = solve(
-        surge, Policy(12, 1), objectives=["units", "locations", "dwell", veterans], generations=6, seed=1
-    )
-    assert max(scores["veterans"] for scores in front.scores) > max(map(veterans, surge_front))
-    assert [scores["veterans"] for scores in front.scores] == [veterans(plan) for plan in front]
+def test_a_whole_plan_objective_reaches_an_idle_unit_that_is_cheaper():
+    """Too many plans to try them all, so the climb must find the two cheap units among the dear ones."""
+
+    class Cost(Constant):
+        def __call__(self, plan):
+            return sum(
+                len(tours) * (1 if unit.startswith("own") else 100) for unit, tours in plan.by_unit().items()
+            )
+
+    fleet = ["hired 1", "hired 2", "hired 3", "own 1", "own 2"]
+    front = solve([[1] * 60], Policy(2, 1), fleet=fleet, objectives=[Cost(0)], max_units=2, generations=5)
+    assert [scores["constant"] for scores in front.scores] == [30]
 
 
 def test_plug_ins_work_from_the_command_line(dsua, tmp_path):

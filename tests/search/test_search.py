@@ -4,13 +4,8 @@ import signal
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
-from pymoo.algorithms.moo.moead import MOEAD
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.sms import SMSEMOA
-from pymoo.optimize import minimize
-from pymoo.util.ref_dirs import get_reference_directions
 
-from dsua_opt import InputError, NoPlanError, Policy, Profile, pymoo_problem, solve
+from dsua_opt import NoPlanError, Policy, Profile, solve
 from dsua_opt.construct.starts import latest_tours
 from dsua_opt.search.archive import importance
 from dsua_opt.search.clock import Clock
@@ -62,28 +57,6 @@ def test_a_seed_repeats_the_front_on_any_number_of_threads(surge):
 def test_a_limit_below_the_minimum_names_it_and_the_busiest_period(surge):
     with pytest.raises(NoPlanError, match=r"at least 207, because in 2034-11"):
         solve(surge, Policy(12, 1), max_units=206)
-
-
-@pytest.mark.parametrize(
-    "algorithm", [SMSEMOA(pop_size=20), MOEAD(get_reference_directions("uniform", 3, n_partitions=5))]
-)
-def test_another_pymoo_algorithm(toy, algorithm):
-    front = solve(toy, Policy(2, 1), algorithm=algorithm, generations=12)
-    assert [point(plan) for plan in front] == TOY_FRONT
-    assert front.run.generations == 12
-
-
-def test_an_algorithm_that_is_not_genetic_is_refused(toy):
-    with pytest.raises(InputError, match="genetic algorithm"):
-        solve(toy, Policy(2, 1), algorithm="nsga2")
-
-
-def test_the_pymoo_problem_can_be_minimised_directly(toy):
-    problem = pymoo_problem(toy, Policy(2, 1))
-    result = minimize(problem, NSGA2(pop_size=30, **problem.components()), ("n_gen", 12), seed=1)
-    assert all(reference.feasible(plan) for plan in result.X[:, 0])
-    assert result.F[:, 0].tolist() == [plan.units for plan in result.X[:, 0]]
-    assert reference.pareto({point(plan) for plan in problem.plans()}) == TOY_FRONT
 
 
 def test_ctrl_c_returns_the_best_plans_so_far(surge):

@@ -10,7 +10,9 @@ import pytest
 from optuna.storages.journal import JournalFileBackend
 
 from dsua_opt import Policy
+from dsua_opt.search.plugins import load_objectives, load_rules
 from dsua_opt.studies import sweep, tune
+from tests.own.mine import MINE
 
 # Dask looks for its own address by pointing a socket at a public one, so that is stubbed out.
 DASK = (
@@ -72,6 +74,17 @@ def test_a_sweep_on_dask_survives_a_killed_worker(start, surge, tmp_path, monkey
     assert workers[0].wait(10) == -9 and workers[1].poll() is None
     assert on_dask.rows == sweep(surge, **cells, workers=2).rows
     assert [row["error"] for row in on_dask.rows] == [None] * 12
+
+    (mine := tmp_path / "mine.py").write_text(MINE)
+    own = {
+        "objectives": load_objectives(f"units,{mine}:retraining"),
+        "rules": load_rules(f"{mine}:no_return"),
+    }
+    mine.unlink()
+    cells = {"lengths": [12], "dwells": [1, 2], "generations": 1, **own}
+    on_dask = sweep(surge, **cells, scheduler=address)
+    assert on_dask.rows == sweep(surge, **cells, workers=1).rows
+    assert all(row["retraining"] > 0 for row in on_dask.rows)
 
 
 def test_a_killed_tuning_resumes_with_no_finished_trial_lost(start, examples, surge, tmp_path):

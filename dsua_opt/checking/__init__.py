@@ -1,0 +1,1 @@
+"""What `dsua_opt.testing` offers."""

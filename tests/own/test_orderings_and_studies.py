@@ -1,0 +1,141 @@
+import math
+import random
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+
+from dsua_opt import InputError, PluginError, Policy, load, ordering, per_tour, read_profile, solve
+from dsua_opt.planning.inputs import problem_of
+from dsua_opt.studies import sweep, tune
+from dsua_opt.studies.identity import identity_of
+from dsua_opt.testing import check_ordering, plans
+from tests import reference
+from tests.own.mine import MINE
+
+
+@ordering(rest=(-1, 1))
+def longest_rested(unit, tours, tour, rest=1):
+    return rest * (tours[-1].end if tours else -1000)
+
+
+@given(plans())
+def test_an_ordering_builds_a_feasible_plan_within_its_units_or_none(example):
+    plan = longest_rested.build(example.problem, example.units)
+    assert (
+        (reference.feasible(plan) and plan.units <= example.units)
+        if plan
+        else not example.problem.pool.interchangeable
+    )
+
+
+def test_taking_the_longest_rested_gives_the_highest_dwell(surge):
+    front = solve(surge, Policy(12, 1), ordering=longest_rested, generations=0)
+    own = front["ordering"]
+    assert own.units == front["ffl"].units and own.average_dwell == pytest.approx(
+        front.bounds.dwell[own.units]
+    )
+    assert longest_rested.tuned(rest=-1).build(front.problem).average_dwell < own.average_dwell
+
+
+def test_tuning_an_ordering_for_a_users_cost_pays_on_unseen_demand(dsua):
+    Path("mine.py").write_text(MINE)
+    for seed in range(3):
+        dsua(f"generate uneven-surge --seed {seed} --base 20 --peak 36 --output d{seed}.csv")
+    own = "--length 9 --dwell 1 --objectives mine.py:retraining"
+    code, out, _ = dsua(f"tune d0.csv d1.csv d2.csv {own} --ordering mine.py:stay_put --trials 8 --workers 2")
+    change = {
+        line.split()[0]: float(line.split()[-1][:-1])
+        for line in out.splitlines()
+        if line.rstrip().endswith("%")
+    }
+    assert (
+        code == 0 and "never saw (d2)" in out and change["tuned"] < min(change["untuned"], change["ffl"]) - 20
+    )
+    assert read_profile("dsua-tune/profile.toml").ordering.values["stay"] > 0
+
+    line = f"solve d2.csv {own} --profile dsua-tune/profile.toml --generations 0"
+    assert "give --ordering FILE.py:stay_put" in dsua(line).err
+    assert dsua(f"{line} --ordering mine.py:stay_put").code == 0
+    scores = {name: each.scores["retraining"] for name, each in load("dsua-result").baselines.items()}
+    assert scores["ordering"] / scores["ffl"] - 1 == pytest.approx(change["tuned"] / 100, abs=1e-4)
+
+
+def test_tuning_takes_a_fleet_and_rules(dsua):
+    Path("mine.py").write_text(MINE)
+    Path("bases.csv").write_text("unit,base,count\np,Port,12\nh,Hill,12\n")
+    line = "tune toy.csv --length 2 --dwell 1 --objectives mine.py:travel --trials 3 --workers 1 --cap 4/10"
+    assert dsua(f"{line} --fleet bases.csv").code == 0
+    assert dsua(f"{line} --fleet bases.csv --target search --generations 1").code == 0
+    code, _, err = dsua(line)
+    assert code == 2 and 'objective "travel" raised KeyError' in err
+
+
+def test_a_sweep_has_a_column_for_a_users_cost_and_notices_an_edit(dsua):
+    own = "--objectives units,mine.py:retraining --rules mine.py:no_return"
+    line = f"sweep toy.csv --length 2,3 --dwell 1 {own} --generations 1"
+    totals = []
+    for text, workers in (
+        (MINE, 2),
+        (MINE + "\n# a remark", 1),
+        (MINE.replace("return abs(", "return 2 * abs("), 1),
+    ):
+        Path("mine.py").write_text(text)
+        code, out, _ = dsua(f"{line} --workers {workers}")
+        assert code == 0 and "the lowest retraining found is" in out
+        table = Path("dsua-sweep/sweep.csv").read_text().splitlines()
+        totals.append(
+            (
+                sum(float(row.split(",")[-1]) for row in table[1:]),
+                len(list(Path("dsua-sweep/cells").iterdir())),
+            )
+        )
+    assert totals == [(totals[0][0], 2), (totals[0][0], 2), (2 * totals[0][0], 4)] and totals[0][0] > 0
+
+
+def test_a_faulty_objective_ends_a_sweep(toy):
+    with pytest.raises(PluginError, match='objective "broken" raised ZeroDivisionError'):
+        sweep(
+            toy,
+            lengths=[2],
+            dwells=[1],
+            objectives=[per_tour(lambda unit, tour: 1 / 0, name="broken")],
+            workers=1,
+        )
+
+
+def test_a_plug_in_is_known_by_the_values_that_it_closes_over():
+    def priced(rates):
+        return per_tour(lambda unit, tour: rates[tour.location] * math.pi, name="cost")
+
+    assert (
+        identity_of(priced({"A": 1, "B": 2}))
+        == identity_of(priced({"B": 2, "A": 1}))
+        != identity_of(priced({"A": 2}))
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: ordering(speed=(0, 1))(longest_rested.function), "takes no such parameter"),
+        (lambda: ordering(rest=(3, 1))(longest_rested.function), r"give \(low, high\)"),
+        (lambda: ordering(rest=(2, 3))(longest_rested.function), "outside its range"),
+        (lambda: longest_rested.tuned(speed=1), 'no parameter "speed"'),
+        (
+            lambda: tune([[1]], Policy(1, 1), ordering=ordering(longest_rested.function)),
+            "no parameters to tune",
+        ),
+    ],
+)
+def test_bad_parameters_are_refused(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
+
+
+def test_a_faulty_ordering_is_named(toy):
+    check_ordering(longest_rested, examples=20)
+    with pytest.raises(PluginError, match=r'ordering "mine" raised IndexError.* for unit U1 at A'):
+        ordering(lambda unit, tours, tour: tours[-1].end, name="mine").build(problem_of(toy, Policy(2, 1)))
+    with pytest.raises(AssertionError, match="built two plans"):
+        check_ordering(ordering(lambda unit, tours, tour: random.SystemRandom().random()))
