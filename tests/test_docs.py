@@ -1,7 +1,8 @@
 """Run every example of the README and the manual, page by page, in an empty folder.
 
 Blocks marked `sh` and `python` are run, and one with a title is saved under that name. Blocks marked
-`bash` install things, start servers or run benchmarks. Time limits are cut short.
+`bash` install things, start servers or run benchmarks. Time limits are cut short. Each line of a `text` block
+must be in the output of the command before it.
 """
 
 import re
@@ -21,10 +22,11 @@ BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | r
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.delitem(sys.modules, "mine", raising=False)
+    for name in ("mine", "rules", "choose", "moves"):
+        monkeypatch.delitem(sys.modules, name, raising=False)
     monkeypatch.setattr(
         Request, "clock", lambda request, _: Clock(0.7 if request.generations is None else None)
     )
@@ -36,8 +38,12 @@ def test_examples_run(page, tmp_path, monkeypatch):
             exec(text, names)
         elif language == "sh":
             for line in text.splitlines():
+                capsys.readouterr()
                 command, *arguments = shlex.split(line, comments=True)
                 assert (command, run(arguments)) == ("dsua", int(line.endswith("# exits 1"))), line
+        elif language == "text":
+            said = " ".join(capsys.readouterr().out.split())
+            assert [line for line in text.splitlines() if " ".join(line.split()).strip(".") not in said] == []
         else:
             assert language == "bash" and not re.search("^dsua ", text, re.MULTILINE)
 

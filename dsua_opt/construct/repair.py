@@ -64,7 +64,7 @@ class Repair:
         """Look at about `effort` rosters."""
         rosters = self._state.rosters
         if self._problem.rules:  # which may be asked about a roster without each tour, and then read the rest
-            roster = len(rosters.row_of) / max(1, np.count_nonzero(rosters.size))
+            roster = len(rosters.row_of) / max(1, int(np.count_nonzero(rosters.size)))
             effort = int(effort / max(RULE_LOOKS, roster**2))
         steps, seed = effort // len(self._rows) + 1, int(rng.integers(1 << 31))
         with Line.for_rules(self._problem, give_up) as ledger:

@@ -84,11 +84,3 @@ def usual_size(costs: Floats) -> float:
     """What to divide costs by, so that a solver's tolerances suit them."""
     sizes = np.abs(costs[:: len(costs) // 10_000 + 1])
     return 2.0 ** round(math.log2(np.median(sizes[sizes > 0]))) if sizes.any() else 1.0
-
-
-def ends_first(counts: range) -> list[int]:
-    """The highest count, the lowest, and then the others, each time halving the widest gaps."""
-    order, stride = [counts[-1], counts[0]], 1 << len(counts).bit_length()
-    while stride := stride // 2:
-        order += counts[::stride]
-    return list(dict.fromkeys(order))

@@ -17,10 +17,10 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Floats, Ints, ends_first
 from ..model.plan import Plan
 from ..search.clock import Clock
-from .cost_proof import CostProof, SummedCost, ends_first, is_whole, usual_size
+from .cost_proof import CostProof, SummedCost, is_whole, usual_size
 from .highs import INFINITY, Program
 from .slots import slots_of
 

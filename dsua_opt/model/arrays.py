@@ -42,3 +42,11 @@ def successions(assignment: Ints) -> tuple[Ints, Ints]:
     unit = assignment[order]
     rests = np.flatnonzero(unit[1:] == unit[:-1])
     return order[rests], order[rests + 1]
+
+
+def ends_first(counts: range) -> list[int]:
+    """The last count, the first, and then the others, each time halving the widest gaps."""
+    order, stride = [counts[-1], counts[0]], 1 << len(counts).bit_length()
+    while stride := stride // 2:
+        order += counts[::stride]
+    return list(dict.fromkeys(order))

@@ -8,9 +8,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import cycle
 from typing import Self
 
-from ..exact.cost_proof import SummedCost, ends_first
+from ..exact.cost_proof import SummedCost
 from ..exact.proofs import Prover
 from ..exact.roster_pool import RosterPool
+from ..model.arrays import ends_first
 from ..model.plan import Plan
 from ..search.breeding import Breeder
 from ..search.clock import Clock

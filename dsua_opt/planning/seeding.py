@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ..model.shortfall import NoPlanError
 from ..pricing.pricing import whole_plan
 from ..search.archive import Archive
 from ..search.clock import Clock
+from ..search.scoring import Scorer
 from ..search.seeds import dealt_plans, fewest_dealt, paper_plans, sweep_plans
 from ..search.staffing import PATIENCE, mend, shrink
 from .request import Request
@@ -29,7 +31,7 @@ SHELF_SIZES = (3, 200)
 SEED_CELLS = 25_000_000  # unit counts times tours
 USUAL_EXTRA, EXTRA_UNITS = 0.12, (5, 100)  # the default limit's share above the fewest units, and its range
 # Shares of the time that remains.
-TRYING_ALL, MENDING, PAPER, SWEEPING, DEALING = 0.5, 0.1, 0.25, 0.4, 0.3
+TRYING_ALL, MENDING, PAPER, SWEEPING, DEALING, SCORING = 0.5, 0.1, 0.25, 0.4, 0.3, 0.15
 SHRINKING, SHRINKING_ASIDE, SHRINKING_HARD = 0.3, 0.1, 0.9
 
 
@@ -101,9 +103,27 @@ def fill_archive(work: Work, request: Request, clock: Clock) -> None:
         else:
             why = "its share of the time ran out" if sweeping.expired else "it leaves tours with no unit"
             work.notes.append(f"There is no plan by the ordering {ordering.name}: {why}.")
-    work.seeds += sweep_plans(problem, counts, ordering, sweeping, request.threads)
-    for plan in (*work.seeds, *dealt_plans(problem, counts, clock.part(DEALING), request.threads)):
+    for plan in work.seeds:
         work.archive.add(plan)
+    swept = sweep_plans(problem, counts, ordering, sweeping, request.threads)
+    dealt = dealt_plans(problem, counts, clock.part(DEALING), request.threads)
+    if request.scorer.whole_plan or request.scorer.pricing(problem).memos:
+        swept, dealt = _scored_in_time([swept, dealt], request.scorer, clock.part(SCORING))
+    work.seeds += swept
+    for plan in (*swept, *dealt):
+        work.archive.add(plan)
+
+
+def _scored_in_time(lists: list[list[Plan]], scorer: Scorer, clock: Clock) -> list[list[Plan]]:
+    """A user's function may be too slow to score every seed. The lists take turns."""
+    scored = set[Plan]()
+    for plans in zip_longest(*lists):
+        for plan in filter(None, plans):
+            scorer.scored(plan)
+            scored.add(plan)
+        if clock.expired:
+            break
+    return [[plan for plan in plans if plan in scored] for plans in lists]
 
 
 def keep_only(work: Work, request: Request) -> None:

@@ -71,8 +71,10 @@ class Terrain:
                 weights = dict.fromkeys(names, SLIGHT * scales[end].finest) | {end: 1.0}
             else:
                 weights[end] = OVERWHELMING
-        rugged = [weights[name] for name, scale in scales.items() if not scale.smooth]
-        heaviest = max(rugged or weights.values(), default=1.0)
+        # Heats suit a weight of 1, so that goes to the heaviest of the objectives that most need heat.
+        rugged = [name for name, scale in scales.items() if not scale.smooth]
+        heated = [name for name in rugged if scales[name].linear] or rugged or names
+        heaviest = max((weights[name] for name in heated), default=1.0)
         second = self.linear[rng.integers(1, len(self.linear))] if len(self.linear) > 1 else None
         return Aim(self, {name: weight / heaviest for name, weight in weights.items()}, second)
 

@@ -15,7 +15,7 @@ from ..model.arrays import Floats, Ints
 from ..model.plan import Plan
 from ..pricing.line import Line
 from ..pricing.workspace import Workspace, idle_units, no_records
-from .aim import Aim
+from .aim import SLIGHT, Aim
 from .archive import Shelf
 from .charges import charges_for
 from .effort import effort_for, some_units
@@ -23,6 +23,7 @@ from .effort import effort_for, some_units
 HEATS = (0.03, 0.15)  # the range of starting heats, in steps
 TRACE_HEAT = 0.08  # at most
 FEW_TOURS, FEW_TOURS_HEAT = 40, 8  # so few leave few ways round a barrier, so may get so many times the heat
+GENTLE = 0.5  # at an end of the front, the share of anneals that only break its ties, and so cannot lose it
 NOTICED = 0.4  # a change is noticed at a heat of this share of it
 COLDEST = 5e-4
 COLDER = 0.25  # for terms, whose finest change is only an estimate
@@ -115,6 +116,9 @@ class Bench:
         hottest = math.exp(self._rng.uniform(*np.log(HEATS)))
         if len(self._space.part) < FEW_TOURS:
             hottest *= FEW_TOURS_HEAT ** self._rng.random()
+        lightest = min(self._aim.weights.values(), default=1.0)
+        if self._charges.terms and lightest <= SLIGHT and self._rng.random() < GENTLE:
+            hottest *= lightest
         records, coldest = self._records(), min(hottest / 2, self._cold())
         coldest *= COLDER if self._charges.terms else 1
         self._space.run(walks.anneal, records, int(shapes), Course(int(self.steps), hottest, coldest))

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
-import importlib.util
 import math
 import numbers
-import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from types import ModuleType
 from typing import Any, Protocol
 
 import numpy as np
@@ -20,9 +16,9 @@ from ..model.errors import InputError, PluginError
 from ..model.measures import Measure, ProblemMeasure
 from ..model.plan import Plan
 from ..model.rules import Rule, Test, rule
+from .user_files import module_from
 
 DEFAULT_OBJECTIVES = ("units", "locations", "dwell")
-FILE_MODULE = "dsua_plugin_"  # begins the name of each module loaded from a user's file
 
 
 class Objective(Protocol):
@@ -159,7 +155,7 @@ def _load(wanted: object, role: str) -> object:
     if isinstance(wanted, str):
         file, _, name = wanted.rpartition(":")
         if file:
-            plugin = getattr(_module(Path(file), who), name, None)
+            plugin = getattr(module_from(Path(file), who), name, None)
             if plugin is None:
                 raise InputError(f'{file} defines no "{name}"; check the name after the colon.')
         elif wanted.lower() in installed(role):
@@ -175,23 +171,3 @@ def _load(wanted: object, role: str) -> object:
     if not callable(plugin):
         raise PluginError(f"{who} cannot be called; give it a __call__ method.")
     return plugin
-
-
-def _module(path: Path, who: str) -> ModuleType:
-    """Run a user's file under a name that shadows nothing, once for each version of its text."""
-    try:
-        source = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{who}: cannot read {path} ({error.strerror}).") from error
-    name = FILE_MODULE + hashlib.sha256(bytes(path.resolve()) + source).hexdigest()[:16]
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        if spec is None:
-            raise InputError(f"{who}: {path} is not a .py file.")
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
-        try:
-            guarded(who, lambda: exec(compile(source, path, "exec"), vars(module)))
-        except PluginError:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]

@@ -7,6 +7,7 @@ import numpy as np
 from ..construct.ordering import FFL, FIRST_FIT, ROUND_ROBIN, TIME_SWEEP, Ordering
 from ..construct.own_ordering import OwnOrdering
 from ..construct.swap import swap
+from ..model.arrays import ends_first
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..pricing.line import never
@@ -49,10 +50,10 @@ def sweep_plans(
     """Time sweeps at each unit count: plain, and by the profile's ordering."""
     size = len(counts) * len(problem.tours)
     orderings = dict.fromkeys([TIME_SWEEP, ordering if isinstance(ordering, Ordering) else TIME_SWEEP])
-    jobs = [(each, units) for units in counts[:: size // SWEPT_TOURS + 1] for each in orderings]
+    jobs = [(each, units) for units in _in_turn(counts, size // SWEPT_TOURS + 1) for each in orderings]
     plans = _built(problem, jobs, clock, workers)
     if isinstance(ordering, OwnOrdering):
-        wanted = dict.fromkeys([counts[-1], *counts[:: size // OWN_SWEPT_TOURS + 1]])
+        wanted = dict.fromkeys([counts[-1], *_in_turn(counts, size // OWN_SWEPT_TOURS + 1)])
         built = (ordering.build(problem, units, give_up=clock.has_expired) for units in wanted)
         plans += [plan for plan in built if plan]
     return plans
@@ -73,8 +74,13 @@ def fewest_dealt(problem: Problem, most: int, clock: Clock) -> Plan | None:
 def dealt_plans(problem: Problem, counts: range, clock: Clock, workers: int) -> list[Plan]:
     """Tours dealt round-robin, which with one length gives the longest dwell at each unit count."""
     if problem.pool.interchangeable and not problem.rules and np.ptp(problem.tours.length) == 0:
-        return [Plan(problem, np.arange(len(problem.tours)) % units) for units in counts]
-    return _built(problem, [(ROUND_ROBIN, units) for units in counts], clock, workers)
+        return [Plan(problem, np.arange(len(problem.tours)) % units) for units in _in_turn(counts)]
+    return _built(problem, [(ROUND_ROBIN, units) for units in _in_turn(counts)], clock, workers)
+
+
+def _in_turn(counts: range, stride: int = 1) -> list[int]:
+    """The lowest first, and in an order that leaves them spread out if the time runs short."""
+    return ends_first(counts[::stride][::-1])
 
 
 def _built(problem: Problem, jobs: list[tuple[Ordering, int]], clock: Clock, workers: int) -> list[Plan]:

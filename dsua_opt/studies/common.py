@@ -92,6 +92,7 @@ class Findings:
             "study.html",
             name=self.name,
             answers=self.answers,
+            chosen_by=self.charts[0].get("objective") if self.charts else None,
             data={"rows": self.rows, "charts": self.charts, "columns": list(self.rows[0])},
         )
         Folder(folder).write(

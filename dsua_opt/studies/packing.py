@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle
 
 from ..model.errors import PluginError
-from ..search.plugins import FILE_MODULE
+from ..search.user_files import own_modules
 
 _CACHED = type(functools.cache(len))
 
@@ -23,7 +23,7 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
 def _has_a_home(function: Any) -> bool:
     """Whether importing its module gives this very function."""
     found = getattr(sys.modules.get(function.__module__), function.__qualname__, None)
-    return found is function and not function.__module__.startswith((FILE_MODULE, "__main__"))
+    return found is function and function.__module__ not in (*own_modules(), "__main__")
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -36,9 +36,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 def packed(job: Callable[[], Any]) -> bytes:
     """What `pickle.loads` turns back into the job."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith(FILE_MODULE):
-            cloudpickle.register_pickle_by_value(module)
+    for module in own_modules().values():
+        cloudpickle.register_pickle_by_value(module)
     file = io.BytesIO()
     try:
         _Pickler(file).dump(job)

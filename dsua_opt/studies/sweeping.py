@@ -167,7 +167,7 @@ def sweep(
     columns = {name: f"score_{name}" if name in _TAKEN else name for name in further}
     rows = [cell | _figures(results[key], columns) for key, cell in cells]
     charts = [
-        {"title": f"{name}, by {words}", "x": x, "y": column, "series": series}
+        {"title": f"{name}, by {words}", "x": x, "y": column, "series": series, "objective": name}
         for name, column in columns.items()
         for words, x, series in (("tour length", "length", "dwell"), ("dwell rule", "dwell", "method"))
     ]

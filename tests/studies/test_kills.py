@@ -75,12 +75,14 @@ def test_a_sweep_on_dask_survives_a_killed_worker(start, surge, tmp_path, monkey
     assert on_dask.rows == sweep(surge, **cells, workers=2).rows
     assert [row["error"] for row in on_dask.rows] == [None] * 12
 
-    (mine := tmp_path / "mine.py").write_text(MINE)
+    (beside := tmp_path / "beside_mine.py").write_text(MINE)
+    (mine := tmp_path / "mine.py").write_text("from beside_mine import no_return, retraining")
     own = {
         "objectives": load_objectives(f"units,{mine}:retraining"),
         "rules": load_rules(f"{mine}:no_return"),
     }
     mine.unlink()
+    beside.unlink()
     cells = {"lengths": [12], "dwells": [1, 2], "generations": 1, **own}
     on_dask = sweep(surge, **cells, scheduler=address)
     assert on_dask.rows == sweep(surge, **cells, workers=1).rows

@@ -32,7 +32,7 @@ function drawPlot({ chart, target, note }) {
     };
   });
   const levels = chart.level ? [chart.level] : (chart.goals ?? []).map((goal) => [goal, `1:${goal} goal`]);
-  return draw(target, traces, { title: words(chart.x), tickvals: distinct(chart.x).length < 14 ? distinct(chart.x) : null }, { title: words(chart.y) }, {
+  return draw(target, traces, { title: words(chart.x), tickvals: distinct(chart.x).length < 14 ? distinct(chart.x) : null }, { title: plain(words(chart.y)) }, {
     showlegend: Boolean(chart.series),
     shapes: levels.map(([y]) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { width: 1, dash: "dash" } })),
     annotations: levels.map(([y, text]) => ({ xref: "paper", x: 0, xanchor: "left", y, yanchor: "bottom", showarrow: false, text })),
