@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from .model.measures import per_tour as per_tour
     from .model.measures import per_unit as per_unit
     from .model.plan import Plan as Plan
+    from .model.policy import DwellRule as DwellRule
     from .model.policy import LengthRule as LengthRule
     from .model.policy import Policy as Policy
     from .model.problem import Problem as Problem
@@ -45,11 +46,13 @@ if TYPE_CHECKING:
     from .model.tours import Tour as Tour
     from .model.tours import Tours as Tours
     from .planning.audit import check as check
-    from .planning.replanning import replan as replan
+    from .planning.comparing import compare as compare
+    from .planning.explaining import explain as explain
     from .planning.saving import export as export
     from .planning.saving import save as save
     from .planning.solving import bounds as bounds
     from .planning.solving import pymoo_problem as pymoo_problem
+    from .planning.solving import replan as replan
     from .planning.solving import solve as solve
     from .search.plugins import Objective as Objective
     from .search.plugins import Operator as Operator
@@ -74,15 +77,16 @@ else:
             "model.front": "Front",
             "model.measures": "Measure per_problem per_rest per_tour per_unit",
             "model.plan": "Plan",
-            "model.policy": "LengthRule Policy",
+            "model.policy": "DwellRule LengthRule Policy",
             "model.problem": "Problem",
             "model.rules": "Rule rule",
             "model.shortfall": "NoPlanError",
             "model.tours": "Tour Tours",
             "planning.audit": "check",
-            "planning.replanning": "replan",
+            "planning.comparing": "compare",
+            "planning.explaining": "explain",
             "planning.saving": "export save",
-            "planning.solving": "bounds pymoo_problem solve",
+            "planning.solving": "bounds pymoo_problem replan solve",
             "search.plugins": "Objective Operator",
             "search.profile": "Profile",
         },

@@ -10,6 +10,7 @@ def test_mine():
 
 try:
     from .checking.contracts import check_objective, check_operator, check_ordering, check_rule
+    from .checking.fronts import check_front
     from .checking.strategies import demands, plans, policies
 except ModuleNotFoundError as error:
     if error.name != "hypothesis":
@@ -19,6 +20,7 @@ except ModuleNotFoundError as error:
     ) from error
 
 __all__ = [
+    "check_front",
     "check_objective",
     "check_operator",
     "check_ordering",

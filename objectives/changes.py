@@ -1,4 +1,4 @@
-"""When replanning, the tours added, cancelled or given to another unit."""
+"""Against the current plan, the tours added, cancelled or given to another unit."""
 
 from collections import Counter
 
@@ -9,10 +9,8 @@ from dsua_opt import Measure, Problem, Tour, Unit, per_problem, per_tour
 def changes(problem: Problem) -> Measure:
     if problem.current is None:
         return per_tour(lambda unit, tour: 0)
-    current = Counter(problem.current)
-    locked = Counter(tour for tour in problem.tours if tour.unit)
-    planned = Counter(tour._replace(unit="") for tour in (current - locked).elements())
-    cancelled = planned - Counter(tour for tour in problem.tours if not tour.unit)
+    current = set(problem.current)
+    cancelled = Counter(problem.current.unlocked()) - Counter(problem.tours.unlocked())
 
     @per_tour(plus=cancelled.total())
     def added_or_moved(unit: Unit, tour: Tour) -> bool:

@@ -125,7 +125,11 @@ def plans_like(draw: st.DrawFn, demand: Demand | None, fleet: Fleet | None, flee
     units = [Unit(name) for name in rosters]
     if fleet:
         chosen = st.lists(st.sampled_from(fleet.units), min_size=1, max_size=len(units) + 2, unique=True)
-        units = [replace(unit, allowed_locations=(), available_from=None, away=()) for unit in draw(chosen)]
+        units = [
+            replace(unit, allowed_locations=(), available_from=None, available_until=None, away=())
+            for unit in draw(chosen)
+        ]
+        units = [replace(unit, dwell=None, dwells=()) for unit in units]
     rows = [
         Tour(place_of[tour.location], tour.start + shift, tour.end + shift, unit.name)
         for unit, tours in zip(units, rosters.values(), strict=False)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import gc
+import os
+import sys
+import threading
 import time
 
 STARTED = time.monotonic()
@@ -13,5 +16,9 @@ def main() -> None:
     from .app import run
 
     code = run()
+    if any(thread.name == "dsua-highs" for thread in threading.enumerate()):  # Python would wait for it
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
     gc.freeze()  # collecting the compiler's objects would take half a second, to no purpose
     raise SystemExit(code)

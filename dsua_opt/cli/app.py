@@ -11,7 +11,22 @@ from typing import Annotated
 import typer
 
 from ..model.errors import DsuaError, InputError, PluginError
-from . import bounds, check, example, export, generate, ratio, replan, report, rolling, solve, sweep, tune
+from . import (
+    bounds,
+    check,
+    compare,
+    example,
+    explain,
+    export,
+    generate,
+    ratio,
+    replan,
+    report,
+    rolling,
+    solve,
+    sweep,
+    tune,
+)
 from .terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, Messages, complain
 
 app = typer.Typer(
@@ -25,7 +40,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (example, solve, export, report, check, replan, bounds, ratio, sweep, tune, rolling, generate):
+_PLANNING = example, solve, export, report, check, replan, explain, compare, bounds, ratio
+for module in (*_PLANNING, sweep, tune, rolling, generate):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -10,7 +10,9 @@ from typer import Option
 from .options import (
     DemandArgument,
     FleetOption,
+    HistoryOption,
     MaxUnits,
+    PinsOption,
     Reading,
     Rules,
     Searching,
@@ -29,6 +31,8 @@ def command(
     starts: StartsOption = None,
     fleet: FleetOption = None,
     tours: ToursOption = None,
+    history: HistoryOption = None,
+    pins: PinsOption = None,
     max_units: MaxUnits = None,
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="How long to spend moving starts.")
@@ -39,17 +43,19 @@ def command(
     from ..model.demand import counted
     from ..planning.request import Request
     from ..planning.solving import bounded
+    from ..report.shortage import unmet_bound_words
     from ..report.words import bound_words, figure
     from .inputs import Inputs
 
-    inputs = Inputs(demand, reading, tours=tours, fleet=fleet)
+    inputs = Inputs(demand, reading, tours=tours, fleet=fleet, history=history, pins=pins)
     settings = inputs.search(Searching(max_units=max_units, time_limit=time_limit), starts=starts)
     problem, bounds = bounded(inputs.problem(rules), Request(**settings))
     say(
         f"No fewer than {counted(bounds.units, 'unit')} can cover these "
         f"{counted(len(problem.tours), 'tour')}."
     )
-    say(*bound_words(bounds, bounds.units), "", f"The tours that force it in period {bounds.busiest_period}:")
+    say(*unmet_bound_words(problem, bounds), *bound_words(bounds, bounds.units))
+    say("", f"The tours that force it in period {bounds.busiest_period}:")
     starts_at: dict[str, Counter[int]] = {}
     for number in bounds.forcing_tours:
         starts_at.setdefault(problem.tours[number].location, Counter())[problem.tours[number].start] += 1

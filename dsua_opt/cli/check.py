@@ -7,10 +7,21 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from ..model.errors import InputError
-from .options import DemandOption, FleetOption, Reading, Rules, Text, ToursOption, grouped
+from .options import (
+    DemandOption,
+    FleetOption,
+    HistoryOption,
+    PinsOption,
+    Reading,
+    Rules,
+    Text,
+    ToursOption,
+    grouped,
+)
 from .terminal import NO_PLAN, say
 
 if TYPE_CHECKING:
+    from ..model.calendar import Calendar
     from ..planning.audit import Audit
 
 
@@ -22,9 +33,14 @@ def command(
     rules: Rules,
     fleet: FleetOption = None,
     tours: ToursOption = None,
+    history: HistoryOption = None,
+    pins: PinsOption = None,
+    allow_unmet: Annotated[
+        bool, Option("--allow-unmet", help="List unmet demand, but do not count it as a broken rule.")
+    ] = False,
     plan: Annotated[Text, Option(metavar="ID", help="Check only this plan of the file.")] = None,
     now: Annotated[
-        Text, Option(metavar="PERIOD", help="Ignore demand and tour lengths before this period.")
+        Text, Option(metavar="PERIOD", help="Note what went wrong up to this period, and judge the rest.")
     ] = None,
     reading: Reading,
 ) -> None:
@@ -36,29 +52,40 @@ def command(
     from ..planning.audit import check
     from .inputs import Inputs
 
-    inputs = Inputs(demand, reading, tours=tours, fleet=fleet)
-    policy, needs, fixed, units = inputs.policy(rules), inputs.demand(), inputs.tours(), inputs.fleet()
+    inputs = Inputs(demand, reading, tours=tours, fleet=fleet, history=history, pins=pins)
+    needs, fixed, (policy, units) = inputs.demand(), inputs.tours(), inputs.terms(rules)
     if (frame := needs or fixed) is None:
         raise InputError("give what the plan must cover, with --demand or --tours.")
     if plan is None:
         plans = read_plans(file, calendar=frame.calendar, **inputs.common)
     else:
         plans = {plan: read_plan(file, plan, calendar=frame.calendar, **inputs.common)}
-    failed, own = 0, inputs.rules(rules)
+    failed, own, facts = 0, inputs.rules(rules), inputs.facts(frame.calendar)
     for name, each in plans.items():
-        audit = check(each, needs, policy, tours=fixed, fleet=units, now=now, rules=own)
+        audit = check(
+            each,
+            needs,
+            policy,
+            tours=fixed,
+            fleet=units,
+            now=now,
+            rules=own,
+            allow_unmet=allow_unmet,
+            **facts,
+        )
         failed += not audit.feasible
-        _say_audit(f"Plan {name}" if name else "The plan", audit, in_full=len(plans) == 1)
+        _say_audit(f"Plan {name}" if name else "The plan", audit, frame.calendar, in_full=len(plans) == 1)
     if len(plans) > 1:
         say(f"{len(plans) - failed:,} of {len(plans):,} plans keep every rule.")
-    if needs and policy.length is None:
+    if needs and policy.length is None and not (units and all(unit.length for unit in units)):
         say("Tour lengths were not checked; give --length to check them.")
     if failed:
         raise Exit(NO_PLAN)
 
 
-def _say_audit(title: str, audit: Audit, *, in_full: bool) -> None:
+def _say_audit(title: str, audit: Audit, calendar: Calendar, *, in_full: bool) -> None:
     from ..model.demand import counted
+    from ..report.shortage import range_words
     from ..report.words import bound_words, figure
 
     say(
@@ -67,6 +94,11 @@ def _say_audit(title: str, audit: Audit, *, in_full: bool) -> None:
         else f"{title} breaks {counted(len(audit.violations), 'rule')}:"
     )
     say(*(f"  {broken.rule}: {broken.message}" for broken in audit.violations))
+    if short := sum(cell.short for cell in audit.unmet):
+        say(f"  It leaves {counted(short, 'unit-period')} unmet{':' if in_full else '.'}")
+        say(*(f"  {line}" for line in range_words(audit.unmet, calendar) if in_full))
+    if audit.past and in_full:
+        say("  In the past, which is not judged:", *(f"    {line}" for line in audit.past))
     say(
         f"  {counted(audit.tours, 'tour')}, {counted(audit.units, 'unit')}, {counted(audit.pairs, 'pair')}, "
         f"{audit.locations_per_unit:.4f} locations per unit; average dwell {figure(audit.average_dwell)}, "

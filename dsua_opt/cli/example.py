@@ -24,6 +24,21 @@ EXAMPLES = {
         "synthetic units for the demand example",
         "dsua solve demand.csv --length 6 --dwell 1 --fleet {}",
     ),
+    "priorities": (
+        "priorities.csv",
+        "the demand example, with priorities",
+        "dsua solve {} --length 6 --dwell 1",
+    ),
+    "reserve": (
+        "reserve.csv",
+        "synthetic active and reserve units, too few for the priorities example",
+        "dsua solve priorities.csv --fleet {} --allow-unmet",
+    ),
+    "history": (
+        "history.csv",
+        "synthetic tours that the fleet example began before the horizon",
+        "dsua solve demand.csv --length 6 --dwell 1 --fleet fleet.csv --history {}",
+    ),
     "scenario": ("scenario.toml", "a scenario of the demand and fleet examples", "dsua solve {}"),
 }
 

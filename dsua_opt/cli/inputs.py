@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,12 @@ from ..caps import cap
 from ..files.demand_file import read_demand
 from ..files.fleet_file import read_fleet
 from ..files.toml_files import Scenario, read_scenario
-from ..files.tours_file import read_tours
+from ..files.tours_file import read_plan, read_tours
+from ..model.calendar import Calendar
 from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.fleet import Fleet
-from ..model.policy import LengthRule, Policy
+from ..model.policy import DwellRule, LengthRule, Policy
 from ..model.problem import Problem
 from ..model.rules import Rule
 from ..model.tours import Tours
@@ -39,6 +41,14 @@ def _length_rule(text: str, option: str) -> LengthRule:
     return LengthRule(int(length), first=first or None, last=(last or None) if dots else first)
 
 
+def _dwell_rule(text: str) -> DwellRule:
+    when, _, dwell = (part.strip() for part in text.rpartition("="))
+    first, dots, last = (part.strip() for part in when.partition(".."))
+    if not first and not last:
+        raise InputError(f'--dwell-during is "{text}"; write it like 2032-01..2033-03=1.')
+    return DwellRule(dwell, first or None, (last or None) if dots else first)
+
+
 def _cap(text: str) -> Rule:
     found = re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*", text)
     if not found:
@@ -53,6 +63,14 @@ def own_rules(caps: Iterable[str] | None, named: Iterable[str] | None) -> tuple[
     from ..search.plugins import load_rules
 
     return load_rules([*map(_cap, caps or ()), *load_rules(",".join(named or ()))])
+
+
+def _usual_dwell(fleet: Fleet | None) -> object:
+    if fleet is None or any(unit.dwell is None for unit in fleet):
+        raise InputError(
+            "the dwell rule is missing; give --dwell, such as --dwell 2 for a rest of twice the tour."
+        )
+    return fleet.policy.dwell if fleet.policy else Counter(unit.dwell for unit in fleet).most_common(1)[0][0]
 
 
 class Inputs:
@@ -95,19 +113,34 @@ class Inputs:
             else None
         )
 
-    def policy(self, rules: Rules) -> Policy:
+    def facts(self, calendar: Calendar) -> dict[str, Any]:
+        """The history and the pins, as keywords."""
+        return {
+            name: read_plan(self.files[name], calendar=calendar, **self.common)
+            for name in ("history", "pins")
+            if name in self.files
+        }
+
+    def terms(self, rules: Rules) -> tuple[Policy, Fleet | None]:
+        """The policy and the fleet, which may itself say what the options leave out."""
         given = self._scenario.policy | _given(
             {"length": rules.length, "dwell": rules.dwell, "handover": rules.handover}
         )
         given.pop("cap", None)
-        if "dwell" not in given:
-            raise InputError(
-                "the dwell rule is missing; give --dwell, such as --dwell 2 for a rest of twice the tour."
-            )
         lengths = [LengthRule(**rule) for rule in given.pop("lengths", ())]
         lengths += [_length_rule(text, "--length-during") for text in rules.length_during or ()]
         lengths += [_length_rule(text, "--length-at") for text in rules.length_at or ()]
-        return Policy(**given, lengths=lengths)
+        dwells = [DwellRule(**rule) for rule in given.pop("dwells", ())]
+        dwells += map(_dwell_rule, rules.dwell_during or ())
+        fleet = self.fleet()
+        if "dwell" not in given:
+            given["dwell"] = _usual_dwell(fleet)
+            if fleet and fleet.policy:
+                own_length = "length" not in given and "tours" not in self.files
+                theirs = {"length": fleet.policy.length, "handover": fleet.policy.handover}
+                given = theirs | given if own_length else given
+                fleet = fleet.overridden(length=not own_length, dwell=False)
+        return Policy(**given, lengths=lengths, dwells=dwells), fleet
 
     def rules(self, rules: Rules) -> tuple[Rule, ...]:
         stored = self._scenario.policy.get("cap")
@@ -120,8 +153,10 @@ class Inputs:
             raise InputError(
                 "give a demand table, or fixed tours with --tours. `dsua example` writes one to try."
             )
-        policy = self.policy(rules)
-        return problem_of(self.demand(), policy, self.tours(), self.fleet(), self.rules(rules))
+        demand, tours = self.demand(), self.tours()
+        (policy, fleet), frame = self.terms(rules), demand or tours
+        facts = self.facts(frame.calendar) if frame else {}
+        return problem_of(demand, policy, tours, fleet, self.rules(rules), **facts)
 
     def search(self, searching: Searching, **more: object) -> dict[str, Any]:
         """The keywords of a Request."""

@@ -56,6 +56,17 @@ DemandOption = Annotated[
 ]
 ToursOption = Annotated[Text, Option("--tours", metavar="FILE", help="Fixed tours, in place of demand.")]
 FleetOption = Annotated[Text, Option("--fleet", metavar="FILE", help="The named units that may be used.")]
+HistoryOption = Annotated[
+    Text,
+    Option("--history", metavar="FILE", help="Tours begun before the horizon: unit, location, start, end."),
+]
+PinsOption = Annotated[
+    Text,
+    Option("--pins", metavar="FILE", help="Future tours that every plan must hold, in the same columns."),
+]
+AllowUnmet = Annotated[
+    bool, Option("--allow-unmet", help="If the units are too few, leave the least demand unmet, by priority.")
+]
 StartsOption = Annotated[
     Text,
     Option(
@@ -116,6 +127,10 @@ class Rules:
         list[str] | None,
         Option(metavar="FIRST..LAST=N", help="Another length for tours that start then. Repeatable."),
     ] = None
+    dwell_during: Annotated[
+        list[str] | None,
+        Option(metavar="FIRST..LAST=R", help="Another dwell rule, in force in those periods. Repeatable."),
+    ] = None
     cap: CapOption = None
     rules: RulesOption = None
 
@@ -123,6 +138,10 @@ class Rules:
 @dataclass
 class Searching:
     max_units: MaxUnits = None
+    allow_unmet: AllowUnmet = False
+    max_unmet: Annotated[
+        int | None, Option(metavar="N", help="Trade up to N unmet unit-periods against the other objectives.")
+    ] = None
     time_limit: TimeLimit = None
     generations: Generations = None
     seed: Annotated[int | None, Option(metavar="N", help="The random seed.  [default: 0]")] = None
@@ -150,6 +169,7 @@ class Reading:
     start_column: Annotated[Text, Option(metavar="HEADER", help="The column of first periods.")] = None
     end_column: Annotated[Text, Option(metavar="HEADER", help="The column of last periods.")] = None
     type_column: Annotated[Text, Option(metavar="HEADER", help="The column of unit types.")] = None
+    priority_column: Annotated[Text, Option(metavar="HEADER", help="The column of priorities.")] = None
     periods: Annotated[
         Text, Option(metavar="KIND", help="What periods are: day, week, month, quarter or number.")
     ] = None

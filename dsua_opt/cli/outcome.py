@@ -17,15 +17,17 @@ from ..model.front import Front
 from ..model.shortfall import NoPlanError
 from ..planning.fronts import front_size
 from ..planning.request import Request
-from ..planning.saving import PARTIAL, RESULT_FILES, UNMET, save, save_shortfall
+from ..planning.saving import PARTIAL, RESULT_FILES, UNMET, save_shortfall, write_result
 from ..report import words
 from ..report.comparison import comparison
+from ..report.shortage import shortfall_words
 from . import STARTED
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
 SAVING_SECONDS = 2.5e-7  # for each tour of each plan
 _FOLDED = {
     "Locations per unit": "Locations\nper unit",
+    "New locations per unit": "New locations\nper unit",
     "Average dwell": "Average\ndwell",
     "Pairs gap": "Pairs\ngap",
     "Dwell gap": "Dwell\ngap",
@@ -43,17 +45,17 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
         if failure.shortfall is None:
             raise
         complain(str(failure))
-        say(*words.shortfall_words(failure.shortfall))
+        say(*shortfall_words(failure.shortfall))
         save_shortfall(failure.shortfall, out)
         say(f"Saved in {out}: {PARTIAL} and {UNMET}.")
         raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
     with _undisturbed():
-        save(front, out)
+        written = write_result(front, out)
     say(words.headline(front), *words.reasons(front))
     table = comparison(front)
     headings = [_FOLDED.get(column, column) for column in table.columns]
     say_table(headings, *([row.cells for row in rows] for rows in table.sections))
-    say(*words.small_print(front), f"Saved in {out}: {', '.join(RESULT_FILES)}.")
+    say(*words.small_print(front), f"Saved in {out}: {', '.join(written)}.")
     if front.interrupted:
         raise typer.Exit(INTERRUPTED)
 

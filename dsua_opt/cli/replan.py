@@ -7,12 +7,24 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .options import DemandOption, FleetOption, Reading, Rules, Searching, Text, grouped
+from .options import (
+    DemandOption,
+    FleetOption,
+    HistoryOption,
+    PinsOption,
+    Reading,
+    Rules,
+    Searching,
+    Text,
+    grouped,
+)
 
 
 @grouped
 def command(
-    current: Annotated[str, Argument(metavar="PLAN", help="The plan in force: unit, location, start, end.")],
+    current: Annotated[
+        str, Argument(metavar="PLAN", help="The plan in force: a file, or a result's folder.")
+    ],
     *,
     demand: DemandOption = None,
     now: Annotated[
@@ -21,30 +33,30 @@ def command(
     rules: Rules,
     out: Annotated[Path, Option(metavar="DIR", help="Where to save the results.")] = Path("dsua-replan"),
     fleet: FleetOption = None,
+    history: HistoryOption = None,
+    pins: PinsOption = None,
     plan: Annotated[Text, Option(metavar="ID", help="Which plan, if the file holds several.")] = None,
     searching: Searching,
     reading: Reading,
 ) -> None:
-    """Plan again for new demand.
+    """Plan again from what has happened.
 
-    Every tour that has begun stays, and changes to the plan are a further objective.
+    Tours that have begun are facts, and changes to the plan are a further objective.
     """
-    from ..files.tours_file import read_plan
-    from ..planning.replanning import REPLAN_OBJECTIVES, replan_checked
+    from ..planning.inputs import as_terms
+    from ..planning.replanning import REPLAN_OBJECTIVES, replan_problem
+    from ..planning.solving import solve_problem
+    from ..planning.starting import one_plan
     from .inputs import Inputs
     from .outcome import run_and_save
 
-    inputs = Inputs(demand, reading, fleet=fleet)
-    policy, needs, units = inputs.policy(rules), inputs.needed_demand(), inputs.fleet()
-    tours = read_plan(current, plan, calendar=needs.calendar, **inputs.common)
-    own, settings = inputs.rules(rules), inputs.search(searching) | {"method": "search", "starts": "latest"}
+    inputs = Inputs(demand, reading, fleet=fleet, history=history, pins=pins)
+    needs, (policy, units) = inputs.needed_demand(), as_terms(*inputs.terms(rules), need_length=True)
+    tours, facts = one_plan(current, needs.calendar, plan, **inputs.common), inputs.facts(needs.calendar)
+    problem, notes = replan_problem(tours, needs, policy, now, units, inputs.rules(rules), **facts)
+    settings = inputs.search(searching) | {"method": "search", "starts": "latest"}
     if searching.objectives is None:
         settings["objectives"] = list(
             dict.fromkeys([*settings.get("objectives", REPLAN_OBJECTIVES), "changes"])
         )
-    run_and_save(
-        lambda request: replan_checked(tours, needs, policy, now, units, request, own),
-        settings,
-        out,
-        len(tours),
-    )
+    run_and_save(lambda request: solve_problem(problem, request, notes=notes), settings, out, len(tours))

@@ -38,7 +38,7 @@ def command(
     from .inputs import Inputs
 
     inputs = Inputs(demand, reading, fleet=fleet)
-    policy, needs, units = inputs.policy(rules), inputs.needed_demand(), inputs.fleet()
+    needs, (policy, units) = inputs.needed_demand(), inputs.terms(rules)
     seen: list[Any] = numbers_of(foresight, "--foresight")
     with progress_bar() as progress:
         findings = rolling_horizon(

@@ -7,9 +7,12 @@ from typing import Annotated
 
 from typer import Option
 
+from ..model.errors import InputError
 from .options import (
     DemandArgument,
     FleetOption,
+    HistoryOption,
+    PinsOption,
     Reading,
     Rules,
     Searching,
@@ -36,9 +39,12 @@ def command(
     starts: StartsOption = None,
     fleet: FleetOption = None,
     tours: ToursOption = None,
+    history: HistoryOption = None,
+    pins: PinsOption = None,
     start_from: Annotated[
-        Text, Option(metavar="PLAN", help="A plan to mark on the front, and to match or beat.")
+        Text, Option(metavar="PLAN|DIR", help="A plan, a file of plans or a result, to match or beat.")
     ] = None,
+    plan: Annotated[Text, Option(metavar="ID", help="Start from only this plan of them.")] = None,
     searching: Searching,
     reading: Reading,
 ) -> None:
@@ -46,14 +52,18 @@ def command(
 
     The plans trade units against locations per unit and dwell, and none breaks a rule.
     """
-    from ..files.tours_file import read_plan
     from ..planning.solving import solve_problem
+    from ..planning.starting import as_start
     from .inputs import Inputs
     from .outcome import run_and_save
 
-    inputs = Inputs(demand, reading, tours=tours, fleet=fleet, start_from=start_from)
-    problem, plan = inputs.problem(rules), inputs.files.get("start_from")
-    start = None if plan is None else read_plan(plan, calendar=problem.tours.calendar, **inputs.common)
+    inputs = Inputs(
+        demand, reading, tours=tours, fleet=fleet, history=history, pins=pins, start_from=start_from
+    )
+    problem, source = inputs.problem(rules), inputs.files.get("start_from")
+    if source is None and plan is not None:
+        raise InputError("--plan chooses among the plans of --start-from; give that too.")
+    start = None if source is None else as_start(source, problem.tours.calendar, plan, **inputs.common)
     settings = inputs.search(searching, method=method, starts=starts)
     run_and_save(
         lambda request: solve_problem(problem, request, start, hint=True), settings, out, len(problem.tours)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-from .lists import values_of
+from ..model.errors import InputError
+from .lists import numbers_of, values_of
 from .options import (
     OBJECTIVES_HELP,
+    AllowUnmet,
     CapOption,
     FleetOption,
+    HistoryOption,
     OrderingOption,
     Processes,
     Reading,
@@ -21,7 +24,7 @@ from .options import (
     Text,
     grouped,
 )
-from .studies import Demands, Dwells, Handover, Lengths, Out, Seed, demands_of, lengths_of, say_findings
+from .studies import Demands, Handover, Out, Seed, demands_of, lengths_of, say_findings
 from .terminal import progress_bar
 
 
@@ -29,8 +32,12 @@ from .terminal import progress_bar
 def command(
     demands: Demands,
     *,
-    length: Lengths,
-    dwell: Dwells,
+    length: Annotated[
+        Text, Option("--length", "--lengths", metavar="LIST", help="Tour lengths: 9,12,15 or 9..15.")
+    ] = None,
+    dwell: Annotated[
+        Text, Option("--dwell", "--dwells", metavar="LIST", help="Dwell rules: 1,1:2 or 1..3/0.25.")
+    ] = None,
     method: Annotated[
         str, Option("--method", "--methods", metavar="LIST", help="Methods of dsua solve.")
     ] = "search",
@@ -38,6 +45,16 @@ def command(
     handover: Handover = 0,
     starts: StartsOption = None,
     fleet: FleetOption = None,
+    history: HistoryOption = None,
+    allow_unmet: AllowUnmet = False,
+    group_size: Annotated[
+        list[str] | None,
+        Option(metavar="GROUP=LIST", help="Sizes of a group: reserve=20,30 or reserve=+0..20/5. Repeatable."),
+    ] = None,
+    group_dwell: Annotated[
+        list[str] | None,
+        Option(metavar="GROUP=LIST", help="Dwell rules of a group: active=2,1.5. Repeatable."),
+    ] = None,
     objectives: Annotated[
         Text, Option(metavar="A,B,C", help=f"{OBJECTIVES_HELP} Each gets a column.")
     ] = None,
@@ -56,19 +73,29 @@ def command(
     scheduler: Scheduler = None,
     reading: Reading,
 ) -> None:
-    """Compare tour lengths, dwell rules and methods.
+    """Compare tour lengths, dwell rules, methods and fleets.
 
     Finished cells are kept in --out and are not run again.
     """
+    from ..studies.regrouping import members_of
     from ..studies.sweeping import sweep
     from .inputs import Inputs, own_rules
 
-    named, units = demands_of(demands, reading), Inputs(None, reading, fleet=fleet).fleet()
+    named, inputs = demands_of(demands, reading), Inputs(None, reading, fleet=fleet, history=history)
+    units, facts = inputs.fleet(), inputs.facts(next(iter(named.values())).calendar)
+    sizes: dict[str, Any] = {}
+    for group, text in _by_group(group_size, "--group-size").items():
+        present = len(members_of(units, group)) if text.startswith("+") else 0
+        sizes[group] = [present + each for each in numbers_of(text.replace("+", ""), "--group-size")]
+    rules_of = {
+        group: values_of(text, "--group-dwell")
+        for group, text in _by_group(group_dwell, "--group-dwell").items()
+    }
     with progress_bar() as progress:
         findings = sweep(
             named,
-            lengths=lengths_of(length),
-            dwells=values_of(dwell, "--dwell"),
+            lengths=None if length is None else lengths_of(length),
+            dwells=None if dwell is None else values_of(dwell, "--dwell"),
             methods=values_of(method, "--method"),
             handover=handover,
             starts=starts or "latest",
@@ -84,5 +111,21 @@ def command(
             objectives=objectives,
             rules=own_rules(cap, rules),
             ordering=ordering,
+            allow_unmet=allow_unmet,
+            group_sizes=sizes,
+            group_dwells=rules_of,
+            **facts,
         )
     say_findings(findings, out)
+
+
+def _by_group(texts: list[str] | None, option: str) -> dict[str, str]:
+    lists = {}
+    for text in texts or ():
+        group, _, values = (part.strip() for part in text.rpartition("="))
+        if not group or group in lists:
+            raise InputError(
+                f'{option} is "{text}"; name each group once, with its values, like reserve=2,3.'
+            )
+        lists[group] = values
+    return lists

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..kernels.jit import helper, inlined, kernel, wide
 from ..kernels.parts import Ledger, has_rules, keeps_rules
-from ..kernels.rosters import OPEN, Timetable, timetable_of
+from ..kernels.rosters import OPEN, Timetable, ready_for, timetable_of
 from ..model.arrays import Floats, Ints, groups, overlaps
 from ..model.problem import Problem
 from ..pricing.line import Line, never
@@ -127,7 +127,7 @@ def _rank(
         if _blocked(table, sweep, unit, now):
             continue
         last = sweep.last[unit]
-        rest = 1.0 if last == OPEN else (now - table.ready[last]) / horizon
+        rest = 1.0 if last == OPEN else (now - ready_for(table, wide(sweep.kind[unit]), last)) / horizon
         breadth, scarcity, tour = 0, -1.0 if last != OPEN else 0.0, sweep.last_pair[unit]
         while tour != OPEN:
             lacking = sweep.needed[table.location[tour]] - sweep.knowing[table.location[tour]] + 0.5
@@ -162,12 +162,13 @@ def _return_home(table: Timetable, ledger: Ledger, sweep: _Sweep, unit: int, fir
 def _blocked(table: Timetable, sweep: _Sweep, unit: int, now: int) -> bool:
     if sweep.last[unit] == OPEN:
         return bool(sweep.spare[0] <= 0 and sweep.due[unit] == _NEVER)
-    return bool(table.ready[sweep.last[unit]] > now)
+    return bool(ready_for(table, wide(sweep.kind[unit]), sweep.last[unit]) > now)
 
 
 @inlined
 def _can_take(table: Timetable, ledger: Ledger, sweep: _Sweep, unit: int, tour: int) -> bool:
-    fits = table.fits[sweep.kind[unit], table.slot[tour]] != 0 and table.ready[tour] <= sweep.due[unit]
+    kind = wide(sweep.kind[unit])
+    fits = table.fits[kind, table.slot[tour]] != 0 and ready_for(table, kind, tour) <= sweep.due[unit]
     if not fits or _blocked(table, sweep, unit, table.start[tour]):
         return False
     return not has_rules(ledger) or _keeps_rules_so_far(table, ledger, sweep, unit, tour)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..kernels.jit import helper, hot, inlined, wide
 from ..kernels.parts import HALTED, Ledger, may_trade
-from ..kernels.rosters import OPEN, Timetable, timetable_of
+from ..kernels.rosters import OPEN, Timetable, ready_for, timetable_of
 from ..model.arrays import Ints
 from ..model.problem import Problem
 from ..pricing.line import Line, never
@@ -104,10 +104,11 @@ def _first_open(
             continue
         free, following = table.fits[kind, table.slot[tour]] != 0, at + 1
         for other in filling.taken[:size]:
-            if table.start[tour] < table.ready[other] and table.start[other] < table.ready[tour]:
+            rested = ready_for(table, wide(kind), other)
+            if table.start[tour] < rested and table.start[other] < ready_for(table, wide(kind), tour):
                 free = False
                 if table.start[tour] + filling.shortest > table.start[other]:  # so do all up to its end
-                    following = _first_from(table, queue, at, stop, table.ready[other])
+                    following = _first_from(table, queue, at, stop, rested)
                 break
         if free and may_trade(table, ledger, unit, filling.taken[:size], wide(OPEN), tour):
             return at

@@ -119,7 +119,7 @@ class _Sweep:
         scores, due = np.full((len(slots), len(units)), np.inf), self._next_locks(tours[-1])[units]
         for row, tour in enumerate(tours[first].tolist()):
             fits = (problem.pool.fits[problem.pool.kind[units], slots[row]] != 0) & (
-                problem.ready[tour] <= due
+                problem.ready_of(units, tour) <= due
             )
             scores[row, fits] = [self._score(unit, tour) for unit in units[fits].tolist()]
         return scores[which]
@@ -149,7 +149,8 @@ class _Sweep:
 
     def _take(self, unit: int, tour: int) -> None:
         self._allowance -= self._fresh[unit]
-        self.assignment[tour], self._ready[unit], self._fresh[unit] = unit, self._problem.ready[tour], False
+        self.assignment[tour], self._fresh[unit] = unit, False
+        self._ready[unit] = self._problem.ready_of(unit, tour)
         self._rosters.setdefault(unit, []).append(self._problem.tours.open_rows[tour])
 
 

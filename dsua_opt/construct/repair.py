@@ -14,7 +14,7 @@ import numpy as np
 
 from ..kernels.jit import helper, hot, inlined, wide
 from ..kernels.parts import HALTED, Ledger, has_rules, keeps_rules
-from ..kernels.rosters import OPEN, Rosters, Timetable, rosters_of, timetable_of
+from ..kernels.rosters import OPEN, Rosters, Timetable, ready_for, rosters_of, timetable_of
 from ..model.arrays import Flags, Ints
 from ..model.problem import Problem
 from ..pricing.line import Line, never
@@ -133,11 +133,15 @@ def _cheapest(
         kind = rosters.kind[row if relief == OPEN else relief]
         if not table.fits[kind, table.slot[tour]] or (rosters.size[row] == 0 and not may_hire):
             continue
-        if row == state.left[tour] and relief == OPEN:
+        if (row == state.left[tour] and relief == OPEN) or table.terms_of[kind] != table.terms_of[
+            rosters.kind[row]
+        ]:
             continue
         cost = 0
         for other in rosters.tours[row, : rosters.size[row]]:
-            if _clash(table, tour, other) or (relief != OPEN and not table.fits[kind, table.slot[other]]):
+            if _clash(table, kind, tour, other) or (
+                relief != OPEN and not table.fits[kind, table.slot[other]]
+            ):
                 cost += _IMMOVABLE if state.locked[other] else state.weight[other]
                 if cost > least:
                     break
@@ -166,14 +170,16 @@ def _in_the_way(table: Timetable, ledger: Ledger, state: _State, tour: int, row:
     for at in range(-1, rosters.size[row]):
         extra = OPEN if at < 0 else rosters.tours[row, at]
         if extra != OPEN and (
-            state.locked[extra] or state.weight[extra] >= least or _clash(table, tour, extra)
+            state.locked[extra]
+            or state.weight[extra] >= least
+            or _clash(table, rosters.kind[taker], tour, extra)
         ):
             continue
         size = wide(0)
         for other in rosters.tours[row, : rosters.size[row]]:
             ledger.spare[size] = other
             fits = table.fits[rosters.kind[taker], table.slot[other]] != 0
-            size += fits and other != extra and not _clash(table, tour, other)
+            size += fits and other != extra and not _clash(table, rosters.kind[taker], tour, other)
         ledger.spare[size] = tour
         if keeps_rules(table, ledger, wide(rosters.unit[taker]), size + 1):
             if extra == OPEN:
@@ -183,8 +189,9 @@ def _in_the_way(table: Timetable, ledger: Ledger, state: _State, tour: int, row:
 
 
 @inlined
-def _clash(table: Timetable, tour: int, other: int) -> bool:
-    return bool(table.start[tour] < table.ready[other] and table.start[other] < table.ready[tour])
+def _clash(table: Timetable, kind: int, tour: int, other: int) -> bool:
+    first, second = wide(min(tour, other)), max(tour, other)
+    return bool(table.start[second] < ready_for(table, wide(kind), first))
 
 
 @inlined
@@ -213,7 +220,7 @@ def _insert(table: Timetable, state: _State, tour: int, row: int, extra: int) ->
     rosters, size = state.rosters, 0
     state.counts[_USED] += rosters.size[row] == 0
     for other in rosters.tours[row, : rosters.size[row]]:
-        if _clash(table, tour, other) or other == extra:
+        if _clash(table, rosters.kind[row], tour, other) or other == extra:
             _eject(state, other, row)
         else:
             rosters.tours[row, size], size = other, size + 1

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..model.arrays import Ints
@@ -9,7 +11,7 @@ from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.limits import MAX_TOURS, within
 from ..model.policy import Policy
-from ..model.problem import cover_of
+from ..model.problem import Problem, cover_of
 from ..model.tours import Tour, Tours
 
 LATEST = "the tours with latest starts"
@@ -36,13 +38,13 @@ def tours_from(starts: Ints, demand: Demand, policy: Policy) -> Tours:
     return Tours(rows, demand.calendar, demand.locations)
 
 
-def latest_starts(demand: Demand, policy: Policy, kept: Tours | None = None, now: int | None = None) -> Ints:
+def latest_starts(demand: Demand, policy: Policy, kept: Sequence[Tour] = (), now: int | None = None) -> Ints:
     """Walk the periods in order and start as many tours as demand then lacks.
 
     Tours in `kept` already cover some of it, and none starts before the period `now`.
     """
     covers = tour_lengths(demand, policy) - policy.handover
-    needed = demand.counts if kept is None else demand.counts - cover_of(kept, demand, policy.handover)
+    needed = demand.counts - cover_of(kept, demand, policy.handover)
     count, width = needed.shape
     rows, present = np.arange(count), np.zeros(count, np.int64)
     starts, leaving = np.zeros((count, width), np.int64), np.zeros((count, width + 1), np.int64)
@@ -54,7 +56,15 @@ def latest_starts(demand: Demand, policy: Policy, kept: Tours | None = None, now
     return starts
 
 
-def latest_tours(demand: Demand, policy: Policy, kept: Tours | None = None, now: int | None = None) -> Tours:
-    """The tours of `latest_starts`, together with those kept."""
-    tours = tours_from(latest_starts(demand, policy, kept, now), demand, policy)
-    return tours if kept is None else tours.with_rows([*kept, *tours])
+def latest_tours(demand: Demand, policy: Policy) -> Tours:
+    """The tours of `latest_starts`."""
+    return tours_from(latest_starts(demand, policy), demand, policy)
+
+
+def latest_around(problem: Problem, kept: Sequence[Tour]) -> Tours:
+    """The tours that are kept, and with latest starts those that they and the history leave lacking."""
+    demand, policy = problem.demand, problem.policy
+    assert demand is not None
+    starts = latest_starts(demand, policy, [*kept, *(problem.history or ())], problem.now)
+    added = tours_from(starts, demand, policy)
+    return added.with_rows([*kept, *added])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernels.jit import hot, inlined, wide
 from ..kernels.parts import Ledger, may_trade
-from ..kernels.rosters import OPEN, Rosters, Timetable, rosters_of, timetable_of
+from ..kernels.rosters import OPEN, Rosters, Timetable, ready_for, rosters_of, timetable_of
 from ..model.arrays import Ints
 from ..model.plan import Plan
 from ..pricing.line import Line, never
@@ -96,11 +96,12 @@ def _can_trade(table: Timetable, rosters: Rosters, row: int, given: int, taken: 
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if tours[middle] < taken else (low, middle)
+    kind = wide(rosters.kind[row])
     before = low - 1 - (low > 0 and tours[low - 1] == given)
     after = low + (low < rosters.size[row] and tours[low] == given)
     return bool(
-        (before < 0 or table.ready[tours[before]] <= table.start[taken])
-        and (after == rosters.size[row] or table.ready[taken] <= table.start[tours[after]])
+        (before < 0 or ready_for(table, kind, wide(tours[before])) <= table.start[taken])
+        and (after == rosters.size[row] or ready_for(table, kind, wide(taken)) <= table.start[tours[after]])
         and table.fits[rosters.kind[row], table.slot[taken]] != 0
     )
 

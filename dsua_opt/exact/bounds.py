@@ -6,13 +6,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..model.arrays import groups, peak
+from ..model.arrays import Ints, groups, numbered, peak
 from ..model.bounds import Bounds
 from ..model.problem import Problem
 
+LOOSE = "The bounds hold, but some ignore limits on single units, so may be out of reach."
 
-def quick_bounds(problem: Problem, counts: Iterable[int]) -> Bounds:
-    """The fewest units and pairs, and the highest dwell at each of these unit counts."""
+
+def quick_bounds(problem: Problem, counts: Iterable[int], units: int = 0) -> Bounds:
+    """The fewest units (at least `units`) and pairs, and the highest dwell at each of these unit counts."""
     tours, pool, counts = problem.tours, problem.pool, list(counts)
     period, _ = problem.busiest
     forcing = np.flatnonzero((tours.start <= period) & (period < problem.ready))
@@ -21,30 +23,37 @@ def quick_bounds(problem: Problem, counts: Iterable[int]) -> Bounds:
     if not one_length:
         notes.append("The bound on dwell holds only where all tours have one length, so there is none here.")
     if not pool.interchangeable:
-        notes.append("The bounds hold, but they ignore limits on single units, so may be out of reach.")
+        notes.append(LOOSE)
     if problem.rules:
         names = ", ".join(rule.name for rule in problem.rules)
         notes.append(f"The bounds hold, but they ignore your rules ({names}), so may be out of reach.")
     return Bounds(
         holds_for=problem.origin,
-        units=problem.fewest_units,
+        units=max(units, problem.fewest_units),
         busiest_period=tours.calendar.label(period),
         forcing_tours=tuple(forcing.tolist()),
         pairs=pairs,
-        pairs_by_units={} if pool.known.any() else {units: units for units in counts if units > pairs},
+        pairs_by_units={} if pool.known.any() else {each: each for each in counts if each > pairs},
         dwell=_highest_dwells(problem, counts) if one_length else {},
         notes=tuple(notes),
     )
 
 
 def _fewest_pairs(problem: Problem) -> int:
-    """Each location needs as many units as it ever blocks at once, less those that know it already."""
+    """Each location needs as many units as it ever blocks at once, of each type, less those that know it."""
     tours, pool, total = problem.tours, problem.pool, 0
-    knowing = np.bincount(pool.kind) @ pool.known
-    for part in groups(tours.location):
-        locked = len(set(pool.lock[part].tolist()) - {-1})
-        needed = max(locked, peak(tours.start[part], problem.ready[part]))
-        total += max(0, needed - int(knowing[tours.location[part[0]]]))
+    sizes, apart = np.bincount(pool.kind), not any(unit.also_fills for unit in problem.fleet or ())
+    types = numbered(["", *(tour.type for tour in tours)])[1:]
+    for here in groups(tours.location):
+        knowing = sizes * pool.known[:, tours.location[here[0]]]
+
+        def lacking(part: Ints, knowing: Ints = knowing) -> int:
+            locked = len(set(pool.lock[part].tolist()) - {-1})
+            able = pool.fits[:, np.unique(tours.slot[part])].any(axis=1)
+            return max(0, max(locked, peak(tours.start[part], problem.ready[part])) - int(knowing @ able))
+
+        by_type = [here[part] for part in groups(types[here]) if apart and types[here[part[0]]]]
+        total += max(lacking(here), sum(map(lacking, by_type)))
     return total if pool.known.any() else max(total, problem.fewest_units)
 
 

@@ -58,7 +58,7 @@ def _assignments(problem: Problem, kind: Ints, most: int) -> Ints | None:
         if len(plan) > most:
             return None
         ready, assignments = ready[plan], np.column_stack([assignments[plan], unit.astype(np.int8)])
-        ready[np.arange(len(plan)), unit] = problem.ready[tour]
+        ready[np.arange(len(plan)), unit] = problem.ready_of(unit, tour)
     return assignments
 
 

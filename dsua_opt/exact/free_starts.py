@@ -67,10 +67,8 @@ class _Starts:
     def __init__(self, demand: Demand, policy: Policy) -> None:
         self._demand, (rows, self._width) = demand, demand.counts.shape
         lengths = tour_lengths(demand, policy)
-        distinct, which = np.unique(lengths, return_inverse=True)
-        blocks = (
-            lengths + np.array([policy.rest_after(each) for each in distinct])[which.reshape(lengths.shape)]
-        )
+        starts = np.array(demand.periods)
+        blocks = policy.ready_after(starts + lengths - 1, lengths, demand.calendar) - starts
         self._cover, self._blocked = _present(lengths - policy.handover), _present(blocks)
         self._steps = _present(np.ones_like(lengths))
         self.latest: Ints = latest_starts(demand, policy).cumsum(axis=1).ravel()

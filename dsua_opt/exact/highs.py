@@ -17,6 +17,10 @@ from ..search.clock import Clock
 
 Matrix = Any  # any of scipy's sparse arrays
 INFINITY = math.inf
+GRACE_SECONDS = (
+    0.25  # in some steps HiGHS heeds neither its limit nor an interrupt; it is then left to end alone
+)
+THREAD_NAME = "dsua-highs"
 WHOLE_GAP = 0.99  # closes the search where every cost is whole, as it is unless a program says otherwise
 
 
@@ -31,9 +35,25 @@ class Solution(NamedTuple):
     duals: Floats
 
 
+NO_SOLUTION = Solution(None, INFINITY, -INFINITY, False, False, np.zeros(0))
+
+
 def rounded_up(bound: float) -> float:
     """The lower bound that follows for a whole-number objective, allowing for rounding error."""
     return math.ceil(bound - 1e-5 - 1e-9 * abs(bound)) if math.isfinite(bound) else -INFINITY
+
+
+def incidence(rows: Ints, height: int) -> Matrix:
+    """A column for each of `rows`, with 1 in that row."""
+    return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=(height, len(rows)))
+
+
+def intervals(first: Ints, stop: Ints, height: int) -> Matrix:
+    """A column for each interval, with 1 in the rows [first, stop)."""
+    sizes = stop - first
+    ends = np.concatenate([[0], sizes.cumsum()])
+    rows = np.arange(ends[-1]) + np.repeat(first - ends[:-1], sizes)
+    return sparse.csc_array((np.ones(len(rows)), rows, ends), shape=(height, len(first)))
 
 
 def _floats(values: ArrayLike, count: int) -> Floats:
@@ -51,6 +71,7 @@ class Program:
 
     def __init__(self, *, integer: bool, **options: object) -> None:
         self._highs, self._integer = highspy.Highs(), integer
+        self._left_running = False
         self._stop = stop = threading.Event()
         for event in ("cbSimplexInterrupt", "cbIpmInterrupt", "cbMipInterrupt"):
             getattr(self._highs, event).subscribe(lambda asking: asking.interrupt(stop.is_set()))
@@ -95,6 +116,11 @@ class Program:
             len(columns), columns, _floats(low, len(columns)), _floats(high, len(columns))
         )
 
+    def limits(self, columns: int) -> tuple[Floats, Floats]:
+        """The lowest and highest values of the first columns."""
+        model = self._highs.getLp()
+        return np.array(model.col_lower_[:columns]), np.array(model.col_upper_[:columns])
+
     def set_cost(self, cost: ArrayLike) -> None:
         self._highs.changeColsCost(self.columns, np.arange(self.columns), _floats(cost, self.columns))
 
@@ -107,14 +133,14 @@ class Program:
     def solve(self, clock: Clock, start: ArrayLike | None = None) -> Solution:
         """Solve until the clock expires, from a known solution if there is one."""
         highs = self._highs
-        if clock.expired:
-            return Solution(None, INFINITY, -INFINITY, False, False, np.zeros(0))
+        if clock.expired or self._left_running:
+            return NO_SOLUTION
         if start is not None:
             highs.setSolution(self.columns, np.arange(self.columns), _floats(start, self.columns))
         self.set(time_limit=clock.remaining + (0 if self._integer else highs.getRunTime()))
         self._stop.clear()
         highs.enableCallbacks()  # which forgets an earlier interrupt
-        thread = threading.Thread(target=_run, args=(highs,), daemon=True)
+        thread = threading.Thread(target=_run, args=(highs,), name=THREAD_NAME)
         thread.start()
         try:
             while thread.is_alive() and not clock.expired:
@@ -122,7 +148,10 @@ class Program:
                 clock.tick()
         finally:
             self._stop.set()
-            thread.join()
+            thread.join(GRACE_SECONDS)
+        if thread.is_alive():
+            self._highs, self._left_running = highspy.Highs(), True  # nothing may touch the one that runs
+            return NO_SOLUTION
         info, solution, status = highs.getInfo(), highs.getSolution(), highs.getModelStatus()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         optimal = status == highspy.HighsModelStatus.kOptimal

@@ -49,9 +49,9 @@ class PaperProgram:
         units: int | None = None,
         objective: Literal["units", "pairs"] = "units",
     ) -> None:
-        if policy.length is None or policy.lengths or policy.handover or any(demand.types):
+        if policy.length is None or policy.lengths or policy.dwells or policy.handover or any(demand.types):
             raise InputError(
-                "the paper's program holds only for one tour length, no handover and no unit types."
+                "the paper's program holds only for one length and dwell rule, no handover and no unit types."
             )
         if objective not in ("units", "pairs"):
             raise InputError(

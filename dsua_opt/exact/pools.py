@@ -36,6 +36,10 @@ class PoolColumns:
         self.pool, self.slot = np.nonzero(may)
         self.sizes = np.array([len(each) for each in members])
         self._periods = np.unique(self.slots.start)
+        examples = np.array([each[0] for each in members])
+        self._ready = (
+            problem.ready_of(examples[self.pool], self.slots.first[self.slot]) - problem.tours.start[0]
+        )
 
     def __len__(self) -> int:
         return len(self.slot)
@@ -48,7 +52,7 @@ class PoolColumns:
     def blocked(self) -> tuple[Matrix, Ints]:
         """Rows that add up a pool's units on tour or resting in a period, and the pool of each row."""
         first, stop = (
-            np.searchsorted(self._periods, each[self.slot]) for each in (self.slots.start, self.slots.ready)
+            np.searchsorted(self._periods, each) for each in (self.slots.start[self.slot], self._ready)
         )
         columns, periods = np.repeat(np.arange(len(self)), stop - first), len(self._periods)
         offsets = np.arange(len(columns)) - np.repeat((stop - first).cumsum() - (stop - first), stop - first)
@@ -69,6 +73,6 @@ class PoolColumns:
         for column in np.repeat(np.arange(len(self)), counts):
             queue, slot = rested[self.pool[column]], self.slot[column]
             assignment[slots.first[slot] + done[slot]] = unit = queue[0][1]
-            heapq.heapreplace(queue, (int(slots.ready[slot]), unit))
+            heapq.heapreplace(queue, (int(self._ready[column]), unit))
             done[slot] += 1
         return assignment

@@ -40,8 +40,10 @@ class _Labels(NamedTuple):
     known: Ints  # locations, as a row of 64-bit words
 
 
-def price(slots: Slots, prices: Prices, width: int, relaxed: bool, clock: Clock) -> Priced:
-    """Sweep with at most `width` labels at a time.
+def price(
+    slots: Slots, prices: Prices, width: int, relaxed: bool, clock: Clock, known: frozenset[int]
+) -> Priced:
+    """Sweep with at most `width` labels at a time. `known` locations are free, and in no set.
 
     Past that, the worst are dropped, which finds sets but gives no ceiling; or, if `relaxed`, they are
     merged into labels at least as good, which keeps the ceiling valid.
@@ -52,6 +54,7 @@ def price(slots: Slots, prices: Prices, width: int, relaxed: bool, clock: Clock)
     words = int(slots.location.max()) // 64 + 1
     bits = np.zeros((len(slots.start), words), np.uint64)
     bits[np.arange(len(bits)), slots.location // 64] = np.uint64(1) << (slots.location % 64).astype(np.uint64)
+    bits[np.isin(slots.location, list(known))] = 0
     ahead = np.bitwise_or.accumulate(bits[useful][::-1])[::-1]
     periods = np.unique(slots.start[useful])
     arriving: dict[int, list[_Labels]] = defaultdict(list)
@@ -65,18 +68,23 @@ def price(slots: Slots, prices: Prices, width: int, relaxed: bool, clock: Clock)
             rested, complete = _narrowed(rested, width, relaxed), complete and relaxed
         free = _join([rested, fresh])
         for slot in useful[batch]:
-            new = ~(free.known & bits[slot]).any(axis=1)
+            new = (bits[slot] & ~free.known).any(axis=1)
             taken = _Labels(free.worth + prices.value[slot] - prices.pair * new, free.known | bits[slot])
             arriving[int(np.searchsorted(periods, slots.ready[slot]))].append(taken)
             best = int(taken.worth.argmax())
             ends.append((float(taken.worth[best] + prices.span * periods[step]), taken.known[best]))
     ends.sort(key=lambda end: end[0])
-    return Priced(ends[-1][0] if complete else np.inf, {_members(known): worth for worth, known in ends})
+    return Priced(ends[-1][0] if complete else np.inf, {_members(each): worth for worth, each in ends})
 
 
-def worth_of_sets(slots: Slots, prices: Prices, sets: list[frozenset[int]]) -> Floats:
+def worth_of_sets(slots: Slots, prices: Prices, sets: list[frozenset[int]], known: frozenset[int]) -> Floats:
     """The worth of the best roster inside each set, paying for the whole set."""
-    inside = np.array([[location in each for each in sets] for location in range(slots.location.max() + 1)])
+    inside = np.array(
+        [
+            [location in each or location in known for each in sets]
+            for location in range(slots.location.max() + 1)
+        ]
+    )
     periods = np.unique(slots.start)
     arriving, best = np.full((len(periods) + 1, len(sets)), -np.inf), np.full(len(sets), -np.inf)
     rested = best.copy()

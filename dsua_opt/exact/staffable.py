@@ -1,4 +1,4 @@
-"""Proofs that a fleet cannot staff the tours."""
+"""Proofs of what a fleet can staff, of one set of tours."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..kernels.rosters import OPEN
 from ..model.arrays import Ints, groups, overlaps
 from ..model.problem import Problem
 from ..search.clock import Clock
-from .highs import INFINITY, Program
+from .highs import INFINITY, Program, incidence, rounded_up
 from .pools import PoolColumns, open_slots
 from .slots import slots_of
 
@@ -56,15 +56,15 @@ def bottleneck(problem: Problem, clock: Clock) -> Bottleneck | None:
     return worst
 
 
-def staff_exactly(problem: Problem, clock: Clock) -> tuple[Ints | None, bool]:
-    """The most complete assignment that HiGHS finds, and whether it proves that none is complete.
+def least_unstaffed(problem: Problem, clock: Clock) -> tuple[Ints | None, int]:
+    """The most complete assignment that HiGHS finds, and a bound on the periods of the tours that any leaves.
 
     It takes no account of the user's rules.
     """
     slots, pool = slots_of(problem), problem.pool
     columns = PoolColumns(problem, groups(pool.kind), open_slots(problem, slots))
     if not 0 < len(columns) <= MOST_CHOICES:
-        return None, False
+        return None, 0
     length, locked = problem.tours.length[slots.first], pool.lock[slots.first] != OPEN
     program = Program(integer=True, **({} if clock.timed else {"mip_max_nodes": NODES}))
     program.add_columns(-length[columns.slot], locked[columns.slot], slots.tours[columns.slot])
@@ -72,7 +72,29 @@ def staff_exactly(problem: Problem, clock: Clock) -> tuple[Ints | None, bool]:
     blocked, pool_of_row = columns.blocked()
     program.add_rows(blocked, -INFINITY, columns.sizes[pool_of_row])
     solution = program.solve(clock)
-    impossible = solution.bound > 0.5 - float(length @ slots.tours)
+    bound = int(max(0, rounded_up(solution.bound) + int(length @ slots.tours)))
     if solution.values is None:
-        return None, impossible
-    return columns.dealt(np.rint(solution.values).astype(int), columns.sizes), impossible
+        return None, bound
+    return columns.dealt(np.rint(solution.values).astype(int), columns.sizes), bound
+
+
+def fewest_staffing(problem: Problem, clock: Clock) -> tuple[Ints | None, int]:
+    """The assignment with the fewest units that HiGHS finds, and a bound. It ignores the user's rules too."""
+    slots = slots_of(problem)
+    columns = PoolColumns(problem, groups(problem.pool.kind), open_slots(problem, slots))
+    if not 0 < len(columns) <= MOST_CHOICES:
+        return None, 0
+    program, pools = (
+        Program(integer=True, **({} if clock.timed else {"mip_max_nodes": NODES})),
+        len(columns.sizes),
+    )
+    program.add_columns(np.zeros(len(columns)), 0, slots.tours[columns.slot])
+    program.add_columns(np.ones(pools), 0, columns.sizes)
+    program.add_rows(columns.taken(), slots.tours, slots.tours)
+    blocked, pool_of_row = columns.blocked()
+    program.add_rows(sparse.hstack([blocked, -incidence(pool_of_row, pools).T]), -INFINITY, 0)
+    solution = program.solve(clock)
+    bound = int(max(0, rounded_up(solution.bound)))
+    if solution.values is None:
+        return None, bound
+    return columns.dealt(*np.split(np.rint(solution.values).astype(int), [len(columns)])), bound

@@ -86,8 +86,10 @@ def _pools(cost: SummedCost, clock: Clock) -> tuple[list[Ints], Floats] | None:
         return _pools(cost, clock)
     table = np.full((len(classes), len(slots.start)), np.inf)
     table[row, slot] = costs
-    pools: dict[tuple[bytes, float], list[int]] = {}
+    pools: dict[tuple[object, ...], list[int]] = {}
     for at, unit in enumerate(examples):
-        pools.setdefault((table[at].tobytes(), cost.fixed[unit]), []).append(at)
+        pools.setdefault((table[at].tobytes(), cost.fixed[unit], pool.terms_of[pool.kind[unit]]), []).append(
+            at
+        )
     members = [np.sort(np.concatenate([classes[at] for at in like])) for like in pools.values()]
     return members, table[[like[0] for like in pools.values()]]

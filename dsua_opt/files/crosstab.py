@@ -59,7 +59,11 @@ def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
         return None
     edge = min(next(at for at, cell in enumerate(row) if cell) for row in [header, *body])
     location, period = _column(header, "location", options), _column(header, "period", options)
-    named = [at for at in (location, _column(header, "type", options)) if at is not None]
+    named = [
+        at
+        for at in (location, *(_column(header, name, options) for name in ("type", "priority")))
+        if at is not None
+    ]
     others = [
         cell for at, cell in enumerate(header) if at not in named and (at > edge or location is not None)
     ]
@@ -83,8 +87,8 @@ def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
 def crosstab_entries(table: Crosstab, options: ReadOptions) -> list[Entry]:
     grid, header = table.grid, table.grid.rows[table.header]
     typed = None if table.turned else _column(header, "type", options)
-    first = table.labels + 1
-    columns = [at for at, name in enumerate(header) if name and at not in (table.labels, typed)]
+    ranked, first = _column(header, "priority", options), table.labels + 1
+    columns = [at for at, name in enumerate(header) if name and at not in (table.labels, typed, ranked)]
     columns = [at for at in columns if key(header[at]) not in _REMARKS]
     if table.turned:  # a year or the like may stand beside the periods
         labels = [at for at in columns if at < first or key(header[at]) in NAMES["period"].split()]
@@ -117,7 +121,10 @@ def crosstab_entries(table: Crosstab, options: ReadOptions) -> list[Entry]:
             location, period = (header[at], label) if table.turned else (label, header[at])
             demand, kind = _cell(row, at), "" if typed is None else _cell(row, typed)
             empty += not demand and not is_total(location)
-            entries.append(Entry(index, location, kind, period, period, "0" if demand in _NONE else demand))
+            priority = "" if ranked is None else _cell(row, ranked)
+            entries.append(
+                Entry(index, location, kind, period, period, "0" if demand in _NONE else demand, priority)
+            )
     if empty:
         log.warning("%s has empty cells (%s); they count as 0.", grid.name, f"{empty:,}")
     return entries

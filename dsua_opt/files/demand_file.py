@@ -44,10 +44,12 @@ def _find(grid: Grid, options: ReadOptions) -> tuple[str, Callable[[], Demand]] 
     if allowed("marathon") and (records := find_demand_records(grid, options)):
         return grid.name, lambda: marathon_demand(records, options)
     if allowed("ranges") and (
-        ranges := table_with(grid, options, ["location", "start", "end", "demand"], ["type"])
+        ranges := table_with(grid, options, ["location", "start", "end", "demand"], ["type", "priority"])
     ):
         return grid.name, lambda: demand_of(grid, _entries(ranges, "start", "end"), options, series=False)
-    if allowed("long") and (long := table_with(grid, options, ["location", "period", "demand"], ["type"])):
+    if allowed("long") and (
+        long := table_with(grid, options, ["location", "period", "demand"], ["type", "priority"])
+    ):
         return grid.name, lambda: demand_of(grid, _entries(long, "period", "period"), options, series=True)
     if (
         allowed("wide", "turned")
@@ -62,6 +64,14 @@ def _entries(table: Table, first: str, last: str) -> list[Entry]:
     if unused := table.unused():
         log.info("%s: these columns are not read: %s.", table.grid.name, ", ".join(unused))
     return [
-        Entry(at, row["location"], row.get("type", ""), row[first], row[last], row["demand"])
+        Entry(
+            at,
+            row["location"],
+            row.get("type", ""),
+            row[first],
+            row[last],
+            row["demand"],
+            row.get("priority", ""),
+        )
         for at, row in table.rows()
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from ..model.arrays import Ints
 from ..model.demand import Demand
 from ..model.errors import InputError
-from ..model.limits import MAX_CELLS, within
+from ..model.limits import MAX_CELLS, MAX_PERIOD_NUMBER, within
 from .grid import Grid, quoted
 from .headers import key
 from .options import ReadOptions
@@ -49,6 +49,7 @@ class Entry(NamedTuple):
     first: str
     last: str
     demand: str
+    priority: str = ""
 
 
 def is_total(name: str) -> bool:
@@ -69,6 +70,27 @@ def chosen_type(name: str, types: Iterable[str], wanted: str) -> str:
     raise InputError(f"{name} has no unit type {quoted(wanted)}; it has {', '.join(known) or 'no types'}.")
 
 
+def priorities_of(grid: Grid, rows: Mapping[str, int]) -> dict[str, int]:
+    """The priority that each spelling stands for. An empty cell comes last, and words are no priorities."""
+    texts = [text for text in rows if text]
+    if not any(re.search("[0-9]", text) for text in texts):
+        if texts:
+            log.warning(
+                "%s: priorities such as %s are not read; number them from 1.", grid.name, quoted(texts[0])
+            )
+        return dict.fromkeys(rows, 1)
+    ranks = {}
+    for text in texts:
+        number = re.sub(r"^(p|pri|prio|priority) ?(?=[0-9])", "", text, flags=re.IGNORECASE)
+        ranks[text] = count_of(grid, rows[text], number, "priority", MAX_PERIOD_NUMBER)
+        if not ranks[text]:
+            raise grid.error(rows[text], "priority is 0; number the priorities from 1, which is first.")
+    if "" in rows:
+        ranks[""] = max(ranks.values()) + 1
+        log.warning("%s: demand with no priority comes last, as priority %s.", grid.name, ranks[""])
+    return ranks
+
+
 def demand_of(grid: Grid, entries: list[Entry], options: ReadOptions, *, series: bool) -> Demand:
     """In a `series`, each period must be named; ranges may leave periods out."""
     summaries = {text for text in {entry.first for entry in entries} if is_summary(text)}
@@ -83,18 +105,16 @@ def demand_of(grid: Grid, entries: list[Entry], options: ReadOptions, *, series:
     if options.unit_type is not None:
         wanted = chosen_type(grid.name, (entry.type for entry in entries), options.unit_type)
         entries = [entry._replace(type="") for entry in entries if entry.type == wanted]
-    first, keys = (
-        min(number.values()),
-        {pair: at for at, pair in enumerate(dict.fromkeys((e.location, e.type) for e in entries))},
-    )
+    first, rank = min(number.values()), priorities_of(grid, first_rows((e.row, e.priority) for e in entries))
+    named = dict.fromkeys((entry.location, entry.type, rank[entry.priority]) for entry in entries)
+    keys = {each: at for at, each in enumerate(named)}
     shape = len(keys), max(number.values()) - first + 1
     within(shape[0] * shape[1], MAX_CELLS, f"cells of demand in {grid.name}", "split the problem")
     counts, given = np.zeros(shape, np.int64), np.full(shape, -1, np.int32)
     locations, types = Names(grid, "location"), Names(grid, "type")
     for entry in entries:
-        at = keys[
-            locations.check(entry.row, entry.location), entry.type and types.check(entry.row, entry.type)
-        ]
+        kind = entry.type and types.check(entry.row, entry.type)
+        at = keys[locations.check(entry.row, entry.location), kind, rank[entry.priority]]
         low, high = number[entry.first] - first, number[entry.last] - first + 1
         if high <= low:
             raise grid.error(
@@ -113,20 +133,21 @@ def demand_of(grid: Grid, entries: list[Entry], options: ReadOptions, *, series:
             )
         counts[at, low:high] += count_of(grid, entry.row, entry.demand)
         given[at, low:high] = entry.row
-    kept = _without_totals(grid.name, [location for location, _ in keys], counts)
+    kept = _without_totals(grid.name, [location for location, _, _ in keys], counts)
     pairs = [pair for pair, at in keys.items() if kept[at]]
     if not counts[kept].any():
         raise InputError(f"{grid.name} has no demand at all; at least one period must need a unit.")
-    if series and len(unsaid := np.argwhere(given[kept] < 0)):
+    if series and len(set(rank.values())) == 1 and len(unsaid := np.argwhere(given[kept] < 0)):
         where = f"{quoted(pairs[unsaid[0, 0]][0])} in {calendar.label(first + unsaid[0, 1])}"
         log.warning(
             "%s leaves out some cells (%s), such as %s; they count as 0.", grid.name, len(unsaid), where
         )
     return Demand(
         counts[kept],
-        [name for name, _ in pairs],
+        [name for name, _, _ in pairs],
         first=calendar.label(first),
-        types=[kind for _, kind in pairs],
+        types=[kind for _, kind, _ in pairs],
+        priorities=[level for _, _, level in pairs],
     )
 
 

@@ -7,6 +7,7 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
+from itertools import chain, count
 from pathlib import Path
 
 from ..model.errors import InputError
@@ -37,6 +38,12 @@ class Folder:
             return _digest((self.path / name).read_bytes()) in self._manifest().get(name, ())
         except OSError:
             return False
+
+    def free_name(self, name: str) -> str:
+        """The name or, where a file of the user's has it, the first like it that is free."""
+        path = Path(name)
+        names = chain([name], (f"{path.stem}-{number}{path.suffix}" for number in count(2)))
+        return next(each for each in names if not (self.path / each).exists() or self._is_ours(each))
 
     def claim(self, names: Iterable[str], mend: str = ANOTHER) -> None:
         """Make sure, before any work is done, that these files can be written with nothing lost."""

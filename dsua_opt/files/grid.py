@@ -77,7 +77,7 @@ def find_table(
 ) -> Found:
     """What `find` makes of the one sheet that has such a table, or of the one named as in `sheets`."""
     found, firsts = [], []
-    for grid in _grids(source, options):
+    for grid in grids_of(source, options):
         if grid.rows:
             firsts.append(grid)
             if (table := find(grid)) is not None:
@@ -104,7 +104,7 @@ def _name_of(source: Source) -> str:
     return "the data frame" if hasattr(source, "columns") else "the input"
 
 
-def _grids(source: Any, options: ReadOptions) -> Iterator[Grid]:
+def grids_of(source: Any, options: ReadOptions) -> Iterator[Grid]:
     name = _name_of(source)
     if hasattr(source, "columns"):
         yield _grid(name, _frame_rows(source), _cell)

@@ -20,13 +20,17 @@ NAMES = {
     "allowed_locations": "allowedlocations allowedlocation allowed mayserve locations",
     "known_locations": "knownlocations knownlocation known knows",
     "available_from": "availablefrom available nextavailable availability",
+    "available_until": "availableuntil availableto availablethrough lastavailable",
+    "length": "length tourlength",
+    "dwell": "dwell dwellrule dwellratio",
+    "also_fills": "alsofills canfill substitutesfor",
     "away": "away unavailable absent",
     "away_from": "awayfrom awaystart",
     "away_to": "awayto awayend awayuntil",
     "group": "group",
     "count": "count quantity qty",
     **{name: name for name in ("enabled", "startday", "duration", "priority", "vignette", "demandgroup")},
-    **{name: name for name in ("src", "quantity", "component")},
+    **{name: name for name in ("src", "quantity", "component", "cycletime", "policy", "tags")},
 }
 EVERY_NAME = frozenset(" ".join(NAMES.values()).split())
 

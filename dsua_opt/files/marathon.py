@@ -1,4 +1,4 @@
-"""The DemandRecords and SupplyRecords of the MARATHON rotation simulator."""
+"""The DemandRecords of the MARATHON rotation simulator."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from ..model.arrays import Ints
 from ..model.demand import Demand
 from ..model.errors import InputError
-from ..model.fleet import Unit
-from ..model.limits import MAX_CELLS, MAX_PERIODS, MAX_UNITS, within
-from .entries import chosen_type
+from ..model.limits import MAX_CELLS, MAX_PERIODS, within
+from .entries import chosen_type, priorities_of
 from .grid import Grid
+from .headers import key
 from .options import ReadOptions
 from .table import Names, Table, count_of, table_with
 
@@ -32,17 +33,13 @@ def find_demand_records(grid: Grid, options: ReadOptions) -> Table | None:
     return table_with(grid, options, ["src", "quantity", "startday", "duration"], optional)
 
 
-def find_supply_records(grid: Grid, options: ReadOptions) -> Table | None:
-    return table_with(grid, options, ["src", "quantity", "enabled", "component"], ["unit"])
+def is_enabled(row: dict[str, str]) -> bool:
+    return row.get("enabled", "1").casefold() in ("true", "1", "1.0", "1,0")
 
 
-def _enabled(table: Table, options: ReadOptions) -> Iterator[tuple[int, dict[str, str]]]:
+def enabled_rows(table: Table, options: ReadOptions) -> Iterator[tuple[int, dict[str, str]]]:
     """The enabled rows of the chosen type. With one type chosen, types no longer matter."""
-    rows = [
-        (at, row)
-        for at, row in table.rows()
-        if row.get("enabled", "1").casefold() in ("true", "1", "1.0", "1,0")
-    ]
+    rows = [(at, row) for at, row in table.rows() if is_enabled(row)]
     wanted = options.unit_type and chosen_type(
         table.grid.name, (row["src"] for _, row in rows), options.unit_type
     )
@@ -55,9 +52,10 @@ def _enabled(table: Table, options: ReadOptions) -> Iterator[tuple[int, dict[str
 def marathon_demand(table: Table, options: ReadOptions) -> Demand:
     """Period 1 is days 1 to `period_days`, and a period needs the most that any of its days needs."""
     grid, days, seen, duplicates = table.grid, options.period_days, set(), 0
-    steps: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
+    steps: dict[tuple[str, str], dict[str, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
+    priorities: dict[str, int] = {}
     locations = Names(grid, "location")
-    for at, row in _enabled(table, options):
+    for at, row in enabled_rows(table, options):
         quantity = count_of(grid, at, row["quantity"] or "0", "Quantity")
         duration = count_of(grid, at, row["duration"] or "0", "Duration", MAX_PERIODS * days)
         if not quantity or not duration:
@@ -69,21 +67,29 @@ def marathon_demand(table: Table, options: ReadOptions) -> Demand:
             duplicates += 1
             continue
         seen.add(identity)
-        location = row["location"] if "location" in row else row.get("demandgroup") or row.get("vignette")
-        steps[locations.check(at, location or UNSTATED), row["type"]].update({start: quantity})
-        steps[location or UNSTATED, row["type"]].subtract({start + duration: quantity})
+        group = "" if key(row.get("demandgroup", "")) == "ungrouped" else row.get("demandgroup")
+        location = row["location"] if "location" in row else group or row.get("vignette")
+        priorities.setdefault(priority := row.get("priority", ""), at)
+        changes = steps[locations.check(at, location or UNSTATED), row["type"]][priority]
+        changes.update({start: quantity, start + duration: -quantity})
     if not steps:
         raise InputError(f"{grid.name} has no demand at all; no enabled row has a quantity and a duration.")
-    width = (max(max(each) for each in steps.values()) - 2) // days + 1
-    within(len(steps) * width, MAX_CELLS, f"cells of demand in {grid.name}", "raise --period-days")
-    counts = np.zeros((len(steps), width), np.int64)
-    for row_counts, changes in zip(counts, steps.values(), strict=True):
-        when = sorted(changes)
-        for (since, until), needed in zip(
-            pairwise(when), accumulate(changes[day] for day in when), strict=False
-        ):
-            span = row_counts[(since - 1) // days : (until - 2) // days + 1]
-            np.maximum(span, needed, out=span)
+    rank = _ranks(grid, priorities)
+    width = (max(max(each) for row in steps.values() for each in row.values()) - 2) // days + 1
+    within(
+        len(steps) * len(rank) * width, MAX_CELLS, f"cells of demand in {grid.name}", "raise --period-days"
+    )
+    layers: dict[tuple[str, str, int], Ints] = {}
+    for (location, kind), by_priority in steps.items():
+        changes = Counter[int]()
+        before: Ints = np.zeros(width, np.int64)
+        for priority in sorted(by_priority, key=rank.__getitem__):
+            changes.update(by_priority[priority])
+            needs = _peaks(changes, days, width)
+            layers[location, kind, rank[priority]] = (
+                layers.get((location, kind, rank[priority]), 0) + needs - before
+            )
+            before = needs
     log.info("%s: a period is %s days, and needs the most that any of its days needs.", grid.name, days)
     if duplicates:
         log.warning(
@@ -91,18 +97,22 @@ def marathon_demand(table: Table, options: ReadOptions) -> Demand:
             grid.name,
             duplicates,
         )
-    return Demand(counts, [location for location, _ in steps], types=[kind for _, kind in steps])
+    names, types, levels = zip(*layers, strict=True)
+    return Demand(list(layers.values()), names, types=types, priorities=levels)
 
 
-def marathon_units(table: Table, options: ReadOptions) -> list[Unit]:
-    """A row is `Quantity` units of one `SRC`, named by it, their component and a number."""
-    units, numbers = list[Unit](), Counter[str]()
-    for at, row in _enabled(table, options):
-        quantity, name = count_of(table.grid, at, row["quantity"] or "0", "Quantity"), row.get("unit", "")
-        within(len(units) + quantity, MAX_UNITS, f"units in {table.grid.name}", "split the problem")
-        own = name.casefold() not in ("", "auto")
-        stem = name if own else "-".join(filter(None, (row["src"], row["component"])))
-        for _ in range(quantity):
-            numbers[stem] += 1
-            units.append(Unit(stem if own and quantity == 1 else f"{stem}-{numbers[stem]}", type=row["type"]))
-    return units
+def _ranks(grid: Grid, rows: dict[str, int]) -> dict[str, int]:
+    """MARATHON's priorities may begin at 0."""
+    if "0" not in rows or not all(text.isdecimal() for text in rows):
+        return priorities_of(grid, rows)
+    log.info("%s: priorities are numbered from 1, so each is one higher than in the file.", grid.name)
+    return {text: int(text) + 1 for text in rows}
+
+
+def _peaks(changes: Counter[int], days: int, width: int) -> Ints:
+    """The most that any day of each period needs, from the changes in need by day."""
+    peaks, when = np.zeros(width, np.int64), sorted(changes)
+    for (since, until), needed in zip(pairwise(when), accumulate(changes[day] for day in when), strict=False):
+        span = peaks[(since - 1) // days : (until - 2) // days + 1]
+        np.maximum(span, needed, out=span)
+    return peaks

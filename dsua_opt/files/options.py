@@ -11,7 +11,7 @@ from ..model.limits import MAX_PERIODS, whole
 
 LAYOUTS = ("long", "wide", "turned", "ranges", "marathon")
 PERIODS = ("day", "week", "month", "quarter", "number")
-COLUMNS = ("location", "period", "demand", "start", "end", "type", "unit")
+COLUMNS = ("location", "period", "demand", "start", "end", "type", "unit", "priority")
 
 
 class ReadKeywords(TypedDict, total=False):

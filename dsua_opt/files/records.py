@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import zlib
 from dataclasses import asdict
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..model.calendar import Calendar
 from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.fleet import Fleet, Unit
-from ..model.policy import LengthRule, Policy, spell_dwell
+from ..model.policy import DwellRule, LengthRule, Policy, spell_dwell
 from ..model.tours import Tour, Tours
 
 Record = dict[str, Any]
@@ -43,29 +44,44 @@ def unpack(text: str, count: int) -> Ints:
     return planes.reshape(4, count).T.copy().view("<u4").ravel()
 
 
-def demand_record(demand: Demand) -> Record:
-    first = demand.calendar.label(demand.first)
+def demand_record(demand: Demand, *, with_priorities: bool = True) -> Record:
+    """The keywords of Demand."""
+    levels = demand.levels if with_priorities else (1,)
+    record = {
+        "locations": demand.locations * len(levels),
+        "types": demand.types * len(levels),
+        "first": demand.calendar.label(demand.first),
+    }
+    if levels == (1,):
+        return record | {"counts": demand.counts.tolist()}
+    priorities = np.repeat(levels, len(demand.locations)).tolist()
+    return record | {"counts": np.concatenate(list(demand.layers)).tolist(), "priorities": priorities}
+
+
+def _terms_record(terms: Policy | Unit) -> Record:
+    """The length, the dwell rule and their exceptions."""
     return {
-        "locations": demand.locations,
-        "types": demand.types,
-        "first": first,
-        "counts": demand.counts.tolist(),
+        "length": terms.length,
+        "dwell": None if terms.dwell is None else spell_dwell(Fraction(terms.dwell)),
+        "lengths": [asdict(rule) for rule in terms.lengths],
+        "dwells": [asdict(rule) | {"dwell": spell_dwell(rule.dwell)} for rule in terms.dwells],
+    }
+
+
+def _with_rules(record: Record) -> Record:
+    return record | {
+        "lengths": [LengthRule(**rule) for rule in record.get("lengths", ())],
+        "dwells": [DwellRule(**rule) for rule in record.get("dwells", ())],
     }
 
 
 def policy_record(policy: Policy) -> Record:
-    lengths = [asdict(rule) for rule in policy.lengths]
-    return {
-        "length": policy.length,
-        "dwell": spell_dwell(policy.dwell),
-        "handover": policy.handover,
-        "lengths": lengths,
-    }
+    record = _terms_record(policy) | {"handover": policy.handover}
+    return {name: value for name, value in record.items() if value or name != "dwells"}
 
 
 def policy_from(record: Record) -> Policy:
-    lengths = [LengthRule(**rule) for rule in record["lengths"]]
-    return Policy(record["length"], record["dwell"], handover=record["handover"], lengths=lengths)
+    return Policy(**_with_rules(record))
 
 
 def tours_record(tours: Tours) -> Record:
@@ -82,12 +98,12 @@ def fleet_record(fleet: Fleet, *, with_data: bool = True) -> list[Record]:
     return [
         {
             name: value
-            for name, value in vars(unit).items()
-            if value not in ("", (), None, {}) and name not in unwanted
+            for name, value in (vars(unit) | _terms_record(unit)).items()
+            if value not in ("", (), [], None, {}) and name not in unwanted
         }
         for unit in fleet
     ]
 
 
 def fleet_from(record: list[Record]) -> Fleet:
-    return Fleet(Unit(**unit) for unit in record)
+    return Fleet(Unit(**_with_rules(unit)) for unit in record)

@@ -23,6 +23,12 @@ from .records import Record
 
 RESULT = "result.json"
 FORMAT, FORMAT_VERSION = "dsua-result", 2
+_SINCE_VERSION_2 = {
+    "run": ("rules",),
+    "bounds": ("objectives", "unmet", "units_on_any_dates", "changes"),
+    "problem": ("history", "may_fall_short"),
+}
+_UNIT_FIELDS_1 = {"name", "type", "allowed_locations", "available_from", "away", "known_locations"}
 
 
 def _optional(convert: Callable[[Any], Any], value: object) -> Any:
@@ -53,13 +59,9 @@ def result_text(front: Front) -> str:
         "free_starts": _optional(FreeStarts._asdict, bounds.free_starts),
         "objectives": {name: list(by_units.items()) for name, by_units in bounds.objectives.items()},
     }
-    unit_data = any(unit.group or unit.data for unit in problem.fleet or ())
-    newer = unit_data or run["rules"] or bounds.objectives or OWN_ORDERING in front.baselines
-    if not newer:
-        del run["rules"], stored_bounds["objectives"]
-    record = {
+    record: Record = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION if newer else 1,
+        "format_version": FORMAT_VERSION,
         "run": run,
         "notes": front.notes,
         "objectives": dict(front.objectives),
@@ -69,9 +71,13 @@ def result_text(front: Front) -> str:
             "fleet": _optional(records.fleet_record, problem.fleet),
             "current": _optional(records.tours_record, problem.current),
             "now": problem.now,
+            "history": _optional(records.tours_record, problem.history),
+            "may_fall_short": problem.may_fall_short,
         },
         "tour_sets": [
-            {"origin": each.origin, "tours": records.tours_record(each.tours)} for each in problems
+            {"origin": each.origin, "tours": records.tours_record(each.tours)}
+            | ({"left_out": records.tours_record(each.left_out)} if each.left_out else {})
+            for each in problems
         ],
         "bounds": stored_bounds,
         "baselines": {
@@ -83,10 +89,31 @@ def result_text(front: Front) -> str:
             for name, plan, scores in zip(front.ids, front, front.scores, strict=True)
         ],
     }
+    if _fits_version_1(front):
+        record["format_version"] = 1
+        for part, names in _SINCE_VERSION_2.items():
+            record[part] = {name: value for name, value in record[part].items() if name not in names}
     return (
         "{\n"
         + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items())
         + "\n}\n"
+    )
+
+
+def _fits_version_1(front: Front) -> bool:
+    problem, demand = front.problem, front.problem.demand
+    added = (
+        getattr(getattr(front, part), name) for part, names in _SINCE_VERSION_2.items() for name in names
+    )
+    units = records.fleet_record(problem.fleet) if problem.fleet else []
+    return (
+        all(value is None or value is False or value in ((), {}) for value in added)
+        and all(unit.keys() <= _UNIT_FIELDS_1 for unit in units)
+        and not any(None in span for unit in problem.fleet or () for span in unit.away)
+        and (demand is None or demand.levels == (1,))
+        and not problem.policy.dwells
+        and problem.now is None  # since version 1 would judge the past
+        and OWN_ORDERING not in front.baselines
     )
 
 
@@ -123,9 +150,19 @@ def _front(record: Record) -> Front:
         _optional(records.fleet_from, shared["fleet"]),
         _optional(records.tours_from, shared["current"]),
     )
+    history = _optional(records.tours_from, shared.get("history"))
     problems = [
         Problem(
-            records.tours_from(each["tours"]), policy, demand, fleet, each["origin"], current, shared["now"]
+            records.tours_from(each["tours"]),
+            policy,
+            demand,
+            fleet,
+            each["origin"],
+            current,
+            shared["now"],
+            history=history,
+            may_fall_short=bool(shared.get("may_fall_short")),
+            left_out=_optional(records.tours_from, each.get("left_out")),
         )
         for each in record["tour_sets"]
     ]
@@ -157,6 +194,7 @@ def _front(record: Record) -> Front:
                 "dwell_by_pairs": {(units, pairs): top for units, pairs, top in bounds["dwell_by_pairs"]},
                 "free_starts": _optional(lambda r: FreeStarts(**r), bounds["free_starts"]),
                 "notes": tuple(bounds["notes"]),
+                "unmet": tuple(map(int, bounds.get("unmet", ()))),
                 "objectives": {
                     name: {int(units): float(bound) for units, bound in by_units}
                     for name, by_units in bounds.get("objectives", {}).items()

@@ -94,7 +94,7 @@ def count_of(grid: Grid, row: int, text: str, what: str = "demand", most: int = 
     elif grouped := re.fullmatch(r"([1-9][0-9]{0,2}(?:([.,])[0-9]{3})+)((?!\2)[.,][0-9]+)?", plain):
         plain = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
     if not re.fullmatch(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?", plain):
-        raise refuse("write a whole number, or 0 for none")
+        raise refuse("write a whole number" + (", or 0 for none" if what == "demand" else ""))
     number = Decimal(plain.replace(",", "."))
     if number < 0:
         raise refuse(f"{what} cannot be negative")

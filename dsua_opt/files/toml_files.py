@@ -20,7 +20,7 @@ from .records import Record, check_version
 from .text import decode
 
 PROFILE_VERSION = SCENARIO_VERSION = 2
-_NUMBER, _PERIOD = (int, float), (str, int)
+_NUMBER, _PERIOD, _DWELL = (int, float), (str, int), (str, int, float)
 _SEARCH = {
     "method": str,
     "starts": str,
@@ -28,9 +28,11 @@ _SEARCH = {
     "time_limit": _NUMBER,
     "generations": int,
     "seed": int,
+    "allow_unmet": bool,
+    "max_unmet": int,
 }
 _PLUGINS = ("objectives", "operators")
-_FILES = ("demand", "tours", "fleet", "start_from", "profile")
+_FILES = ("demand", "tours", "fleet", "history", "pins", "start_from", "profile")
 
 
 def _read(path: str | os.PathLike[str]) -> Record:
@@ -125,12 +127,16 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     check_version(record, SCENARIO_VERSION, path)
     sections = {"policy": dict, "search": dict, "read": dict}
     _checked(record, {"format_version": int} | dict.fromkeys(_FILES, str) | sections, str(path))
-    kinds = {"length": int, "dwell": (str, *_NUMBER), "handover": int, "lengths": list, "cap": str}
+    kinds = {"length": int, "dwell": _DWELL, "handover": int, "lengths": list, "dwells": list, "cap": str}
     policy = _checked(record.get("policy", {}), kinds, f"{path}, [policy]")
     for rule in policy.get("lengths", ()):
         kinds = {"length": int, "location": str, "first": _PERIOD, "last": _PERIOD}
         if "length" not in _checked(rule, kinds, f"{path}, [[policy.lengths]]"):
             raise InputError(f"{path}: each [[policy.lengths]] needs a length.")
+    for rule in policy.get("dwells", ()):
+        kinds = {"dwell": _DWELL, "first": _PERIOD, "last": _PERIOD}
+        if "dwell" not in _checked(rule, kinds, f"{path}, [[policy.dwells]]"):
+            raise InputError(f"{path}: each [[policy.dwells]] needs a dwell.")
     search = _checked(record.get("search", {}), _SEARCH | dict.fromkeys(_PLUGINS, list), f"{path}, [search]")
     _installed_only([name for key in _PLUGINS for name in search.get(key, ())], str(path))
     read: Any = record.get("read", {})

@@ -15,10 +15,10 @@ import numpy as np
 from ..model.arrays import Flags, Floats, Ints
 from ..model.pool import BARRED
 from .jit import U, as_float, call_at, helper, hot, inlined, wide, words_at
-from .rosters import Timetable
+from .rosters import Timetable, ready_for
 
 WHOLE = 0  # the span of a term whose part is the whole roster
-MEMO, USED, PAIRS, DWELL = range(4)  # where a term's parts come from
+MEMO, USED, PAIRS, DWELL, ZERO = range(5)  # where a term's parts come from
 LINEAR, SQUARE, HINGE, BARRIER = range(4)  # how a part is priced; see `price`
 TERM = np.dtype(
     [
@@ -123,6 +123,8 @@ def _part(
         return math.nan
     if term["source"] == MEMO:
         return _remembered(table, ledger, number, unit, tours, first, size)
+    if term["source"] == ZERO:
+        return 0.0
     if term["source"] == USED:
         return 1.0 if size else 0.0
     if term["source"] == PAIRS:
@@ -159,10 +161,12 @@ def price(
 
 @inlined
 def is_barred(table: Timetable, kind: int, tours: Ints, first: int, size: int) -> bool:
-    """Whether the fleet's limits keep this kind of unit from some tour of the roster."""
-    barred = False
+    """Whether this kind of unit may not take some tour of the roster, or is not rested for it."""
+    barred, ready = False, -(1 << 40)
     for at in range(first, first + size):
-        barred |= table.fits[U(kind), U(table.slot[U(tours[U(at)])])] == BARRED
+        tour = wide(tours[U(at)])
+        barred |= (table.fits[U(kind), U(table.slot[U(tour)])] == BARRED) | (table.start[U(tour)] < ready)
+        ready = ready_for(table, kind, tour)
     return barred
 
 
@@ -224,8 +228,6 @@ def tally(
         first = wide(0)
         for unit in range(len(kinds)):
             size, kind = ends[unit] - first, wide(kinds[unit])
-            for at in range(first + 1, first + size):
-                broken[plan] |= table.start[order[at]] < table.ready[order[at - 1]]
             broken[plan] |= is_barred(table, kind, order, first, size)
             for number in range(0 if broken[plan] else len(ledger.terms)):
                 whole = ledger.terms[number]["span"] == WHOLE

@@ -8,13 +8,16 @@ import numpy as np
 
 from ..model.arrays import Flags, Ints, frozen
 from ..model.problem import Problem
-from .jit import hot
+from .jit import U, hot, inlined, wide
 
 OPEN = -1  # in an assignment, a tour that has no unit yet
 
 
 class Timetable(NamedTuple):
-    """By tour, in order of start: a unit that takes tour t is blocked over [start[t], ready[t])."""
+    """By tour, in order of start: a unit that takes tour t is blocked at least over [start[t], ready[t]).
+
+    `ready_for` has the end of the block for one kind of unit, by its own dwell rule.
+    """
 
     start: Ints
     end: Ints
@@ -23,6 +26,13 @@ class Timetable(NamedTuple):
     slot: Ints
     fits: Ints  # by kind of unit and slot
     known: Flags  # by kind of unit and location
+    terms_of: Ints  # by kind of unit
+    readies: Ints  # by terms and slot
+
+
+@inlined
+def ready_for(table: Timetable, kind: int, tour: int) -> int:
+    return wide(table.readies[U(table.terms_of[U(kind)]), U(table.slot[U(tour)])])
 
 
 def timetable_of(problem: Problem, part: Ints | None = None) -> Timetable:
@@ -30,7 +40,8 @@ def timetable_of(problem: Problem, part: Ints | None = None) -> Timetable:
     tours = problem.tours
     columns = [tours.start, tours.end, problem.ready, tours.location, tours.slot]
     start, end, ready, location, slot = columns if part is None else (frozen(c[part]) for c in columns)
-    return Timetable(start, end, ready, location, slot, problem.pool.fits, problem.pool.known)
+    pool = problem.pool
+    return Timetable(start, end, ready, location, slot, pool.fits, pool.known, pool.terms_of, problem.readies)
 
 
 class Rosters(NamedTuple):
@@ -45,8 +56,9 @@ class Rosters(NamedTuple):
 
 def longest_roster(table: Timetable) -> int:
     """No unit can take more tours than this."""
-    shortest = int((table.ready - table.start).min())
-    return min(len(table.start), int(table.start[-1] - table.start[0]) // shortest + 1)
+    shortest = int((table.ready - table.start).min())  # 0 only where the past had a unit in two places
+    fitting = int(table.start[-1] - table.start[0]) // shortest + 1 if shortest else len(table.start)
+    return min(len(table.start), fitting)
 
 
 def rosters_of(problem: Problem, table: Timetable, row_of: Ints, units: Ints) -> Rosters:

@@ -1,5 +1,6 @@
 """Array types, and read-only copies."""
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,12 @@ def groups(keys: Ints) -> list[Ints]:
     """The positions of each distinct key, in the order of the keys."""
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
+
+
+def numbered(keys: Iterable[Hashable]) -> Ints:
+    """A number for each key, which equal keys share, in the order first met."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
 def successions(assignment: Ints) -> tuple[Ints, Ints]:

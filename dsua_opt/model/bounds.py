@@ -67,6 +67,10 @@ class Bounds:
 
     `objectives` has, for some objectives by name, a value that no plan with so many units can better. It
     has one for each unit count, up to the limit of the run, at which a plan could have a value.
+
+    The last three hold on any dates. `unmet` has a bound for each priority: on the unmet demand of that
+    priority and those before it, among plans that leave no more than the best found in those before it.
+    `units_on_any_dates` and `changes` are for plans that leave no more unmet than the best found.
     """
 
     holds_for: str
@@ -80,6 +84,9 @@ class Bounds:
     free_starts: FreeStarts | None = None
     notes: tuple[str, ...] = ()
     objectives: dict[str, dict[int, float]] = field(default_factory=dict, kw_only=True)
+    unmet: tuple[int, ...] = field(default=(), kw_only=True)
+    units_on_any_dates: int | None = field(default=None, kw_only=True)
+    changes: int | None = field(default=None, kw_only=True)
 
     def fewest_pairs(self, units: int) -> int:
         """No plan with this many units has fewer pairs."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -13,9 +14,11 @@ from .calendar import Calendar
 from .calling import tours_in_words
 from .demand import counted
 from .fleet import Unit
+from .history import last_owed
+from .limits import ALWAYS
 from .pool import BARRED
-from .problem import Problem, cover_of
-from .tours import Tour, Tours
+from .problem import Problem
+from .tours import Tour
 
 
 class Violation(NamedTuple):
@@ -51,7 +54,7 @@ def violations(problem: Problem, assignment: Ints, *, own_rules: bool = True) ->
     if problem not in _TOUR_FAULTS:  # these hold or fail for every plan of the tours alike
         _TOUR_FAULTS[problem] = (
             list(_misshapen(problem)),
-            [_uncovered(cell) for cell in unmet(problem.tours, problem)],
+            [] if problem.may_fall_short else [_uncovered(cell) for cell in unmet(problem.tours, problem)],
         )
     misshapen, uncovered = _TOUR_FAULTS[problem]
     found = []
@@ -80,12 +83,12 @@ def _against_own_rules(problem: Problem, assignment: Ints) -> Iterator[Violation
                 yield Violation(rule.name, unit.name, tours[kept].location, period, message)
 
 
-def unmet(tours: Tours, problem: Problem) -> list[Unmet]:
-    """The cells of the problem's demand that these tours leave short."""
+def unmet(tours: Iterable[Tour], problem: Problem) -> list[Unmet]:
+    """The cells of the problem's demand, or of the fixed tours left out, that these tours leave short."""
     demand = problem.demand
     if demand is None:
-        return []
-    short = demand.counts - cover_of(tours, demand, problem.policy.handover)
+        return unstaffed(tours, problem.left_out or (), problem.tours.calendar)
+    short = demand.counts - problem.cover(tours)
     return [
         Unmet(
             demand.locations[row],
@@ -99,6 +102,21 @@ def unmet(tours: Tours, problem: Problem) -> list[Unmet]:
     ]
 
 
+def unstaffed(staffed: Iterable[Tour], left_out: Iterable[Tour], calendar: Calendar) -> list[Unmet]:
+    """Fixed tours that have no unit, as cells of demand."""
+
+    def cells(some: Iterable[Tour]) -> Counter[tuple[str, str, int]]:
+        return Counter((t.location, t.type, period) for t in some for period in range(t.start, t.end + 1))
+
+    short = cells(left_out)
+    places = {location for location, _, _ in short}
+    present = cells(tour for tour in staffed if tour.location in places)
+    return [
+        Unmet(*cell[:2], calendar.label(cell[2]), present[cell] + count, count)
+        for cell, count in sorted(short.items())
+    ]
+
+
 def _uncovered(cell: Unmet) -> Violation:
     needs = counted(cell.demand, f"{cell.type} unit".strip())
     message = f"{cell.location} needs {needs} in {cell.period} and has {cell.demand - cell.short}"
@@ -106,17 +124,19 @@ def _uncovered(cell: Unmet) -> Violation:
 
 
 def _misshapen(problem: Problem) -> Iterator[tuple[int, str, str]]:
-    """Tours that cover demand have the policy's length and start inside the horizon, unless under way."""
+    """Tours that cover demand have the policy's length and start inside the horizon, unless they have begun.
+
+    When replanning, the horizon opens now.
+    """
     tours, demand = problem.tours, problem.demand
     if demand is None:
         return
-    for part in groups(tours.location):
-        name = tours.locations[tours.location[part[0]]]
-        if problem.now is not None:
-            part = part[tours.start[part] > problem.now]
-        for index in part[tours.start[part] < demand.first].tolist():
-            yield index, "horizon", f"the horizon opens in {tours.calendar.label(demand.first)}"
-        if problem.policy.length is not None:
+    opening = demand.first if problem.now is None else problem.now
+    for every in groups(tours.location):
+        name, part = tours.locations[tours.location[every[0]]], every[~problem.past[every]]
+        for index in part[tours.start[part] < opening].tolist():
+            yield index, "horizon", f"the horizon opens in {tours.calendar.label(opening)}"
+        if problem.policy.length is not None and not problem.pool.own_lengths:
             lengths = problem.policy.lengths_at(name, tours.start[part], tours.calendar)
             for at in np.flatnonzero(lengths != tours.length[part]):
                 yield int(part[at]), "length", f"stays {tours.length[part[at]]} periods, not {lengths[at]}"
@@ -126,37 +146,59 @@ def _unrested(problem: Problem, assignment: Ints) -> Iterator[tuple[int, str, st
     """No unit starts a tour until it has ended each earlier one and rested after it."""
     tours = problem.tours
     before, after = successions(assignment)
-    for unit in np.unique(assignment[after[tours.start[after] < problem.ready[before]]]):
+    ready = problem.ready_of(assignment, np.arange(len(tours)))
+    for unit in np.unique(assignment[after[tours.start[after] < ready[before]]]):
         binding, *later = np.flatnonzero(assignment == unit).tolist()
         for index in later:
-            earlier, rest = tours[binding], int(tours.start[index] - tours.end[binding]) - 1
-            ended = f"{earlier.location} until {tours.calendar.label(earlier.end)}"
-            if rest < 0:
-                yield index, "overlap", f"is at {ended}"
-            elif rest < (owed := problem.policy.rest_after(earlier.length)):
-                yield index, "rest", f"was at {ended} and has rested {rest} of {counted(owed, 'period')}"
-            if problem.ready[index] > problem.ready[binding]:
+            if tours.start[index] < ready[binding]:
+                yield index, *too_soon(tours[index], tours[binding], int(ready[binding]), tours.calendar)
+            if ready[index] > ready[binding]:
                 binding = index
+
+
+def too_soon(tour: Tour, earlier: Tour, ready: int, calendar: Calendar) -> tuple[str, str]:
+    """The rule that a tour breaks by starting before its unit is `ready` from another, and the reason."""
+    ended, rest = f"{earlier.location} until {calendar.label(earlier.end)}", tour.start - earlier.end - 1
+    if rest < 0:
+        return "overlap", f"is at {ended}"
+    return "rest", f"was at {ended} and has rested {rest} of {counted(ready - earlier.end - 1, 'period')}"
 
 
 def _unfit(problem: Problem, assignment: Ints) -> Iterator[tuple[int, str, str]]:
     """Each tour's unit is allowed to take it."""
     pool, tours = problem.pool, problem.tours
     for index in np.flatnonzero(pool.fits[pool.kind[assignment], tours.slot] == BARRED).tolist():
-        for rule, reason in objections(pool.unit(int(assignment[index])), tours[index], tours.calendar):
+        for rule, reason in objections(problem, int(assignment[index]), tours[index]):
             yield index, rule, reason
 
 
-def objections(unit: Unit, tour: Tour, calendar: Calendar) -> Iterator[tuple[str, str]]:
-    """Each rule, with its reason, that bars a unit from a tour."""
+def objections(problem: Problem, number: int, tour: Tour) -> Iterator[tuple[str, str]]:
+    """Each rule, with its reason, that bars one of the pool's units from a tour, whatever else it takes."""
+    unit, calendar = problem.pool.unit(number), problem.tours.calendar
     if tour.unit and tour.unit != unit.name:
         yield "lock", f"that tour is locked to unit {tour.unit}"
-    if tour.type and tour.type != unit.type:
+    if not unit.fills(tour.type):
         yield "type", f"that tour needs type {tour.type} and the unit is {unit.type or 'of no type'}"
     if unit.allowed_locations and tour.location not in unit.allowed_locations:
         yield "location", "may not serve there"
     if (opens := unit.opens(calendar)) is not None and tour.start < opens:
-        yield "available", f"is not available until {calendar.label(opens)}"
+        yield _not_yet(problem, unit, tour, opens)
+    if (closes := unit.closes(calendar)) is not None and tour.end > closes:
+        yield "available", f"is available only until {calendar.label(closes)}"
     for leaves, returns in unit.absences(calendar):
         if tour.start <= returns and leaves <= tour.end:
-            yield "away", f"is away from {calendar.label(leaves)} to {calendar.label(returns)}"
+            since = "" if leaves == -ALWAYS else f" from {calendar.label(leaves)}"
+            yield "away", f"is away{since} {'on' if returns == ALWAYS else f'to {calendar.label(returns)}'}"
+    if problem.pool.own_lengths and (terms := unit.terms(problem.policy)).length is not None:
+        (length,) = terms.lengths_at(tour.location, np.array([tour.start]), calendar)
+        if length != tour.length:
+            yield "length", f"stays {tour.length} periods, not {length}"
+
+
+def _not_yet(problem: Problem, unit: Unit, tour: Tour, opens: int) -> tuple[str, str]:
+    calendar = problem.tours.calendar
+    if roster := [each for each in problem.history or () if each.unit == unit.name]:
+        earlier, ready = last_owed(roster, unit.terms(problem.policy), calendar)
+        if tour.start < ready:
+            return too_soon(tour, earlier, ready, calendar)
+    return "available", f"is not available until {calendar.label(opens)}"

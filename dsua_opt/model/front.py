@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -27,7 +29,9 @@ if TYPE_CHECKING:
 _FIGURES = (
     "units", "locations_per_unit", "average_dwell", "pairs", "unit_dwell", "min_dwell", "max_locations"
 )  # fmt: skip
-_FIGURE_OF = {  # the objectives whose values every plan reports, chosen or not
+_FIGURE_OF: dict[
+    tuple[str, Direction], str
+] = {  # the objectives whose values every plan reports, chosen or not
     ("units", "min"): "units",
     ("locations", "min"): "locations_per_unit",
     ("dwell", "max"): "average_dwell",
@@ -35,6 +39,7 @@ _FIGURE_OF = {  # the objectives whose values every plan reports, chosen or not
     ("min-dwell", "max"): "min_dwell",
     ("max-locations", "min"): "max_locations",
     ("changes", "min"): "changes",
+    ("unmet", "min"): "unmet",
 }
 _ALWAYS_SHOWN = ("units", "locations_per_unit", "average_dwell")
 _COMPARED_PLANS = 50
@@ -78,7 +83,7 @@ class Front:
         if not isinstance(key, str):
             return self.plans[key]
         others = {name: baseline.plan for name, baseline in self.baselines.items() if baseline.plan}
-        named = self.highlights | others
+        named = {"least-unmet": self.fewest_units} | self.highlights | others
         every = named | dict(zip(self.ids, self.plans, strict=True))
         if plan := every.get(key.strip()) or every.get(key.strip().lower()):
             return plan
@@ -159,14 +164,30 @@ class Front:
         others = {baseline.plan: baseline.scores for baseline in self.baselines.values() if baseline.plan}
         return others | dict(zip(self.plans, self.scores, strict=True))
 
-    def best(self, objective: str) -> Plan:
-        """The best plan in one of the front's objectives. Ties go to the better in the others."""
-        if objective not in self.objectives:
-            raise InputError(f'"{objective}" is not among the objectives: {", ".join(self.objectives)}.')
-        costs = np.nan_to_num(self._costs, nan=np.inf)
-        return self.plans[
-            int(np.lexsort([*costs.T[::-1], costs[:, list(self.objectives).index(objective)]])[0])
-        ]
+    def best(self, objective: str, *then: str) -> Plan:
+        """The best plan in an objective. Ties go by those in `then`, and then by the front's others.
+
+        Each is one of the front's objectives, or a figure that every plan has, such as "min-dwell".
+        """
+        ranked = [objective, *then, *self.objectives]
+        return self.plans[int(np.lexsort([self._costs_in(name) for name in reversed(ranked)])[0])]
+
+    def _values_of(self, name: str) -> tuple[Floats, Direction]:
+        """Each plan's value in an objective or a figure, with NaN for an undefined one."""
+        if name in self.objectives:
+            return np.array([scores[name] for scores in self.scores], float), self.objectives[name]
+        for (known, direction), figure in _FIGURE_OF.items():
+            if name in (known, figure):
+                return np.array([getattr(plan, figure) for plan in self], float), direction
+        names = dict.fromkeys([*self.objectives, *(known for known, _ in _FIGURE_OF)])
+        raise InputError(f'"{name}" is not among the objectives or figures: {", ".join(names)}.')
+
+    def _costs_in(self, name: str) -> Floats:
+        values, direction = self._values_of(name)
+        if self._figures.get(name, name) == "unmet":  # no later priority makes up for an earlier one
+            by_priority = np.array([plan.problem.unmet for plan in self])
+            return np.unique(by_priority, axis=0, return_inverse=True)[1].ravel().astype(float)
+        return np.nan_to_num(values if direction == "min" else -values, nan=np.inf)
 
     @cached_property
     def highlights(self) -> dict[str, Plan]:
@@ -181,16 +202,21 @@ class Front:
             "fewest-locations": min(self, key=lambda p: (p.locations_per_unit, p.units, -dwell(p))),
             "longest-dwell": min(self, key=lambda p: (-dwell(p), p.units, p.pairs)),
         }
+        if self.problem.may_fall_short:
+            named["least-unmet"] = min(self, key=lambda p: (p.problem.unmet, p.units, p.pairs, -dwell(p)))
         if self.problem.current is not None:
             named["fewest-changes"] = min(self, key=lambda p: (p.changes, p.units, p.pairs, -dwell(p)))
         for name in self.further_objectives:
-            if self._figures.get(name) != "changes":
+            if self._figures.get(name) not in ("changes", "unmet"):
                 named[f"best-{name}"] = self.best(name)
         return named
 
     @property
     def recommended(self) -> Plan:
-        """The plan nearest to the best of every objective at once, each scaled by its range."""
+        """The plan nearest to the best of every objective at once, each scaled by its range.
+
+        Where there is a current plan, it is one that cancels every tour that no demand needs.
+        """
         return self.highlights["recommended"]
 
     @property
@@ -209,21 +235,36 @@ class Front:
         max_units: int | None = None,
         max_locations: float | None = None,
         min_dwell: float | None = None,
+        at_most: Mapping[str, float] | None = None,
+        at_least: Mapping[str, float] | None = None,
     ) -> Front:
-        """The plans within limits on units, locations per unit and average dwell. They keep their ids."""
-        inside = [
-            index
-            for index, plan in enumerate(self)
-            if (max_units is None or plan.units <= max_units)
-            and (max_locations is None or plan.locations_per_unit <= max_locations)
-            and (min_dwell is None or (plan.average_dwell is not None and plan.average_dwell >= min_dwell))
+        """The plans within limits on units, locations per unit and average dwell. They keep their ids.
+
+        `at_most` and `at_least` limit any objective or figure that `best` takes, by its name.
+        """
+        usual = (
+            ("units", max_units, 1),
+            ("locations_per_unit", max_locations, 1),
+            ("average_dwell", min_dwell, -1),
+        )
+        limits = [
+            *((name, limit, side) for name, limit, side in usual if limit is not None),
+            *((name, limit, 1) for name, limit in (at_most or {}).items()),
+            *((name, limit, -1) for name, limit in (at_least or {}).items()),
         ]
-        if not inside:
-            best = self.highlights
+        within, reached = np.ones(len(self), np.bool_), list[str]()
+        for name, limit, side in limits:
+            if not isinstance(limit, Real) or math.isnan(limit):
+                raise InputError(f"the limit on {name} is {limit!r}; give a number.")
+            values = side * self._values_of(name)[0]
+            within &= values <= side * limit
+            best = side * np.fmin.reduce(values)
+            spelled = "undefined" if math.isnan(best) else f"{best:,.6g}"
+            reached.append(f"{spelled} units" if name == "units" else f"{name.replace('_', ' ')} {spelled}")
+        if not (inside := np.flatnonzero(within).tolist()):
             raise NoPlanError(
-                f"no plan of the front meets these limits together. It reaches {self.fewest_units.units} "
-                f"units, {best['fewest-locations'].locations_per_unit:.4f} locations per unit and an average "
-                f"dwell of {best['longest-dwell'].average_dwell or 0:.4f}, each in a plan of its own."
+                f"no plan of the front meets these limits together. It reaches {', '.join(reached)}"
+                + (", each in a plan of its own." if len(limits) > 1 else ".")
             )
         plans, scores = [self.plans[i] for i in inside], [self.scores[i] for i in inside]
         return replace(self, plans=plans, scores=scores, ids=tuple(self.ids[i] for i in inside))
@@ -243,8 +284,16 @@ class Front:
                 further += zip((f"{each}_bound", f"{each}_gap"), gaps.get(each, (None, None)), strict=True)
             for column, value in further:
                 row[f"score_{column}" if column in row else column] = value
+            if self.problem.may_fall_short:
+                row |= self._unmet_columns(plan, "unmet" in row and self._figures.get("unmet") != "unmet")
             rows.append(row)
         return rows
+
+    def _unmet_columns(self, plan: Plan, name_taken: bool) -> dict[str, int]:
+        levels = self.problem.demand.levels if self.problem.demand else ()
+        by_level = zip(levels, plan.problem.unmet, strict=True) if len(levels) > 1 else ()
+        total = {"unmet_demand" if name_taken else "unmet": plan.unmet}
+        return total | {f"unmet_priority_{level}": short for level, short in by_level}
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each plan, as in front.csv."""
@@ -273,4 +322,5 @@ class Front:
         costs = self._costs
         best, worst = np.fmin.reduce(costs), np.fmax.reduce(costs)
         regret = np.nan_to_num((costs - best) / np.where(worst > best, worst - best, 1), nan=1.0)
-        return self.plans[int((regret**2).sum(axis=1).argmin())]
+        wasteful = [plan.problem.current is not None and bool(plan.problem.needless) for plan in self]
+        return self.plans[int(np.lexsort([(regret**2).sum(axis=1), wasteful])[0])]

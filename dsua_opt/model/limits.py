@@ -12,6 +12,7 @@ MAX_CELLS = 5_000_000
 MAX_TOURS = 500_000
 MAX_UNITS = 500_000
 MAX_PERIOD_NUMBER = 100_000_000
+ALWAYS = 10 * MAX_PERIOD_NUMBER  # the open end of a range
 MAX_FLEET_CELLS = 200_000_000  # kinds of unit times kinds of tour
 
 

@@ -23,7 +23,7 @@ from .tours import Tour
 
 Direction = Literal["min", "max"]
 Function = Callable[..., Any]
-SHORTCUTS = {"tour": (), "rest": ("dwell",), "unit": ("used", "pairs", "dwell")}
+SHORTCUTS = {"tour": ("zero",), "rest": ("dwell",), "unit": ("used", "pairs", "dwell")}
 LARGEST = 1e90  # so that squares and sums of parts stay finite, and rank above an undefined value
 
 
@@ -35,7 +35,7 @@ class Keywords(TypedDict, total=False):
     total: Total
     fixed: Callable[[Unit], Any] | None
     plus: float
-    same_as: Literal["used", "pairs", "dwell"] | None
+    same_as: Literal["zero", "used", "pairs", "dwell"] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class Measure:
             raise InputError(f'objective "{self.name}": plus is {self.plus!r}; give a number.')
         if self.fixed is not None and not callable(self.fixed):
             raise InputError(f'objective "{self.name}": fixed is {self.fixed!r}; give a function of a unit.')
-        if (self.fixed or self.plus) and (self.total != "sum" or self.same_as):
+        if (self.fixed or self.plus) and (self.total != "sum" or self.same_as not in (None, "zero")):
             raise InputError(f'objective "{self.name}": only a plain sum can have fixed or plus.')
 
     def __call__(self, *arguments: Any) -> Any:

@@ -100,6 +100,11 @@ class Plan:
         """When replanning, the tours added, cancelled or given to another unit."""
         return self.problem.changes(self.assignment)
 
+    @property
+    def unmet(self) -> int:
+        """The unit-periods of demand left unmet. `problem.unmet` has them by priority."""
+        return sum(self.problem.unmet)
+
     def successions(self) -> tuple[Ints, Ints]:
         """For each rest, the numbers of the tours before and after it."""
         return successions(self.assignment)

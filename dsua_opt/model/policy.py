@@ -7,13 +7,15 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from .arrays import Ints
 from .calendar import Calendar
 from .errors import InputError
-from .limits import MAX_PERIODS, whole
+from .limits import MAX_PERIOD_NUMBER, MAX_PERIODS, whole
 
 MAX_DWELL = 1000
 _NUMBER = r"\s*([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})\s*"
@@ -51,17 +53,60 @@ class LengthRule:
 
 
 @dataclass(frozen=True, init=False)
+class DwellRule:
+    """Another dwell rule, in force from the period `first` to `last`. Either may be left open.
+
+    Whatever the tour's length, the rest is also at least `rest` periods.
+    """
+
+    dwell: Fraction
+    first: str | int | None
+    last: str | int | None
+    rest: int
+
+    def __init__(
+        self,
+        dwell: str | float | Fraction,
+        first: str | int | None = None,
+        last: str | int | None = None,
+        *,
+        rest: int = 0,
+    ) -> None:
+        checked = {"dwell": parse_dwell(dwell), "rest": whole(rest, "rest", 0, MAX_PERIOD_NUMBER)}
+        for name, value in (checked | {"first": first, "last": last}).items():
+            object.__setattr__(self, name, value)
+
+    def describe(self) -> str:
+        """The rule in a few words, without its periods."""
+        ratio = [f"1:{spell_dwell(self.dwell)}"] if self.dwell or not self.rest else []
+        return " and ".join([*ratio, *([f"a rest of {self.rest}"] if self.rest else [])])
+
+
+def _span(rule: LengthRule | DwellRule, calendar: Calendar) -> tuple[float, float]:
+    what = f"a {'length' if isinstance(rule, LengthRule) else 'dwell'} rule"
+    first, last = (
+        default if label is None else calendar.period(label, f"{what}'s period")
+        for label, default in ((rule.first, -math.inf), (rule.last, math.inf))
+    )
+    if first > last:
+        raise InputError(f"{what} runs from {rule.first} back to {rule.last}; swap them.")
+    return first, last
+
+
+@dataclass(frozen=True, init=False)
 class Policy:
     """A tour lasts `length` periods, and its unit then rests at least ceil(`dwell` x length).
 
     The last `handover` periods of a tour do not count as cover. `lengths` are exceptions to `length`;
-    the last one that matches wins. Fixed tours need no length.
+    the last one that matches wins. Fixed tours need no length. `dwells` are likewise exceptions to `dwell`:
+    a unit is rested from the first period in which it meets the rule then in force, and stays rested.
     """
 
     length: int | None
     dwell: Fraction
     handover: int
     lengths: tuple[LengthRule, ...]
+    dwells: tuple[DwellRule, ...]
 
     def __init__(
         self,
@@ -70,6 +115,7 @@ class Policy:
         *,
         handover: int = 0,
         lengths: Iterable[LengthRule] = (),
+        dwells: Iterable[DwellRule] = (),
     ) -> None:
         checked = None if length is None else whole(length, "length", 1, MAX_PERIODS)
         object.__setattr__(self, "length", checked)
@@ -78,6 +124,9 @@ class Policy:
         object.__setattr__(self, "lengths", tuple(lengths))
         if not all(isinstance(rule, LengthRule) for rule in self.lengths):
             raise InputError("lengths must be a list of LengthRule.")
+        object.__setattr__(self, "dwells", tuple(dwells))
+        if not all(isinstance(rule, DwellRule) for rule in self.dwells):
+            raise InputError("dwells must be a list of DwellRule.")
         for each in (checked, *(rule.length for rule in self.lengths)):
             if each is not None and each <= self.handover:
                 raise InputError(f"a handover of {handover} leaves a tour of {each} no cover; shorten it.")
@@ -86,6 +135,23 @@ class Policy:
         """The least rest after a tour of this length."""
         return math.ceil(self.dwell * int(length))
 
+    def but(self, **changes: Any) -> Policy:
+        """The same policy with some fields changed."""
+        return Policy(**vars(self) | changes)
+
+    def ready_after(self, ends: Ints, lengths: Ints, calendar: Calendar) -> Ints:
+        """For tours with these last periods and lengths, the period from which the unit is rested."""
+        distinct, which = np.unique(lengths, return_inverse=True)
+        spans = [(*_span(rule, calendar), rule) for rule in (DwellRule(self.dwell), *self.dwells)]
+        edges = {*(first for first, _, _ in spans), *(last + 1 for _, last, _ in spans)}
+        ready = np.full(np.shape(ends), math.inf)
+        for opens, closes in pairwise(sorted(edges)):
+            rule = next(each for first, last, each in reversed(spans) if first <= opens <= last)
+            rests = np.array([max(rule.rest, math.ceil(rule.dwell * int(each))) for each in distinct], int)
+            rested = np.maximum(ends + 1 + rests[which.reshape(np.shape(lengths))], opens)
+            ready = np.where(rested < closes, np.minimum(ready, rested), ready)
+        return ready.astype(np.int64)
+
     def lengths_at(self, location: str, starts: Ints, calendar: Calendar) -> Ints:
         """The length of a tour at this location for each start period."""
         if self.length is None:
@@ -93,12 +159,7 @@ class Policy:
         lengths = np.full(len(starts), self.length, dtype=np.int32)
         for rule in self.lengths:
             if rule.location in (None, location):
-                first, last = (
-                    default if label is None else calendar.period(label, "a length rule's period")
-                    for label, default in ((rule.first, -math.inf), (rule.last, math.inf))
-                )
-                if first > last:
-                    raise InputError(f"a length rule runs from {rule.first} back to {rule.last}; swap them.")
+                first, last = _span(rule, calendar)
                 lengths[(starts >= first) & (starts <= last)] = rule.length
         return lengths
 
@@ -108,6 +169,8 @@ class Policy:
         if self.lengths:
             parts.append(f"other lengths of {', '.join(str(rule.length) for rule in self.lengths)}")
         parts.append(f"dwell at least 1:{spell_dwell(self.dwell)}")
+        if self.dwells:
+            parts.append(f"at times {' or '.join(dict.fromkeys(rule.describe() for rule in self.dwells))}")
         if self.handover:
             parts.append(f"handover {self.handover}")
         return ", ".join(parts)

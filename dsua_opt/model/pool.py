@@ -9,10 +9,12 @@ from itertools import count
 
 import numpy as np
 
-from .arrays import Flags, Ints, frozen
+from .arrays import Flags, Ints, frozen, groups
 from .errors import InputError
 from .fleet import Fleet, Unit
+from .history import after_history
 from .limits import MAX_FLEET_CELLS, within
+from .policy import Policy
 from .tours import Tour, Tours, unit_types
 
 BARRED, FITS, KEEPS = 0, 1, 2  # KEEPS: the unit fits the tour, and has it in the current plan
@@ -22,27 +24,44 @@ class Pool:
     """The fleet or, without one, the units that tours name and a spare unit for every other tour.
 
     Units that nothing tells apart share a `kind`. `fits[kind, slot]` and `known[kind, location]`
-    describe each kind, so that anonymous units cost one row however many they are.
+    describe each kind, so that anonymous units cost one row however many they are. `terms[terms_of[kind]]`
+    is the `policy` as it holds for a kind. With `own_lengths`, a unit fits only tours of its length.
+
+    `named` are the units as the `history` leaves them. A tour that is locked and has begun by `now` fits its
+    unit, whatever the unit's limits.
     """
 
-    def __init__(self, tours: Tours, fleet: Fleet | None, current: Tours | None) -> None:
-        self._tours = tours
+    def __init__(
+        self,
+        tours: Tours,
+        fleet: Fleet | None,
+        current: Tours | None,
+        *,
+        policy: Policy | None = None,
+        check_lengths: bool = False,
+        history: Tours | None = None,
+        now: int | None = None,
+    ) -> None:
+        self._tours, policy = tours, policy or Policy()
         held: dict[str, set[Tour]] = defaultdict(set)
         for tour in current or ():
             held[tour.unit].add(tour._replace(unit=""))
         locked = {tour.unit for tour in tours if tour.unit}
-        self.named = _named_units(tours, current) if fleet is None else fleet.units
+        named = _named_units([*tours, *(current or ()), *(history or ())]) if fleet is None else fleet.units
+        self.named = named if history is None else after_history(named, history, policy)
         if strangers := locked - {unit.name for unit in self.named}:
             raise InputError(f'a tour is locked to unit "{min(strangers)}", which is not in the fleet.')
         self._units = dict(enumerate(self.named))
         self.spare_types = [] if fleet else sorted(tour.type for tour in tours if not tour.unit)
 
         typed = any(tour.type for tour in tours)
+        self.own_lengths = check_lengths and any(unit.length is not None for unit in self.named)
         kinds: dict[object, tuple[int, Unit]] = {}
         kind = []
         for unit in self.named:
             own = unit.name if unit.name in locked or unit.name in held else None
-            key = (own, typed and unit.type, unit.allowed_locations, unit.available_from, unit.away)
+            limits = unit.allowed_locations, unit.available_from, unit.available_until, unit.away
+            key = (own, typed and (unit.type, unit.also_fills), *limits, unit.terms(policy))
             kind.append(kinds.setdefault((key, unit.known_locations), (len(kinds), unit))[0])
         for name in dict.fromkeys(self.spare_types):
             kinds[name] = (len(kinds), Unit(next(self._spare_names()), type=name))
@@ -51,7 +70,17 @@ class Pool:
 
         self.kind: Ints = frozen(kind)
         examples = [unit for _, unit in kinds.values()]
-        self.fits: Ints = frozen(list(_fits(examples, tours, held)), np.uint8)
+        numbers: dict[Policy, int] = {}
+        self.terms_of: Ints = frozen(
+            [numbers.setdefault(unit.terms(policy), len(numbers)) for unit in examples]
+        )
+        self.terms, fits = list(numbers), np.array(list(_fits(examples, tours, held)))
+        if self.own_lengths:
+            fits *= np.array([of_its_length(each, tours) for each in self.terms])[self.terms_of]
+        for slot, at in enumerate(tours.slot_tours.tolist()) if now is not None else ():
+            if tours[at].has_begun(now):
+                fits[kind[self.number[tours[at].unit]], slot] = FITS
+        self.fits: Ints = frozen(fits, np.uint8)
         self.known: Flags = frozen([_among(tours, unit.known_locations) for unit in examples], np.bool_)
 
     def __len__(self) -> int:
@@ -60,7 +89,8 @@ class Pool:
     @cached_property
     def interchangeable(self) -> bool:
         """Whether any unit can take any tour, to the same effect."""
-        return bool((self.fits == FITS).all() and not self.known.any())
+        one_rule = len({(each.dwell, each.dwells) for each in self.terms}) == 1
+        return bool((self.fits == FITS).all() and not self.known.any() and one_rule)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -94,14 +124,23 @@ class Pool:
         return (name for name in (f"{prefix}{n}" for n in count(1)) if name not in taken)
 
 
-def _named_units(tours: Tours, current: Tours | None) -> tuple[Unit, ...]:
-    types = unit_types((*tours, *(current or ())))
-    return tuple(Unit(name, type=kind) for name, kind in types.items())
+def _named_units(tours: list[Tour]) -> tuple[Unit, ...]:
+    return tuple(Unit(name, type=kind) for name, kind in unit_types(tours).items())
 
 
 def _among(tours: Tours, names: tuple[str, ...]) -> Flags:
     wanted = set(names)
     return np.array([name in wanted for name in tours.locations], dtype=np.bool_)
+
+
+def of_its_length(terms: Policy, tours: Tours) -> Flags:
+    """By slot, whether the tour lasts as long as these terms say, if they say."""
+    first = tours.slot_tours
+    right = np.full(len(first), terms.length is None)
+    for part in groups(tours.location[first]) if terms.length is not None else ():
+        name, own = tours.locations[tours.location[first[part[0]]]], first[part]
+        right[part] = terms.lengths_at(name, tours.start[own], tours.calendar) == tours.length[own]
+    return right
 
 
 def _fits(units: list[Unit], tours: Tours, held: dict[str, set[Tour]]) -> Iterator[Ints]:
@@ -110,14 +149,14 @@ def _fits(units: list[Unit], tours: Tours, held: dict[str, set[Tour]]) -> Iterat
     location, start, end = tours.location[first], tours.start[first], tours.end[first]
     types, locks = np.array([t.type for t in slots]), np.array([t.unit for t in slots])
     open_slot = {tour: index for index, tour in enumerate(slots) if not tour.unit}
-    any_type, any_unit = types == "", locks == ""
+    any_unit = locks == ""
     for unit in units:
-        fits = (any_type | (types == unit.type)) & (any_unit | (locks == unit.name))
+        fits = np.isin(types, ["", unit.type, *unit.also_fills]) & (any_unit | (locks == unit.name))
         if unit.allowed_locations:
             fits &= _among(tours, unit.allowed_locations)[location]
         if (opens := unit.opens(tours.calendar)) is not None:
             fits &= start >= opens
-        for leaves, returns in unit.absences(tours.calendar):
+        for leaves, returns in unit.barred_spans(tours.calendar):
             fits &= (end < leaves) | (start > returns)
         row = fits.astype(np.uint8)
         row[[open_slot[tour] for tour in held.get(unit.name, ()) if tour in open_slot]] *= KEEPS

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from .arrays import Ints, frozen, groups, overlaps, peak
+from .arrays import Flags, Ints, frozen, groups, overlaps, peak
 from .demand import Demand
 from .errors import InputError
 from .fleet import Fleet, Unit
@@ -24,7 +24,11 @@ class Problem:
     """Tours, the policy, the demand that the tours cover (unless they were given) and the fleet.
 
     `origin` says where the tours came from, in words. When replanning, `current` is the plan in
-    force, and demand before the period `now` is past mending. `rules` are the user's own.
+    force, demand before the period `now` is past mending, and locked tours that have begun are not judged.
+    `rules` are the user's own. The `history` has tours from before the horizon, which are in no plan.
+
+    Where the tours `may_fall_short`, demand that they leave unmet breaks no rule. Without demand, what is
+    unmet is the fixed tours that were `left_out`.
     """
 
     tours: Tours
@@ -35,6 +39,9 @@ class Problem:
     current: Tours | None = None
     now: int | None = None
     rules: tuple[Rule, ...] = ()
+    history: Tours | None = field(default=None, kw_only=True)
+    may_fall_short: bool = field(default=False, kw_only=True)
+    left_out: Tours | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not len(self.tours):
@@ -52,14 +59,76 @@ class Problem:
     @cached_property
     def pool(self) -> Pool:
         """The units that a plan's `assignment` numbers."""
-        return Pool(self.tours, self.fleet, self.current)
+        return Pool(
+            self.tours,
+            self.fleet,
+            self.current,
+            policy=self.policy,
+            check_lengths=self.demand is not None,
+            history=self.history,
+            now=self.now,
+        )
+
+    @cached_property
+    def past(self) -> Flags:
+        """For each tour, whether it is a fact that no plan can alter."""
+        return frozen([tour.has_begun(self.now) for tour in self.tours], np.bool_)
+
+    @cached_property
+    def readies(self) -> Ints:
+        """By each of the pool's `terms` and by slot, the first period in which the unit may start again.
+
+        Between tours of the past no rest is owed, and the last of them carries all that still is.
+        """
+        tours, first, past = self.tours, self.tours.slot_tours, np.flatnonzero(self.past)
+        ends, lengths = tours.end[first], tours.length[first]
+        readies = np.array([each.ready_after(ends, lengths, tours.calendar) for each in self.pool.terms])
+        for roster in (past[part] for part in groups(self.pool.lock[past])) if len(past) else ():
+            slots = tours.slot[roster]
+            readies[:, slots[-1]] = readies[:, slots].max(axis=1)
+            readies[:, slots[:-1]] = np.minimum(readies[:, slots[:-1]], tours.start[roster[1:]])
+        return frozen(readies)
 
     @cached_property
     def ready(self) -> Ints:
-        """For each tour, the first period in which its unit may start another."""
-        lengths, which = np.unique(self.tours.length, return_inverse=True)
-        rests = np.array([self.policy.rest_after(length) for length in lengths])
-        return frozen(self.tours.end + 1 + rests[which])
+        """For each tour, the first period in which any unit that may take it could start another."""
+        if self.fleet is None and self.now is None:
+            return frozen(self.policy.ready_after(self.tours.end, self.tours.length, self.tours.calendar))
+        pool, latest = self.pool, self.readies.max(axis=0)
+        may = np.array([pool.fits[pool.terms_of == each].any(axis=0) for each in range(len(pool.terms))])
+        return frozen(np.where(may | ~may.any(axis=0), self.readies, latest).min(axis=0)[self.tours.slot])
+
+    def ready_of(self, units: Ints | int, tours: Ints | int) -> Ints:
+        """When these units may start again after these tours, each by its own dwell rule."""
+        return np.asarray(self.readies[self.pool.terms_of[self.pool.kind[units]], self.tours.slot[tours]])
+
+    def cover(self, tours: Iterable[Tour]) -> Ints:
+        """The units that some tours and the history give to each cell of the demand."""
+        assert self.demand is not None
+        return cover_of([*tours, *(self.history or ())], self.demand, self.policy.handover)
+
+    @cached_property
+    def unmet(self) -> tuple[int, ...]:
+        """The unit-periods of demand that the tours leave unmet, in each of its priorities."""
+        if self.demand is None:
+            return (sum(tour.length for tour in self.left_out or ()),)
+        return self.demand.unmet(self.cover(self.tours), self.now)
+
+    @cached_property
+    def needless(self) -> tuple[int, ...]:
+        """Open tours that can all be dropped, last first, with no more demand unmet."""
+        if (demand := self.demand) is None:
+            return ()
+        surplus, dropped = self.cover(self.tours) - demand.counts, []
+        for at in reversed(range(len(self.tours))):
+            tour = self.tours[at]
+            row = demand.row_of.get((tour.location, tour.type))
+            first, stop = tour.start - demand.first, tour.end + 1 - self.policy.handover - demand.first
+            spare = surplus[0, :0] if row is None else surplus[row, max(first, 0) : max(stop, 0)]
+            if not tour.unit and (spare > 0).all():
+                spare -= 1
+                dropped.append(at)
+        return tuple(dropped)
 
     @cached_property
     def busiest(self) -> tuple[int, int]:
@@ -77,7 +146,8 @@ class Problem:
     @cached_property
     def fewest_units(self) -> int:
         """No plan of these tours has fewer units. With interchangeable units, some plan has this many."""
-        typed = sum(units for name, units in self.type_peaks.items() if name)
+        apart = not any(unit.also_fills for unit in self.fleet or ())
+        typed = sum(units for name, units in self.type_peaks.items() if name and apart)
         return max(self.busiest[1], typed, len({tour.unit for tour in self.tours if tour.unit}))
 
     @cached_property
@@ -96,11 +166,9 @@ class Problem:
     @cached_property
     def _most_changes(self) -> int:
         """The changes of a plan that leaves no open tour with its unit."""
-        locked = Counter(tour for tour in self.tours if tour.unit)
-        before = Counter(self.current or ())
-        old = Counter(tour._replace(unit="") for tour in (before - locked).elements())
-        new = Counter(tour for tour in self.tours if not tour.unit)
-        return (old | new).total() + (locked - before).total()
+        assert self.current is not None
+        kept = Counter(tour for tour in self.tours if tour.unit) & Counter(self.current)
+        return (Counter(self.current.open_rows) | Counter(self.tours.open_rows)).total() - kept.total()
 
     def changes(self, assignment: Ints) -> int:
         """Tours added, cancelled or given to another unit, against the current plan."""
@@ -113,14 +181,13 @@ class Problem:
         return f"<Problem: {len(self.tours)} tours, {self.policy.describe()}>"
 
 
-def cover_of(tours: Tours, demand: Demand, handover: int) -> Ints:
+def cover_of(tours: Iterable[Tour], demand: Demand, handover: int) -> Ints:
     """The units that count as cover in each cell of the demand."""
-    row_of = {key: row for row, key in enumerate(zip(demand.locations, demand.types, strict=True))}
-    row = np.array([row_of.get((tour.location, tour.type), -1) for tour in tours], dtype=np.int64)
-    width = len(demand.periods)
-    first = np.clip(tours.start - demand.first, 0, width)
-    stop = np.clip(tours.end + 1 - handover - demand.first, first, width)
-    steps = np.zeros((len(row_of) + 1, width + 1), dtype=np.int32)  # the last row takes tours elsewhere
+    cells = [(demand.row_of.get((tour.location, tour.type), -1), tour.start, tour.end) for tour in tours]
+    (row, start, end), width = np.array(cells, np.int64).reshape(-1, 3).T, len(demand.periods)
+    first = np.clip(start - demand.first, 0, width)
+    stop = np.clip(end + 1 - handover - demand.first, first, width)
+    steps = np.zeros((len(demand.row_of) + 1, width + 1), np.int32)  # the last row takes tours elsewhere
     np.add.at(steps, (row, first), 1)
     np.add.at(steps, (row, stop), -1)
     return steps.cumsum(axis=1)[:-1, :-1]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .errors import DsuaError
 from .feasibility import Unmet
@@ -13,7 +13,9 @@ from .tours import Tours
 class Shortfall:
     """The plan with the least unmet demand found, which keeps every rule but cover.
 
-    `proven` is True where no plan of the tours exists, and False where none was found in the time.
+    `proven` is True where no plan exists on any dates, and False where none was found in the time.
+    `by_priority` has the unmet unit-periods of each of the demand's `levels`, and `bounds` is as
+    `Bounds.unmet`.
     """
 
     plan: Tours
@@ -22,6 +24,9 @@ class Shortfall:
     bottleneck: str
     remedies: tuple[str, ...]
     interrupted: bool = False
+    levels: tuple[int, ...] = field(default=(1,), kw_only=True)
+    by_priority: tuple[int, ...] = field(default=(), kw_only=True)
+    bounds: tuple[int, ...] = field(default=(), kw_only=True)
 
     @property
     def unit_periods(self) -> int:

@@ -30,6 +30,24 @@ class Tour(NamedTuple):
     def length(self) -> int:
         return self.end - self.start + 1
 
+    def has_begun(self, now: int | None) -> bool:
+        """Whether it is a fact by the period `now`: it has its unit, and has started."""
+        return now is not None and bool(self.unit) and self.start <= now
+
+
+def any_unit(tours: Iterable[Tour]) -> list[Tour]:
+    """The same tours, open to any unit."""
+    return [tour._replace(unit="") for tour in tours]
+
+
+def by_unit(tours: Iterable[Tour]) -> dict[str, list[Tour]]:
+    """The tours that name each unit, in the order given."""
+    rosters: dict[str, list[Tour]] = {}
+    for tour in tours:
+        if tour.unit:
+            rosters.setdefault(tour.unit, []).append(tour)
+    return rosters
+
 
 def unit_types(tours: Iterable[Tour]) -> dict[str, str]:
     """The units that tours name, in the order met, each with the first type among its tours."""

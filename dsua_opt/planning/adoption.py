@@ -3,32 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
+from ..model.fleet import Unit
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.tours import Tour, Tours, unit_types
-
-
-def typed(plan: Tours, problem: Problem) -> Tours:
-    """Give tours with no type the one that the demand asks of their unit, or the only one asked there."""
-    demand = problem.demand
-    rows = (
-        zip(demand.locations, demand.types, strict=True)
-        if demand
-        else ((t.location, t.type) for t in problem.tours)
-    )
-    asked: dict[str, set[str]] = defaultdict(set)
-    for location, kind in rows:
-        asked[location].add(kind)
-    held = {unit.name: unit.type for unit in problem.fleet or ()}
-
-    def kind_of(tour: Tour) -> str:
-        choices = asked[tour.location]
-        if tour.type or "" in choices:
-            return tour.type
-        return next(iter(choices)) if len(choices) == 1 else held.get(tour.unit, "")
-
-    return Tours((tour._replace(type=kind_of(tour)) for tour in plan), plan.calendar, problem.tours.locations)
 
 
 def adopt(plan: Tours, problem: Problem, origin: str) -> Plan:
@@ -50,3 +30,29 @@ def adopt(plan: Tours, problem: Problem, origin: str) -> Plan:
         if name not in number:
             number[name] = spares[kind].pop()
     return Plan(problem, [number[takers[tour].pop()] for tour in problem.tours])
+
+
+def plan_with(tours: Iterable[Tour], problem: Problem, origin: str) -> Plan | None:
+    """The plan of the problem's locked tours and these, which name their units; None if there are none."""
+    every = problem.tours.with_rows([*(tour for tour in problem.tours if tour.unit), *tours])
+    return adopt(every, problem, origin) if len(every) else None
+
+
+def open_tours(plan: Plan, units: Sequence[Unit]) -> list[Tour]:
+    """A plan's tours that are not locked, named after these units. Spare units may take others' names."""
+    return named_tours(plan.problem, plan.assignment.tolist(), units)
+
+
+def named_tours(problem: Problem, assignment: Sequence[int], units: Sequence[Unit]) -> list[Tour]:
+    """`open_tours`, for an assignment that may leave some tours with no unit."""
+    pool, spares = problem.pool, defaultdict(list)
+    names = {number: unit.name for number, unit in enumerate(pool.named)}
+    taken = set(names.values())
+    for unit in reversed(units):
+        if unit.name not in taken:
+            spares[unit.type].append(unit.name)
+    for number in sorted(set(assignment) - names.keys() - {-1}):
+        if like := spares[pool.unit(number).type]:
+            names[number] = like.pop()
+    pairs = zip(problem.tours, assignment, strict=True)
+    return [tour._replace(unit=names[unit]) for tour, unit in pairs if unit in names and not tour.unit]

@@ -45,7 +45,7 @@ class Assistant:
         pooling = clock.timed or len(problem.tours.slot_tours) <= UNTIMED_POOL_SLOTS
         self._turns = cycle([_Pooling(work, cost) for cost in self._costs] if pooling else [])
         polishing = wanted and request.method == "search" and clock.timed and clock.remaining > POLISH_SECONDS
-        holds = scorer.pairs and problem.pool.interchangeable and not problem.rules
+        holds = scorer.pairs and not problem.rules and problem.current is None
         self._polish_due = clock.elapsed + POLISH_AFTER * clock.remaining if polishing and holds else math.inf
 
     def __enter__(self) -> Self:

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from ..construct.starts import LATEST, latest_tours
 from ..exact.bounds import quick_bounds
 from ..model.bounds import Bounds
 from ..model.errors import InputError
-from ..model.feasibility import Violation
+from ..model.feasibility import Unmet, Violation, unmet
 from ..model.fleet import Fleet, Unit
 from ..model.plan import Plan
 from ..model.policy import Policy
 from ..model.problem import Problem
 from ..model.rules import Rule
-from ..model.tours import Tours, unit_types
+from ..model.tours import Tour, Tours, unit_types
 from ..search.plugins import RulesLike, load_rules
-from .adoption import typed
-from .inputs import as_demand, as_fleet, as_plan, as_policy, as_tours, check_inputs
+from .facts import knowing_the_facts, past_of, pinned, with_history, with_pins, without_history
+from .inputs import as_demand, as_plan, as_terms, as_tours, check_inputs, optional_plan
+from .typing_tours import typed
 
 OWN = "the plan's own tours"
 
@@ -29,7 +30,8 @@ class Audit:
     """Every rule that a plan breaks, and its figures.
 
     `bounds` hold for the plan's own tours, and `latest_bounds` for the demand's tours with latest starts,
-    where the demand and a tour length are given. `plan` is None unless the plan is feasible.
+    where the demand and a tour length are given. `plan` is None unless the plan is feasible. `unmet` has the
+    cells that are short, and `past` says what went wrong before `now`, which breaks no rule.
     """
 
     violations: tuple[Violation, ...]
@@ -42,6 +44,8 @@ class Audit:
     bounds: Bounds
     latest_bounds: Bounds | None
     plan: Plan | None
+    unmet: tuple[Unmet, ...] = field(default=(), kw_only=True)
+    past: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def feasible(self) -> bool:
@@ -61,40 +65,76 @@ def check(
     fleet: object = None,
     now: str | int | None = None,
     rules: RulesLike = None,
+    history: object = None,
+    pins: object = None,
+    allow_unmet: bool = False,
 ) -> Audit:
     """Audit a plan (a Plan, a file or a data frame) against demand or fixed `tours`, a policy and a fleet.
 
-    Tour lengths are checked if the policy has one. With `now`, demand and lengths before it are not.
-    `rules` are the user's own, as for `solve`.
+    Tour lengths are checked if the policy has one. With `now`, the past is noted and not judged, and a tour
+    whose unit is lost ends there. With `allow_unmet`, unmet demand breaks no rule. The rest is as for
+    `solve`.
     """
-    terms = as_policy(policy)
+    terms, units = as_terms(policy, fleet, need_length=False)
     if demand is not None and tours is not None:
         raise InputError("give demand or fixed tours (--tours), and not both.")
     needs, fixed = None if demand is None else as_demand(demand), None if tours is None else as_tours(tours)
     given = as_plan(plan, needs.calendar if needs else fixed.calendar if fixed else None)
-    period = None if now is None else given.calendar.period(now, "now")
-    frame = Tours(given.unlocked(), given.calendar, needs.locations if needs else ())
-    problem = Problem(fixed or frame, terms, needs, as_fleet(fleet), now=period, rules=load_rules(rules))
+    period, calendar = None if now is None else given.calendar.period(now, "now"), given.calendar
+    frame = fixed or Tours(given.unlocked(), calendar, needs.locations if needs else ())
+    problem = Problem(
+        frame, terms, needs, units, now=period, rules=load_rules(rules), may_fall_short=allow_unmet
+    )
     check_inputs(problem)
-    audit = audit_of(typed(given, problem), problem, fixed)
-    if needs is None or terms.length is None:
+    problem = with_history(problem, optional_plan(history, calendar))
+    given, said = typed(without_history(given, problem), problem), list[str]()
+    if period is not None:
+        past = past_of(given, problem)
+        said += [*past.endings, *(f"{each.rule}: {each.message}" for each in past.breaches)]
+        problem, given = past.problem, past.plan
+    if not len(given):
+        raise InputError("the plan has no tours but those of the history, or of units that are lost.")
+    audit = audit_of(
+        given,
+        problem,
+        fixed,
+        pinned(optional_plan(pins, calendar), replace(problem, current=given)),
+        adapt=True,
+    )
+    audit = replace(audit, past=tuple(said))
+    if needs is None or terms.length is None or problem.history or (units and units.has_own_terms):
         return audit
-    latest = Problem(latest_tours(needs, terms), terms, needs, problem.fleet, LATEST, rules=problem.rules)
-    return replace(
-        audit, latest_bounds=quick_bounds(latest, [audit.units] if audit.units >= latest.fewest_units else [])
-    )
+    latest = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=problem.rules)
+    counts = [audit.units] if audit.units >= latest.fewest_units else []
+    return replace(audit, latest_bounds=quick_bounds(latest, counts))
 
 
-def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
-    """Audit a plan under a problem's demand and rules, and against fixed tours if there are any."""
+def audit_of(
+    plan: Tours,
+    problem: Problem,
+    fixed: Tours | None,
+    pins: Sequence[Tour] | None = None,
+    *,
+    adapt: bool = False,
+) -> Audit:
+    """Audit a plan under a problem's demand and rules, and against fixed tours if there are any.
+
+    The pins are the problem's, unless they are given. With `adapt`, its rules do not yet know the facts.
+    """
+    if pins is None:
+        pins = [tour for tour in problem.tours if tour.unit and fixed is None]
     known = {unit.name: unit for unit in problem.fleet or ()}
-    units = known | {name: Unit(name, kind) for name, kind in unit_types(plan).items() if name not in known}
-    rules = (
-        tuple(_only_for(known, rule) for rule in problem.rules)
-        if 0 < len(known) < len(units)
-        else problem.rules
+    others = {name: Unit(name, kind) for name, kind in unit_types(plan).items() if name not in known}
+    rules = tuple(_only_for(known, rule) for rule in problem.rules) if known and others else problem.rules
+    tours = plan.with_rows(tour if tour.has_begun(problem.now) else tour._replace(unit="") for tour in plan)
+    own = replace(
+        problem, tours=tours, fleet=Fleet((known | others).values()), origin=OWN, rules=rules, current=None
     )
-    own = replace(problem, tours=plan.unlocked(), fleet=Fleet(units.values()), origin=OWN, rules=rules)
+    if fixed and problem.may_fall_short:
+        own = replace(
+            own, left_out=fixed.with_rows((Counter(fixed.open_rows) - Counter(plan.open_rows)).elements())
+        )
+    own = replace(own, rules=knowing_the_facts(own)) if adapt else own
     built = Plan(own, [own.pool.number[tour.unit] for tour in plan])
     label, strangers = (
         plan.calendar.label,
@@ -106,7 +146,7 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
             for name, t in strangers.items()
         ),
         *built.violations(),
-        *(_differences(plan, fixed) if fixed else ()),
+        *_differences(plan, fixed, pins, problem.may_fall_short),
     ]
     return Audit(
         tuple(broken),
@@ -119,6 +159,7 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None) -> Audit:
         quick_bounds(own, [built.units] if built.units >= own.fewest_units else []),
         None,
         None if broken else built,
+        unmet=tuple(unmet(own.tours, own)),
     )
 
 
@@ -127,13 +168,18 @@ def _only_for(known: Container[str], rule: Rule) -> Rule:
     return Rule(lambda unit, tours: unit.name not in known or rule(unit, tours), rule.name)
 
 
-def _differences(plan: Tours, fixed: Tours) -> Iterator[Violation]:
-    """The plan must have each fixed tour, with its unit if it is locked, and no other."""
-    label, locked = plan.calendar.label, Counter(tour for tour in fixed if tour.unit)
-    wanted, got = Counter(fixed.unlocked()), Counter(plan.unlocked())
+def _differences(
+    plan: Tours, fixed: Tours | None, pins: Sequence[Tour], may_fall_short: bool
+) -> Iterator[Violation]:
+    """The plan must have each pin and each fixed tour, with its unit if it is locked, and no other."""
+    label, locked = plan.calendar.label, Counter(tour for tour in fixed or () if tour.unit)
+    wanted, got = (
+        Counter(each.open_rows if fixed and each else ()) for each in (fixed and with_pins(fixed, pins), plan)
+    )
     for rule, tours, words in (
         ("lock", locked - Counter(plan), "is locked to unit {}, which does not take it"),
-        ("cover", wanted - got, "has no unit"),
+        ("lock", Counter(pins) - Counter(plan), "is pinned to unit {}, which does not take it"),
+        ("cover", Counter() if may_fall_short else wanted - got, "has no unit"),
         ("cover", got - wanted, "is not among the fixed tours"),
     ):
         for tour in tours.elements():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from platform import python_version
@@ -48,16 +47,20 @@ def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Cloc
         [p for each in done for p in _candidates(each)],
         [p for each in done for p in each.seeds],
     )
-    chosen = choose_front(candidates, scorer, seeds, front_size(len(main.problem.tours)))
+    size = front_size(len(main.problem.tours))
+    chosen = choose_front(candidates, scorer, seeds, size)
+    if main.problem.current is not None and all(plan.problem.needless for plan in chosen):
+        lean = [plan for plan in candidates if not plan.problem.needless]  # one of which is recommended
+        chosen += choose_front(lean, scorer, [], size) if lean else []
+        chosen.sort(key=lambda plan: (plan.units, plan.pairs))
     plans = [_checked(_renumbered(plan, scorer)) for plan in chosen]
     baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
     notes = list(dict.fromkeys(note for each in done for note in each.notes))
     if any(plan.problem is not main.problem for plan in plans):
         notes.append("Some plans have other tours than the bounds hold for, and so show no gap.")
-    fell_back = any(each.fallback in notes for each in choice.tour_sets)
     run = Run(
         request.method,
-        "latest" if fell_back else request.starts,
+        request.starts,
         request.seed,
         max(each.max_units for each in done),
         request.time_limit,
@@ -66,7 +69,9 @@ def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Cloc
         round(clock.elapsed, 3),
         clock.interrupted,
         {
-            name: OperatorStats(*map(sum, zip(*(each.stats[name] for each in done), strict=True)))
+            name: OperatorStats(
+                *map(sum, zip(*(each.stats[name] for each in done if name in each.stats), strict=True))
+            )
             for name in main.stats
         },
         profile_record(request.tuning),
@@ -78,10 +83,10 @@ def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Cloc
         plans,
         scorer.directions,
         [scorer.scores(plan) for plan in chosen],
-        replace(bounds_of(main), free_starts=choice.free),
+        choice.with_bounds(bounds_of(main)),
         baselines | choice.marked,
         run,
-        (*notes, *choice.notes),
+        (*choice.notes, *notes),
     )
     _confirm_in_plain_python(front, scorer)
     return front

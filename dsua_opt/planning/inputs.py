@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import logging
 import os
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from ..construct.starts import LATEST, latest_tours
+from ..construct.starts import LATEST, latest_around, latest_tours
 from ..files.demand_file import read_demand
 from ..files.fleet_file import read_fleet
 from ..files.table import folded
 from ..files.tours_file import read_plan, read_tours
 from ..model.calendar import Calendar
-from ..model.demand import Demand
+from ..model.demand import Demand, counted
 from ..model.errors import InputError, PluginError
 from ..model.fleet import Fleet, Unit
 from ..model.plan import Plan
@@ -21,6 +23,7 @@ from ..model.policy import Policy
 from ..model.problem import Problem
 from ..model.tours import Tours
 from ..search.plugins import RulesLike, load_rules
+from .facts import knowing_the_facts, pinned, refuse_bad_locks, with_history, with_pins
 
 log = logging.getLogger("dsua_opt")
 
@@ -61,33 +64,75 @@ def as_plan(source: Any, problem_calendar: Calendar | None) -> Tours:
     return tours
 
 
-def as_policy(policy: object) -> Policy:
+def as_terms(policy: object, fleet: object, *, need_length: bool) -> tuple[Policy, Fleet | None]:
+    """The policy and the fleet. A policy that is given overrides the one of a MARATHON workbook.
+
+    One with no length takes the workbook's, or else the commonest where every unit has its own.
+    """
+    units = as_fleet(fleet)
+    theirs = units and units.policy
+    if units and theirs and policy is None:
+        return theirs, units.overridden(length=False, dwell=False)
     if not isinstance(policy, Policy):
         raise InputError(f"policy is {policy!r}; give one such as Policy(length=12, dwell=2).")
-    return policy
+    if units is None or policy.length is not None or not need_length:
+        return policy, units and units.overridden(length=True, dwell=True)
+    if all(unit.length is not None for unit in units):
+        (length, _), *_ = Counter(unit.length for unit in units).most_common(1)
+        policy = policy.but(length=length, handover=policy.handover or (theirs.handover if theirs else 0))
+    return policy, units.overridden(length=False, dwell=True)
+
+
+def optional_plan(source: object, calendar: Calendar) -> Tours | None:
+    return None if source is None else as_plan(source, calendar)
 
 
 def problem_of(
-    demand: object, policy: object, tours: object = None, fleet: object = None, rules: RulesLike = None
+    demand: object,
+    policy: object,
+    tours: object = None,
+    fleet: object = None,
+    rules: RulesLike = None,
+    *,
+    history: object = None,
+    pins: object = None,
 ) -> Problem:
-    """The problem of fixed tours, or of demand with latest starts."""
-    terms, units, own = as_policy(policy), as_fleet(fleet), load_rules(rules)
+    """The problem of fixed tours, or of demand with latest starts around the history and the pins."""
+    (terms, units), own = as_terms(policy, fleet, need_length=tours is None), load_rules(rules)
     if (demand is None) == (tours is None):
         raise InputError("give demand or fixed tours (--tours), and not both.")
     if tours is None:
         needs = as_demand(demand)
         problem = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=own)
-    elif terms.length is not None or terms.lengths or terms.handover:
+    elif policy is not None and (terms.length is not None or terms.lengths or terms.handover):
         raise InputError("fixed tours have their own dates; leave out the length and the handover.")
     else:
-        problem = Problem(as_tours(tours), terms, fleet=units, rules=own)
+        problem = Problem(as_tours(tours), terms.but(length=None, handover=0), fleet=units, rules=own)
     check_inputs(problem)
+    problem = with_history(problem, optional_plan(history, problem.tours.calendar))
+    locks = pinned(optional_plan(pins, problem.tours.calendar), problem)
+    if problem.demand is None:
+        problem = replace(problem, tours=with_pins(problem.tours, locks)) if locks else problem
+    elif locks or problem.history:
+        if not len(around := latest_around(problem, locks)):
+            raise InputError("the history covers all the demand, so there is nothing to plan.")
+        problem = replace(problem, tours=around)
+    problem = replace(problem, rules=knowing_the_facts(problem)) if own else problem
+    if locks:
+        refuse_bad_locks(problem, "pins")
     return problem
 
 
 def check_inputs(problem: Problem) -> None:
     """Refuse inputs that are each sound, but do not fit together."""
     _check_names(problem)
+    for unit in problem.fleet or ():
+        unit.terms(problem.policy)  # which refuses a length within the handover
+    own_dwell = [unit for unit in problem.fleet or () if unit.dwell is not None]
+    if own_dwell and problem.policy.dwells:
+        log.warning(
+            "Dwell rules by period do not hold for the %s with their own.", counted(len(own_dwell), "unit")
+        )
     for rule in problem.rules:
         for unit in problem.fleet or [Unit("U1")]:
             if not rule.checked(unit, (), problem.tours.calendar):
@@ -107,10 +152,20 @@ def _check_names(problem: Problem) -> None:
             "The fleet names locations that have no demand: %s.",
             ", ".join(strange[:5]) + (", ..." if len(strange) > 5 else ""),
         )
-    needed, held = {tour.type for tour in problem.tours} - {""}, {unit.type for unit in problem.fleet} - {""}
+    needed = {*(problem.demand.types if problem.demand else (tour.type for tour in problem.tours))} - {""}
+    held = {unit.type for unit in problem.fleet} - {""}
+    further = {kind for unit in problem.fleet for kind in unit.also_fills}
     _unmatched(held, needed, "type")
-    if needed and not held:
+    for name in sorted(set(_unmatched(further, needed, "type")) - held):
+        unit = next(unit for unit in problem.fleet if name in unit.also_fills)
+        raise InputError(
+            f'unit "{unit.name}" also fills "{name}", a type that no demand or unit has; the demand has '
+            f"{', '.join(sorted(needed)) or 'no types'}."
+        )
+    if {tour.type for tour in problem.tours} - {""} and not held | further:
         raise InputError("the demand asks for types of unit, but the fleet has no type column; add one.")
+    if lacking := sorted({tour.type for tour in problem.tours} - {""} - held - further):
+        log.warning("No unit of the fleet fills demand of type %s.", ", ".join(lacking))
 
 
 def _unmatched(names: Iterable[str], known: Iterable[str], what: str) -> list[str]:

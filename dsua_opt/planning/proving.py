@@ -12,7 +12,6 @@ from ..exact.proofs import Prover
 from ..exact.rests import prove_rests
 from ..exact.tour_costs import prove_tours
 from ..model.bounds import Bounds, objective_gap
-from ..model.errors import InputError
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..search.clock import Clock
@@ -49,22 +48,11 @@ def provable_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
     return [cost for cost in summed_costs(problem, scorer) if cost.measure.per != "unit"]
 
 
-def refuse_what_cannot_be_proven(problem: Problem, request: Request) -> None:
-    if request.method != "exact" or problem.pool.interchangeable or provable_costs(problem, request.scorer):
-        return
-    raise InputError(
-        "the exact method holds only for interchangeable units, and here types, locks or the fleet "
-        "tell units apart; use the search, which gives bounds too."
-    )
-
-
 def prove_front(work: Work, request: Request, clock: Clock) -> None:
     """The exact method: each provable cost that is still open, and then pairs and dwell."""
     scorer, clock = request.scorer, clock if clock.timed else clock.part(most=EXACT_SECONDS)
     costs = [] if is_settled(work) else provable_costs(work.problem, scorer)
-    usual = work.problem.pool.interchangeable and bool(
-        scorer.pairs or scorer.dwell or not scorer.besides_units
-    )
+    usual = bool(scorer.pairs or scorer.dwell or not scorer.besides_units)
     for at, cost in enumerate(costs):
         clock.tell(f"Proving the best {cost.measure.name}")
         cost_job(work, cost)(clock.part(1 / (len(costs) + usual - at))).apply(work)

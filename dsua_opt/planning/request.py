@@ -23,6 +23,7 @@ from ..search.plugins import (
     ObjectiveLike,
     Operator,
     OperatorLike,
+    is_installed,
     load_objectives,
     load_operators,
     load_ordering,
@@ -52,6 +53,8 @@ class SearchKeywords(TypedDict, total=False):
     workers: int | None
     progress: Callable[[Progress], None] | None
     ordering: OwnOrdering | str | None
+    allow_unmet: bool
+    max_unmet: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +78,8 @@ class Request:
     workers: int | None = None
     progress: Callable[[Progress], None] | None = None
     ordering: OwnOrdering | str | None = None
+    allow_unmet: bool = False
+    max_unmet: int | None = None
     overhead: float = 0.0
     extra_units: int | None = None
 
@@ -82,7 +87,13 @@ class Request:
         for name, allowed in (("method", METHODS), ("starts", STARTS)):
             if getattr(self, name) not in allowed:
                 raise InputError(f'{name} is "{getattr(self, name)}"; choose from {", ".join(allowed)}.')
-        for name, least in (("max_units", 1), ("generations", 0), ("workers", 1), ("seed", 0)):
+        for name, least in (
+            ("max_units", 1),
+            ("generations", 0),
+            ("workers", 1),
+            ("seed", 0),
+            ("max_unmet", 0),
+        ):
             if getattr(self, name) is not None or name == "seed":
                 object.__setattr__(self, name, whole(getattr(self, name), name.replace("_", "-"), least))
         if self.time_limit is not None:
@@ -90,6 +101,11 @@ class Request:
                 raise InputError(f"the time limit is {self.time_limit!r}; give a number of seconds above 0.")
             if self.generations is not None:
                 raise InputError("give a time limit or a number of generations, not both.")
+        object.__setattr__(self, "allow_unmet", bool(self.allow_unmet) or self.max_unmet is not None)
+        if self.aims_at("unmet") and not self.allow_unmet:
+            raise InputError(
+                'the objective "unmet" needs --max-unmet N, the most that a plan may leave unmet.'
+            )
         _ = self.scorer, self.variation, self.tuning  # an unknown plug-in is refused before any work
         if self.algorithm is not None:
             from ..search.algorithms import check_algorithm
@@ -98,7 +114,14 @@ class Request:
 
     @cached_property
     def scorer(self) -> Scorer:
-        return Scorer(load_objectives(self.objectives))
+        objectives = load_objectives(self.objectives)
+        if self.max_unmet is not None and "unmet" not in [each.name for each in objectives]:
+            objectives += load_objectives("unmet")
+        return Scorer(objectives)
+
+    def aims_at(self, name: str) -> bool:
+        """Whether the built-in objective of this name is among those chosen."""
+        return any(each.name == name and is_installed(each, "objective") for each in self.scorer.objectives)
 
     @cached_property
     def tuning(self) -> Profile:

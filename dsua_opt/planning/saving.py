@@ -10,29 +10,56 @@ from ..files.atomic import replacing
 from ..files.folder import MANIFEST, Folder
 from ..files.plan_csv import csv_text, plan_lines, tours_text
 from ..files.result_json import RESULT, result_text
+from ..model.changes import Change, changes_between
 from ..model.errors import InputError
-from ..model.feasibility import Unmet
+from ..model.feasibility import Unmet, unmet
 from ..model.front import Front
 from ..model.plan import Plan
 from ..model.shortfall import Shortfall
 
-REPORT, PARTIAL, UNMET = "report.html", "partial-plan.csv", "unmet.csv"
+REPORT, PARTIAL, UNMET, CHANGES = "report.html", "partial-plan.csv", "unmet.csv", "changes.csv"
 RESULT_FILES = (RESULT, "front.csv", "recommended.csv", REPORT)
 
 
 def save(front: Front, folder: str | os.PathLike[str]) -> None:
-    """Write result.json, front.csv, recommended.csv and report.html. No file but our own is replaced."""
+    """Write result.json, front.csv, recommended.csv and report.html. No file but our own is replaced.
+
+    The recommended plan's changes to a current plan go in changes.csv, and its unmet demand in unmet.csv.
+    """
+    write_result(front, folder)
+
+
+def write_result(front: Front, folder: str | os.PathLike[str]) -> list[str]:
+    """`save`, which also names the files."""
     from ..report.page import report_html
 
-    rows, best = front.rows(), {front.id_of(front.recommended): front.recommended}
-    texts = (result_text(front), csv_text(rows, rows[0]), "".join(plan_lines(best)), report_html(front))
-    Folder(folder).write(dict(zip(RESULT_FILES, texts, strict=True)), outdated=(PARTIAL, UNMET))
+    rows, best, target = front.rows(), front.recommended, Folder(folder)
+    lines = plan_lines({front.id_of(best): best})
+    texts = (result_text(front), csv_text(rows, rows[0]), "".join(lines), report_html(front))
+    further = {}
+    if (current := best.problem.current) is not None:
+        further[CHANGES] = changes_text(changes_between(current, best.to_tours()))
+    if best.unmet:
+        further[UNMET] = _unmet_text(unmet(best.problem.tours, best.problem))
+    files = dict(zip(RESULT_FILES, texts, strict=True))
+    files |= {target.free_name(name): text for name, text in further.items()}
+    target.write(files, outdated=(PARTIAL, UNMET, CHANGES))
+    return list(files)
+
+
+def changes_text(changes: Iterable[Change]) -> str:
+    return csv_text((change._asdict() for change in changes), Change._fields)
+
+
+def _unmet_text(cells: Iterable[Unmet]) -> str:
+    return csv_text((cell._asdict() for cell in cells), Unmet._fields)
 
 
 def save_shortfall(shortfall: Shortfall, folder: str | os.PathLike[str]) -> None:
     """Write the partial plan and the unmet demand, beside any earlier result."""
-    unmet = csv_text((cell._asdict() for cell in shortfall.unmet), Unmet._fields)
-    Folder(folder).write({PARTIAL: tours_text("partial", shortfall.plan), UNMET: unmet})
+    Folder(folder).write(
+        {PARTIAL: tours_text("partial", shortfall.plan), UNMET: _unmet_text(shortfall.unmet)}
+    )
 
 
 def export(

@@ -11,6 +11,7 @@ import numpy as np
 from ..construct.own_ordering import OwnOrdering
 from ..exact.bounds import quick_bounds
 from ..exact.every_plan import every_plan
+from ..exact.staffable import fewest_staffing
 from ..model.demand import counted
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -21,17 +22,18 @@ from ..search.archive import Archive
 from ..search.clock import Clock
 from ..search.scoring import Scorer
 from ..search.seeds import dealt_plans, fewest_dealt, paper_plans, sweep_plans
-from ..search.staffing import PATIENCE, mend, shrink
+from ..search.staffing import PATIENCE, shrink
+from .attempts import busiest_words
 from .request import Request
-from .shortage import busiest_words, first_plan
-from .work import TourSet, Work
+from .work import LimitError, TourSet, Work
 
 ARCHIVE_CELLS = 60_000_000  # plans times tours
 SHELF_SIZES = (3, 200)
+FEW_POOLS = 60
 SEED_CELLS = 25_000_000  # unit counts times tours
 USUAL_EXTRA, EXTRA_UNITS = 0.12, (5, 100)  # the default limit's share above the fewest units, and its range
 # Shares of the time that remains.
-TRYING_ALL, MENDING, PAPER, SWEEPING, DEALING, SCORING = 0.5, 0.1, 0.25, 0.4, 0.3, 0.15
+TRYING_ALL, FEWEST_EXACTLY, PAPER, SWEEPING, DEALING, SCORING = 0.5, 0.1, 0.25, 0.4, 0.3, 0.15
 SHRINKING, SHRINKING_ASIDE, SHRINKING_HARD = 0.3, 0.1, 0.9
 
 
@@ -43,28 +45,27 @@ def default_max_units(problem: Problem, fewest: int) -> int:
 
 def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
     """A plan with few units, the paper's plans, the unit limit and the quick bounds."""
-    problem, limit, rng = tour_set.problem, request.max_units, np.random.default_rng(request.seed)
-    if limit is not None and limit < problem.fewest_units <= len(problem.pool):
-        raise NoPlanError(
+    problem, rng = tour_set.problem, np.random.default_rng(request.seed)
+    limit = min(filter(None, (request.max_units, tour_set.max_units)), default=None)
+    if limit is not None and limit < problem.fewest_units:
+        raise LimitError(
             f"a limit of {counted(limit, 'unit')} is too low: {problem.origin} need at least "
             f"{problem.fewest_units:,}, because {busiest_words(problem)}."
         )
     clock.tell("Building seed plans")
-    every = _every_plan(problem, request, clock.part(TRYING_ALL))
-    given = [*tour_set.known, *_mended(tour_set, clock, rng)]
-    first = next(iter([*(every or ()), *given]), None) or first_plan(
-        problem, clock, rng, hopeless=every == []
-    )
-    notes = [tour_set.fallback] if tour_set.fallback else []
-    if first.problem is not problem:
-        notes.append(f"The fleet cannot staff {problem.origin}, so some starts were moved.")
-        problem = first.problem
+    every, given = _every_plan(problem, request, clock.part(TRYING_ALL)), tour_set.known
     baselines = paper_plans(problem, clock.part(PAPER), request.threads, request.method)
-    notes += _missing_methods(problem, baselines)
-    fewest = min([first, *(every or ()), *given, *baselines.values()], key=lambda plan: plan.units)
+    notes = list(_missing_methods(problem, baselines))
+    fewest = min(
+        filter(None, [*(every or ()), *given, tour_set.first, *baselines.values()]),
+        key=lambda plan: plan.units,
+    )
+    units_bound = problem.fewest_units
     if request.method not in PAPER_METHODS:
         fewest = fewest if every else _with_fewer_units(fewest, request, clock, rng)
-        _refuse_above_limit(fewest, limit, proven=bool(every))
+        if not every and request.assisted and request.generations != 0:
+            fewest, units_bound = _exactly_fewest(fewest, clock.part(FEWEST_EXACTLY))
+        _refuse_above_limit(fewest, limit, fewest.units if every else units_bound)
 
     if limit is None and request.extra_units is not None:
         limit = fewest.units + request.extra_units
@@ -79,7 +80,7 @@ def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
         [plan for plan in seeds if plan.units <= max_units],
         baselines,
         Archive(request.scorer, max_units, int(np.clip(ARCHIVE_CELLS // max(cells, 1), *SHELF_SIZES))),
-        quick_bounds(problem, range(problem.fewest_units, max(max_units, *(p.units for p in seeds)) + 1)),
+        quick_bounds(problem, range(units_bound, max(max_units, *(p.units for p in seeds)) + 1), units_bound),
         notes,
         complete=bool(every),
     )
@@ -151,12 +152,18 @@ def _every_plan(problem: Problem, request: Request, clock: Clock) -> list[Plan] 
     return every_plan(problem, scorer, clock)
 
 
-def _mended(tour_set: TourSet, clock: Clock, rng: np.random.Generator) -> list[Plan]:
-    problem = tour_set.problem
-    drafts = (
-        mend(problem, each, len(problem.pool), clock.part(MENDING), rng, PATIENCE) for each in tour_set.drafts
-    )
-    return [plan for each in drafts if (plan := whole_plan(problem, each)) and plan.feasible]
+def _exactly_fewest(plan: Plan, clock: Clock) -> tuple[Plan, int]:
+    """The plan or one with fewer units, and a bound, where pools of like units make that a small program."""
+    problem = plan.problem
+    if (
+        plan.units == problem.fewest_units
+        or problem.pool.interchangeable
+        or len(problem.pool.fits) > FEW_POOLS
+    ):
+        return plan, problem.fewest_units
+    assignment, bound = fewest_staffing(problem, clock)
+    found = None if assignment is None else whole_plan(problem, assignment)
+    return found if found and found.units < plan.units else plan, max(bound, problem.fewest_units)
 
 
 def _with_fewer_units(plan: Plan, request: Request, clock: Clock, rng: np.random.Generator) -> Plan:
@@ -170,17 +177,18 @@ def _with_fewer_units(plan: Plan, request: Request, clock: Clock, rng: np.random
     return shrink(plan, clock.part(SHRINKING if request.scorer.units else SHRINKING_ASIDE), rng)
 
 
-def _refuse_above_limit(fewest: Plan, limit: int | None, *, proven: bool) -> None:
+def _refuse_above_limit(fewest: Plan, limit: int | None, bound: int) -> None:
     if limit is None or fewest.units <= limit:
         return
-    if proven:
-        raise NoPlanError(
-            f"a limit of {counted(limit, 'unit')} is too low: every plan of {fewest.problem.origin} was "
-            f"tried, and they need {fewest.units:,}."
+    if bound > limit:
+        needed = f"{bound:,}" if bound == fewest.units else f"at least {bound:,}"
+        raise LimitError(
+            f"a limit of {counted(limit, 'unit')} is too low: {fewest.problem.origin} need {needed}."
         )
-    raise NoPlanError(
-        f"no plan within {counted(limit, 'unit')} was found in the time, though none is proven impossible. "
-        f"The fewest found is {fewest.units:,}, and the bound is {fewest.problem.fewest_units:,}."
+    raise LimitError(
+        f"no plan of {fewest.problem.origin} within {counted(limit, 'unit')} was found in the time, "
+        "though none "
+        f"is proven impossible. The fewest found is {fewest.units:,}, and the bound is {bound:,}."
     )
 
 

@@ -5,28 +5,33 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
 
 from ..construct.own_ordering import OwnOrdering
 from ..exact.bounds import quick_bounds
 from ..model.bounds import Bounds
+from ..model.errors import InputError
 from ..model.front import Front
 from ..model.policy import Policy
 from ..model.problem import Problem
 from ..model.run import PAPER_METHODS
 from ..model.shortfall import NoPlanError
-from ..model.tours import Tours
 from ..search.clock import Clock, Progress
 from ..search.plugins import DEFAULT_OBJECTIVES, ObjectiveLike, OperatorLike, RulesLike
 from ..search.profile import Profile
+from .dating import moved_earlier, needs_staffing, quick_saving
 from .fronts import finishing_seconds, front_of
-from .inputs import as_plan, problem_of
-from .proving import prove_front, refuse_what_cannot_be_proven
-from .request import Request
+from .inputs import as_demand, as_terms, optional_plan, problem_of
+from .proving import prove_front
+from .replanning import REPLAN_OBJECTIVES, choose_changes, replan_problem
+from .request import Request, SearchKeywords
 from .searching import breeder_of, search
 from .seeding import default_max_units, fill_archive, first_plans, keep_only
-from .tour_sets import choose_tours, quick_saving, with_starts
-from .work import Choice, TourSet, Work
+from .starting import Start, as_ours, as_start, carrying_on, one_plan
+from .tour_sets import choose_tours, whether_free_starts_do
+from .work import Choice, LimitError, TourSet, Work
 
 if TYPE_CHECKING:
     from ..search.evolution import PlanProblem
@@ -58,11 +63,20 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     rules: RulesLike = None,
     ordering: OwnOrdering | str | None = None,
+    history: object = None,
+    pins: object = None,
+    allow_unmet: bool = False,
+    max_unmet: int | None = None,
 ) -> Front:
     """Find the front of feasible plans for `demand`, or for fixed `tours`.
 
-    Demand is a Demand, a path, a data frame or an array of locations by periods. `tours`, `fleet` and
-    `start_from` (a plan to match or beat) are likewise objects, paths or data frames.
+    Demand is a Demand, a path, a data frame or an array of locations by periods. `tours`, `fleet`,
+    `history` (tours begun before the horizon) and `pins` (tours that every plan must hold) are likewise
+    objects, paths or data frames. So is `start_from`, a plan to match or beat; it may also be a Front, a
+    result's folder or a file of many plans.
+
+    With `allow_unmet`, a fleet that is too small gets the front that leaves the least unmet. `max_unmet` also
+    trades unmet unit-periods, up to so many, against the other objectives.
 
     `method` is "search", "exact", "first-fit", "first-fit-swap", "ffl" or "ffl-swap", and `starts` is
     "latest" or "free". Give a `time_limit` in seconds, or `generations` for a front that a `seed` repeats
@@ -76,43 +90,89 @@ def solve(
     request = Request(
         objectives=objectives, operators=operators, method=method, starts=starts, max_units=max_units,
         time_limit=time_limit, generations=generations, seed=seed, profile=profile, algorithm=algorithm,
-        workers=workers, progress=progress, ordering=ordering,
+        workers=workers, progress=progress, ordering=ordering, allow_unmet=allow_unmet, max_unmet=max_unmet,
     )  # fmt: skip
-    problem = problem_of(demand, policy, tours, fleet, rules)
-    start = None if start_from is None else as_plan(start_from, problem.tours.calendar)
-    return solve_problem(problem, request, start)
+    problem = problem_of(demand, policy, tours, fleet, rules, history=history, pins=pins)
+    return solve_problem(
+        problem, request, None if start_from is None else as_start(start_from, problem.tours.calendar)
+    )
+
+
+def replan(
+    plan: object,
+    demand: object,
+    policy: Policy | None,
+    *,
+    now: str | int,
+    fleet: object = None,
+    rules: RulesLike = None,
+    history: object = None,
+    pins: object = None,
+    **settings: Unpack[SearchKeywords],
+) -> Front:
+    """The front from here on, with `changes` to the current `plan` as a further objective.
+
+    Tours that start in or before the period `now` are facts, and new ones start from `now` on. A tour whose
+    unit is away or gone from the fleet ends there. The other keywords are those of `solve`.
+    """
+    request = Request(**{"objectives": REPLAN_OBJECTIVES, **settings})  # type: ignore[arg-type]
+    needs, (terms, units) = as_demand(demand), as_terms(policy, fleet, need_length=True)
+    facts = {"history": optional_plan(history, needs.calendar), "pins": optional_plan(pins, needs.calendar)}
+    problem, notes = replan_problem(one_plan(plan, needs.calendar), needs, terms, now, units, rules, **facts)
+    return solve_problem(problem, request, notes=notes)
 
 
 def solve_problem(
-    latest: Problem, request: Request, start: Tours | None = None, *, hint: bool = False
+    latest: Problem,
+    request: Request,
+    start: Start | None = None,
+    *,
+    hint: bool = False,
+    notes: tuple[str, ...] = (),
 ) -> Front:
     """`solve`, for checked inputs. With `hint`, also find what free starts would save, if that is quick."""
+    latest = _for_request(latest, request, start)
     with request.clock(len(latest.tours)).running() as clock:
-        return front_for(choose_tours(latest, request, start, clock, hint), request, clock)
-
-
-def front_for(choice: Choice, request: Request, clock: Clock) -> Front:
-    """Work on each set of tours in turn, and choose one front from them all."""
-    working, done, failures = (
-        clock.part(less=finishing_seconds(choice, clock)),
-        list[Work](),
-        list[NoPlanError](),
-    )
-    for tour_set in choice.tour_sets:
-        if tour_set.fallback and (done or failures[-1].shortfall is None):
-            continue
+        if latest.current is not None and latest.demand is not None:
+            choice = choose_changes(latest, request, clock)
+        else:
+            known = list(as_ours(start.plan, latest)) if start and start.plan else []
+            choice = choose_tours(latest, request, clock, known=known, hint=hint)
+        choice = carrying_on(choice, start, request) if start else choice
         try:
-            done.append(_work_on(tour_set, request, working.part(tour_set.share)))
+            return _front_for(replace(choice, notes=(*notes, *choice.notes)), request, clock)
+        except LimitError as error:
+            raise NoPlanError(f"{error}{whether_free_starts_do(latest, request, clock)}") from None
+
+
+def _for_request(problem: Problem, request: Request, start: Start | None) -> Problem:
+    """Changes count against the starting plan, where there is no current one."""
+    if request.aims_at("changes") and problem.current is None:
+        if start is None or start.plan is None:
+            raise InputError(
+                'the objective "changes" needs one plan to count against; give --start-from (and --plan, if '
+                "it holds several), or use dsua replan."
+            )
+        problem = replace(problem, current=as_ours(start.plan, problem))
+    return replace(problem, may_fall_short=True) if request.allow_unmet else problem
+
+
+def _front_for(choice: Choice, request: Request, clock: Clock) -> Front:
+    """Work on each set of tours in turn, and choose one front from them all."""
+    working, done, failures = clock.part(less=finishing_seconds(choice, clock)), list[Work](), []
+    for at, tour_set in enumerate(choice.tour_sets):
+        share = tour_set.weight / sum(each.weight for each in choice.tour_sets[at:])
+        try:
+            done.append(_work_on(tour_set, request, working.part(share)))
         except NoPlanError as failure:
-            failures = [failure] if tour_set.fallback else [*failures, failure]
+            failures.append(failure)
     if not done:
-        raise min(failures, key=lambda failure: failure.shortfall.unit_periods if failure.shortfall else 0)
+        raise failures[0]
     return front_of(done, choice, request, clock)
 
 
 def _work_on(tour_set: TourSet, request: Request, clock: Clock) -> Work:
     """Seeds, search and proofs, for one set of tours."""
-    refuse_what_cannot_be_proven(tour_set.problem, request)
     work = first_plans(tour_set, request, clock)
     if request.method in PAPER_METHODS:
         keep_only(work, request)
@@ -137,20 +197,32 @@ def bounds(
     max_units: int | None = None,
     time_limit: float | None = None,
     rules: RulesLike = None,
+    history: object = None,
+    pins: object = None,
 ) -> Bounds:
     """What no plan can beat, without a search. `time_limit` is for moving starts."""
     request = Request(starts=starts, max_units=max_units, time_limit=time_limit)
-    return bounded(problem_of(demand, policy, tours, fleet, rules), request)[1]
+    return bounded(problem_of(demand, policy, tours, fleet, rules, history=history, pins=pins), request)[1]
 
 
 def bounded(latest: Problem, request: Request) -> tuple[Problem, Bounds]:
     """`bounds` for checked inputs, with the problem that they hold for."""
     with request.clock(len(latest.tours)).running() as clock:
-        problem, free = with_starts(latest, request.starts, clock)
-        free = free or quick_saving(latest, clock.part(most=SAVING_SECONDS))
+        if request.starts == "latest":
+            free = quick_saving(latest, clock.part(most=SAVING_SECONDS), np.random.default_rng(0))
+            choice = Choice([TourSet(latest)], free=free)
+        elif not needs_staffing(latest) and (earlier := moved_earlier(latest, clock)):
+            choice = Choice([TourSet(earlier.problem)], free=earlier.free)
+        else:
+            choice = choose_tours(
+                replace(latest, may_fall_short=True),
+                replace(request, max_units=None, allow_unmet=True),
+                clock,
+            )
+    problem = choice.tour_sets[0].problem
     most = min(request.max_units or default_max_units(problem, problem.fewest_units), len(problem.tours))
     found = quick_bounds(problem, range(problem.fewest_units, max(most, problem.fewest_units) + 1))
-    return problem, replace(found, free_starts=free)
+    return problem, choice.with_bounds(found)
 
 
 def pymoo_problem(
@@ -168,6 +240,7 @@ def pymoo_problem(
     from ..search.evolution import PlanProblem
 
     request, clock = Request(objectives=objectives, operators=operators, max_units=max_units), Clock()
-    work = first_plans(TourSet(problem_of(demand, policy, tours, fleet, rules)), request, clock)
+    choice = choose_tours(problem_of(demand, policy, tours, fleet, rules), request, clock)
+    work = first_plans(choice.tour_sets[0], request, clock)
     fill_archive(work, request, clock)
     return PlanProblem(breeder_of(work, request, clock))

@@ -2,73 +2,94 @@
 
 from __future__ import annotations
 
-from ..exact.free_starts import FREE, QUICK_CELLS, free_starts
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
 from ..model.bounds import FreeStarts
-from ..model.demand import counted
 from ..model.errors import InputError
 from ..model.problem import Problem
-from ..model.run import PAPER_METHODS, START, Baseline
-from ..model.tours import Tours
+from ..model.shortfall import NoPlanError
+from ..model.tours import Tour
 from ..search.clock import Clock
-from .adoption import adopt, typed
-from .audit import audit_of
-from .fronts import baseline_of
+from .attempts import attempt, within_limit
+from .dating import fitted, moved_earlier, needs_staffing, quick_saving, reached, with_fewer_units
 from .request import Request
+from .shortage import staff_fixed
 from .work import Choice, TourSet
 
-MOVING_SHARE = 0.4  # of the time, for free starts
-HINT_SHARE, HINT_SECONDS = 0.1, 1  # for finding what they would save
-POLICY_SHARE = 0.65  # for the policy's tours, where a starting plan has others
-FELL_BACK = "Free starts take no account of limits on single units, and this fleet cannot staff them."
-FELL_BACK_ON_RULES = "Free starts take no account of your rules, and no plan of them was found."
+# Shares of the time that remains.
+TRYING, MOVING, MOVING_FOR_A_FLEET, FEWER_UNITS, FIXED = 0.15, 0.4, 0.25, 0.5, 0.9
+HINT_SHARE, HINT_SECONDS = 0.1, 1  # for finding what free starts would save
 
 
-def choose_tours(latest: Problem, request: Request, start: Tours | None, clock: Clock, hint: bool) -> Choice:
-    """The tours with latest or free starts, and a starting plan's own if they differ.
+def choose_tours(
+    latest: Problem, request: Request, clock: Clock, *, known: Sequence[Tour] = (), hint: bool = False
+) -> Choice:
+    """The latest starts where the units can staff them, and other dates where not or where they are free.
 
-    With `hint`, also find what free starts would save, if that is quick.
+    `known` are tours of a plan of the user's. With `hint`, also find what free starts would save.
     """
-    problem, free = with_starts(latest, request.starts, clock.part(MOVING_SHARE))
-    if hint and free is None:
-        free = quick_saving(latest, clock.part(HINT_SHARE, most=HINT_SECONDS))
-    tour_sets = [TourSet(problem)]
-    if problem is not latest and (problem.rules or not problem.pool.interchangeable):
-        tour_sets.append(TourSet(latest, fallback=FELL_BACK_ON_RULES if problem.rules else FELL_BACK))
-    if start is None:
-        return Choice(tour_sets, free=free)
-
-    start = typed(start, problem)
-    audit = audit_of(start, problem, None if problem.demand else problem.tours)
-    if not audit.feasible:
-        broken = len(audit.violations)
-        mark = Baseline(
-            audit.units, audit.pairs, audit.locations_per_unit, audit.average_dwell, {}, None, broken
-        )
-        note = (
-            f"The starting plan breaks {counted(broken, 'rule')}, so it is only marked: "
-            f"{audit.violations[0].message}."
-        )
-        return Choice(tour_sets, {START: mark}, free, (note,))
-    plan = adopt(start, problem, "the starting plan's tours")
-    if request.method not in PAPER_METHODS:
-        own = TourSet(plan.problem, known=[plan])
-        tour_sets = [own] if plan.problem is problem else [TourSet(problem, POLICY_SHARE), own]
-    return Choice(tour_sets, {START: baseline_of(plan, request)}, free)
-
-
-def with_starts(latest: Problem, starts: str, clock: Clock) -> tuple[Problem, FreeStarts | None]:
-    """The problem with the starts asked for, and what they save. A user's rule voids the saving."""
-    if starts == "latest":
-        return latest, None
+    rng = np.random.default_rng(request.seed)
     if latest.demand is None:
-        raise InputError("free starts need demand; fixed tours keep their dates.")
+        if request.starts == "free":
+            raise InputError("free starts need demand; fixed tours keep their dates.")
+        plan, bound = staff_fixed(latest, request, clock.part(FIXED), rng)
+        return Choice([TourSet(plan.problem, first=plan)], unmet=(bound,) if request.allow_unmet else ())
+    if request.starts == "free":
+        choice = _free(latest, known, request, clock, rng)
+    else:
+        choice = _latest(latest, known, request, clock, rng)
+        if hint and choice.tour_sets[0].problem is latest and not latest.may_fall_short:
+            choice = replace(
+                choice, free=quick_saving(latest, clock.part(HINT_SHARE, most=HINT_SECONDS), rng)
+            )
+    return with_fewer_units(choice, request, clock.part(FEWER_UNITS), rng)
+
+
+def _latest(
+    latest: Problem, known: Sequence[Tour], request: Request, clock: Clock, rng: np.random.Generator
+) -> Choice:
+    trying = clock.part(TRYING if needs_staffing(latest) else 1)
+    tried = attempt(latest, trying, rng)
+    if plan := within_limit(tried.plan, request.max_units if request.allow_unmet else None, trying, rng):
+        return Choice([TourSet(latest, first=plan)])
+    like_units = latest.pool.interchangeable and not latest.rules
+    earlier = moved_earlier(latest, clock.part(TRYING)) if like_units else None
+    return fitted(tried, [known, earlier and reached(earlier, clock.part(TRYING), rng)], request, clock, rng)
+
+
+def _free(
+    latest: Problem, known: Sequence[Tour], request: Request, clock: Clock, rng: np.random.Generator
+) -> Choice:
     clock.tell("Moving tour starts")
-    tours, free = free_starts(latest.demand, latest.policy, clock)
-    return latest if tours == latest.tours else latest.with_tours(tours, FREE), None if latest.rules else free
+    like_units = not needs_staffing(latest) or (latest.pool.interchangeable and not latest.rules)
+    earlier = moved_earlier(latest, clock.part(MOVING if like_units else MOVING_FOR_A_FLEET))
+    plan = earlier and reached(earlier, clock.part(TRYING), rng)
+    if earlier and plan and like_units and plan.units <= (request.max_units or plan.units):
+        return Choice([TourSet(plan.problem, first=plan)], free=earlier.free)
+    tried = attempt(latest, clock.part(TRYING), rng)
+    choice = fitted(tried, [known, plan], request, clock, rng)
+    if (first := choice.tour_sets[0].first) is None or first.unmet:
+        return choice
+    return replace(
+        choice, free=FreeStarts(max(latest.fewest_units, first.units), first.units, choice.units or 0)
+    )
 
 
-def quick_saving(latest: Problem, clock: Clock) -> FreeStarts | None:
-    """What free starts would save, where that is quick to find and no rule of the user's voids it."""
-    if latest.demand is None or latest.demand.counts.size > QUICK_CELLS or latest.rules:
-        return None
-    return free_starts(latest.demand, latest.policy, clock, tidy=False)[1]
+def whether_free_starts_do(latest: Problem, request: Request, clock: Clock) -> str:
+    """For a unit limit that is too low for the latest starts."""
+    if latest.demand is None or request.starts == "free":
+        return ""
+    try:
+        choice = _free(
+            latest, (), replace(request, starts="free"), clock, np.random.default_rng(request.seed)
+        )
+    except NoPlanError as error:
+        reason = str(error)
+        return f" Free starts do not help: {reason}" if error.shortfall is None else ""
+    return (
+        " Free starts (--starts free) would do, "
+        f"with {min(each.first.units for each in choice.tour_sets if each.first):,}."
+    )

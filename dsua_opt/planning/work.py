@@ -3,39 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from ..model.arrays import Ints
 from ..model.bounds import Bounds, FreeStarts
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.run import Baseline, OperatorStats
+from ..model.shortfall import NoPlanError
 from ..search.archive import Archive
+
+
+class LimitError(NoPlanError):
+    """The unit limit is too low for a set of tours."""
 
 
 @dataclass(frozen=True)
 class TourSet:
-    """Tours to be staffed, in a `share` of the time that then remains.
+    """Tours to be staffed, with a `weight` for their share of the time.
 
-    `known` are plans to start from, and `drafts` assignments that may leave some tours open. A set with a
-    `fallback` note is tried only if those before it have no plan.
+    `first` is any plan of them, and `known` are plans to match or beat. `max_units` is a limit for this set.
     """
 
     problem: Problem
-    share: float = 1.0
+    weight: float = 1.0
     known: Sequence[Plan] = ()
-    drafts: Sequence[Ints] = ()
-    fallback: str = ""
+    first: Plan | None = None
+    max_units: int | None = None
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The sets of tours to work on, plans to mark on the front, and what free starts would save."""
+    """The sets of tours to work on, plans to mark on the front, and what was learnt in choosing.
+
+    `unmet`, `units` and `changes` are the bounds on any dates.
+    """
 
     tour_sets: Sequence[TourSet]
     marked: dict[str, Baseline] = field(default_factory=dict)
     free: FreeStarts | None = None
     notes: tuple[str, ...] = ()
+    unmet: tuple[int, ...] = ()
+    units: int | None = None
+    changes: int | None = None
+
+    def with_bounds(self, bounds: Bounds) -> Bounds:
+        return replace(
+            bounds,
+            free_starts=self.free,
+            unmet=self.unmet,
+            units_on_any_dates=self.units,
+            changes=self.changes,
+        )
 
 
 @dataclass

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..model.arrays import Ints
+from ..model.arrays import Ints, numbered
 from ..model.measures import Measure
 from ..model.problem import Problem
 from ..model.rules import Rule
@@ -98,13 +98,13 @@ class Memo:
         if WHOLE_UNIT in read or "name" in of_units:
             self.unit_class: Ints = np.arange(len(pool))
         elif of_units or columns:
-            self.unit_class = _classes(
+            self.unit_class = numbered(
                 (*(getattr(unit, name) for name in of_units), *map(unit.data.get, columns))
                 for unit in pool.units
             )
         else:
             self.unit_class = np.zeros(len(pool), np.int64)
-        slot_class = _classes(
+        slot_class = numbered(
             tour if WHOLE_TOUR in read else tuple(getattr(tour, name) for name in of_tours) for tour in slots
         )
         rng = np.random.default_rng(len(read))
@@ -115,11 +115,6 @@ class Memo:
             _OnDemand(slots.__getitem__ if WHOLE_TOUR in read else lambda at: WatchedTour(slots[at], noted)),
             len(read),
         )
-
-
-def _classes(keys: Iterable[Hashable]) -> Ints:
-    numbers: dict[Hashable, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
 
 _RULE_MEMOS: WeakKeyDictionary[Problem, list[Memo]] = WeakKeyDictionary()

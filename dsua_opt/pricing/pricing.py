@@ -16,7 +16,13 @@ from .line import Line, Term, never, rule_terms
 from .memo import Memo
 
 _SPANS = {"tour": 1, "rest": 2, "unit": parts.WHOLE}
-_SOURCES = {None: parts.MEMO, "used": parts.USED, "pairs": parts.PAIRS, "dwell": parts.DWELL}
+_SOURCES = {
+    None: parts.MEMO,
+    "used": parts.USED,
+    "pairs": parts.PAIRS,
+    "dwell": parts.DWELL,
+    "zero": parts.ZERO,
+}
 
 
 class Pricing:

@@ -8,7 +8,7 @@ from ..model.demand import counted
 from ..model.front import Front
 from ..model.plan import Plan
 from ..model.run import PAPER_METHODS, Baseline, Scores
-from .words import amount, chosen, figure, percent, title_of
+from .words import amount, chosen, figure, locations_name, percent, title_of
 
 _ENDS = {"fewest-locations": "locations", "longest-dwell": "dwell"}
 
@@ -55,7 +55,7 @@ def comparison(front: Front) -> Comparison:
     ours = [
         row(name, front.id_of(plan), plan, plan, front.scores_of(plan), front.status(plan))
         for name, plan in named.items()
-        if name not in _ENDS or chosen(front, _ENDS[name])
+        if (name not in _ENDS or chosen(front, _ENDS[name])) and (name != "least-unmet" or "unmet" in further)
     ]
     others = [
         row(
@@ -70,7 +70,7 @@ def comparison(front: Front) -> Comparison:
     ]
     gap_columns = [*further_gaps, *(each.capitalize() for each in usual_gaps)]
     columns = (
-        "", "Plan", "Units", *further, "Locations per unit", "Average dwell",
+        "", "Plan", "Units", *further, locations_name(front).capitalize(), "Average dwell",
         *(f"{each} gap" for each in gap_columns), "Status",
     )  # fmt: skip
     return Comparison(columns, (ours, others))

@@ -8,18 +8,19 @@ from ..files.records import pack
 from ..model.demand import counted
 from ..model.front import Front
 from ..model.plan import Plan
-from ..model.problem import Problem
 from ..model.run import Baseline, Scores
 from . import words
 from .comparison import comparison
 from .html import render
-from .views import colours
+from .page_data import demand_data, tour_set_data, tours_data
 
 
 def report_html(front: Front) -> str:
     problem = front.problem
     about = problem.demand.describe() if problem.demand else counted(len(problem.tours.locations), "location")
     fleet = f"; a fleet of {len(problem.fleet):,}" if problem.fleet else ""
+    if any(unit.length is not None or unit.dwell is not None for unit in problem.fleet or ()):
+        fleet += ", in which units have lengths or dwell rules of their own"
     return render(
         "report.html",
         headline=words.headline(front),
@@ -29,6 +30,7 @@ def report_html(front: Front) -> str:
         comparison=comparison(front),
         further=[(name, front.objectives[name]) for name in front.further_objectives],
         run=front.run,
+        locations_name=words.locations_name(front),
         data=_data(front),
     )
 
@@ -42,6 +44,8 @@ def _data(front: Front) -> dict[str, Any]:
     every = [each.tours for each in examples]
     first = min([int(tours.start[0]) for tours in every] + ([demand.first] if demand else []))
     last = max([int(tours.end.max()) for tours in every] + ([demand.periods[-1]] if demand else []))
+    if problem.history:  # as far back as one tour
+        first = min(first, max(int(problem.history.start[0]), first - int(problem.history.length.max())))
     extra = front.further_objectives
 
     def entry(name: str, figures: Plan | Baseline, plan: Plan | None, scores: Scores) -> dict[str, Any]:
@@ -54,11 +58,14 @@ def _data(front: Front) -> dict[str, Any]:
             "dwell": figures.average_dwell,
             "extra": [scores.get(each) for each in extra],
             "proof": _proof_words(front, plan) if plan else "",
+            "unmet": plan.unmet if plan else 0,
+            "wasteful": bool(plan and problem.current is not None and plan.problem.needless),
             "tourSet": plan and list(examples).index(plan.problem),
             "assignment": plan and pack(plan.assignment),
         }
 
     counts = range(bounds.units, front[-1].units + 1)
+    floor = bounds.units_on_any_dates or bounds.units
     return {
         "plans": [entry(*each) for each in zip(front.ids, front, front, front.scores, strict=True)],
         "baselines": [entry(name, each, each.plan, each.scores) for name, each in front.baselines.items()],
@@ -73,14 +80,17 @@ def _data(front: Front) -> dict[str, Any]:
             + [bounds.objectives.get(name, {}).get(units) for name in extra]
             for units in counts
         ],
-        "fewestUnits": bounds.units,
+        "fewestUnits": floor if floor <= front[0].units else None,
         "periods": [problem.tours.calendar.label(period) for period in range(first, last + 1)],
         "now": None if problem.now is None else problem.now - first,
-        "rule": float(problem.policy.dwell),
         "handover": problem.policy.handover,
-        "demand": demand
-        and {"offset": demand.first - first, "locations": demand.locations, "counts": demand.counts.tolist()},
-        "tourSets": [_tour_set(each, plan, first) for each, plan in examples.items()],
+        "demand": demand and demand_data(demand, first),
+        "tourSets": [tour_set_data(plan, first) for plan in examples.values()],
+        "history": problem.history and tours_data(problem.history, first),
+        "current": None if problem.current is None else tours_data(problem.current, first),
+        "ownRules": front.run.rules,
+        "hasFleet": problem.fleet is not None,
+        "locationsName": words.locations_name(front),
     }
 
 
@@ -101,16 +111,3 @@ def _proof_words(front: Front, plan: Plan) -> str:
         if each is not None
     ]
     return f"For this many units, it has {', and '.join(parts)}." if parts else ""
-
-
-def _tour_set(problem: Problem, plan: Plan, first: int) -> dict[str, Any]:
-    tours, types = problem.tours, [tour.type for tour in problem.tours]
-    return {
-        "locations": tours.locations,
-        "colours": colours(plan),
-        "units": problem.pool.names,
-        "location": tours.location.tolist(),
-        "start": (tours.start - first).tolist(),
-        "end": (tours.end - first).tolist(),
-        "type": types if any(types) else None,
-    }

@@ -54,10 +54,12 @@ def plain(name: str) -> str:
 def plan_rows(plan: Plan) -> list[dict[str, Any]]:
     """A row for each tour, unit by unit."""
     label, typed = plan.problem.tours.calendar.label, any(tour.type for tour in plan.problem.tours)
+    group_of = {unit.name: unit.group for unit in plan.problem.fleet or () if unit.group}
     return [
         {"unit": unit, "location": tour.location, "start": label(tour.start), "end": label(tour.end)}
         | ({"type": tour.type} if typed else {})
         | {"length": tour.length, "rest_before": tour.start - tours[at - 1].end - 1 if at else None}
+        | ({"group": group_of.get(unit, "")} if group_of else {})
         for unit, tours in plan.by_unit().items()
         for at, tour in enumerate(tours)
     ]
@@ -164,7 +166,10 @@ def front_figure(front: Front) -> Any:
 def _figures(plan: Plan, front: Front | None = None) -> str:
     dwell = "undefined" if plan.average_dwell is None else f"{plan.average_dwell:.3f}"
     parts = [f"{plan.units} units", *(words.further_words(front, front.scores_of(plan)) if front else ())]
-    return f"{', '.join(parts)}, {plan.locations_per_unit:.3f} locations per unit, average dwell {dwell}"
+    if plan.unmet and not (front and "unmet" in front.objectives):
+        parts.append(f"{plan.unmet:,} unmet")
+    new = "new " if plan.problem.pool.known.any() else ""
+    return f"{', '.join(parts)}, {plan.locations_per_unit:.3f} {new}locations per unit, average dwell {dwell}"
 
 
 def _table(caption: str, rows: list[tuple[str, str]]) -> str:

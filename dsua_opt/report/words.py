@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 from ..model.bounds import Bounds, objective_gap
+from ..model.changes import KINDS, changes_between
 from ..model.demand import counted
 from ..model.front import Front
 from ..model.plan import Plan
 from ..model.run import OWN_ORDERING, PAPER_METHODS, START, Scores
-from ..model.shortfall import Shortfall
+from .groups import group_words
+from .shortage import unmet_words
 
 TITLES = {
     "recommended": "Recommended",
     "fewest-units": "Fewest units",
     "fewest-locations": "Fewest locations",
     "longest-dwell": "Longest dwell",
+    "least-unmet": "Least unmet",
     "fewest-changes": "Fewest changes",
     "first-fit": "First-fit",
     "first-fit-swap": "First-fit + swap",
@@ -66,6 +70,11 @@ def percent(gap: float | None) -> str:
     return "-" if gap is None else f"{gap:.1%}" if gap == 0 or gap >= 0.0005 else "<0.1%"
 
 
+def locations_name(front: Front) -> str:
+    """Locations that a unit already knows are not counted."""
+    return "new locations per unit" if front.problem.pool.known.any() else "locations per unit"
+
+
 def described(front: Front, plan: Plan) -> str:
     """A plan's figures, those of further objectives first."""
     dwell = plan.average_dwell
@@ -75,16 +84,27 @@ def described(front: Front, plan: Plan) -> str:
         else f"an average dwell of 1:{dwell:.2f}"
     )
     parts = [counted(plan.units, "unit"), *further_words(front, front.scores_of(plan))]
-    return f"{', '.join(parts)}, {plan.locations_per_unit:.2f} locations per unit and {rest}"
+    return f"{', '.join(parts)}, {plan.locations_per_unit:.2f} {locations_name(front)} and {rest}"
 
 
 def headline(front: Front) -> str:
     """The first sentence of every summary."""
-    fewest, bound, method = front.fewest_units, front.bounds.units, front.run.method
+    least, method = front["least-unmet"], front.run.method
+    if least.unmet:
+        leave = "leaves" if least.units == 1 else "leave"
+        return (
+            f"{counted(least.units, 'unit')} {leave} {counted(least.unmet, 'unit-period')} of demand unmet."
+        )
+    fewest = least if front.problem.may_fall_short else front.fewest_units
+    bound, anywhen = front.bounds.units, front.bounds.units_on_any_dates
     enough = f"{counted(fewest.units, 'unit')} {'is' if fewest.units == 1 else 'are'} enough"
     enough += f" for {TITLES[method]}" if method in PAPER_METHODS else ""
+    if fewest.units == anywhen:
+        return f"{enough}, and no fewer can meet the demand on any dates."
     if fewest.problem is not front.problem:
         return f"{enough} for {fewest.problem.origin}."
+    if anywhen:
+        return f"{enough}; no fewer than {anywhen:,} can meet the demand on any dates."
     if fewest.units == bound:
         return f"{enough}, and no fewer can cover these tours."
     return f"{enough}; no fewer than {bound:,} can cover these tours."
@@ -94,7 +114,7 @@ def reasons(front: Front) -> list[str]:
     """What follows the headline: the best of each further objective, the recommended plan and why, and
     what more units buy.
     """
-    best, words = front.recommended, []
+    best, words = front.recommended, unmet_words(front)
     if front.interrupted:
         words.append("The run was interrupted; these are the best plans so far.")
     if front.run.rules:
@@ -111,13 +131,32 @@ def reasons(front: Front) -> list[str]:
             f"{counted(len(front), 'plan')}, it is nearest to the best in "
             f"{_listed(list(front.objectives))}{at_once}."
         )
-    if front.problem.current is not None:
-        least = front.highlights["fewest-changes"]
+    words += group_words(best)
+    if (fewest := front.fewest_units).unmet > front["least-unmet"].unmet:
         words.append(
-            f"It makes {counted(best.changes, 'change')} to the current plan; {front.id_of(least)} "
-            f"makes the fewest, {least.changes}."
+            f"With {counted(fewest.units, 'unit')}, {front.id_of(fewest)} leaves {fewest.unmet:,} unmet."
         )
-    return [*words, *_what_units_buy(front, ends)]
+    return [*words, *_changes_words(front), *_what_units_buy(front, ends)]
+
+
+def _changes_words(front: Front) -> Iterator[str]:
+    if (current := front.problem.current) is None:
+        return
+    best, least, bound = front.recommended, front.highlights["fewest-changes"], front.bounds.changes
+    kinds = Counter(each.change for each in changes_between(current, best.to_tours()))
+    listed = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+    twice = "; a move counts as two" if kinds["moved"] else ""
+    detail = f" ({listed}{twice})" if kinds else ""
+    if least.changes == 0:
+        proof = ""
+    elif least.changes == bound:
+        proof = ", and no plan on any dates makes fewer"
+    else:
+        proof = f" of those found{f'; none can make fewer than {bound:,}' if bound else ''}"
+    yield (
+        f"It makes {counted(best.changes, 'change')} to the current plan{detail}; {front.id_of(least)} "
+        f"makes the fewest, {least.changes}{proof}."
+    )
 
 
 def _end_words(front: Front, name: str) -> str:
@@ -143,6 +182,8 @@ def _end_words(front: Front, name: str) -> str:
 
 def _what_units_buy(front: Front, ends: list[str]) -> Iterator[str]:
     fewest, longest = front.fewest_units.units, front.highlights["longest-dwell"]
+    if front.fewest_units.unmet != longest.unmet:  # fewer tours make for longer rests too
+        return
     base = max((plan.average_dwell or 0 for plan in front if plan.units == fewest), default=0)
     if chosen(front, "dwell") and base and longest.average_dwell and (more := longest.units - fewest):
         yield (
@@ -179,6 +220,12 @@ def bound_words(bounds: Bounds, units: int, *, only_units: bool = False) -> list
     if (free := bounds.free_starts) is None:
         return words
     saved = free.latest - free.found
+    if bounds.units_on_any_dates is not None:
+        saving = (
+            f"Free starts save {counted(saved, 'unit')}: {free.found:,}, "
+            f"where latest starts need {free.latest:,} or more."
+        )
+        return [*words, saving] if saved else words
     floor = (
         "the fewest possible"
         if free.found == free.bound
@@ -205,19 +252,3 @@ def small_print(front: Front) -> list[str]:
     units = min((plan.units for plan in front if plan.problem is front.problem), default=front.bounds.units)
     only_units = not chosen(front, "locations") and not chosen(front, "dwell")
     return [*bound_words(front.bounds, units, only_units=only_units), *front.notes]
-
-
-def shortfall_words(shortfall: Shortfall, shown: int = 10) -> list[str]:
-    """What is unmet, and what would close the gap."""
-    words = [
-        "The best plan found keeps every other rule, and leaves "
-        f"{counted(shortfall.unit_periods, 'unit-period')} unmet:"
-    ]
-    for cell in shortfall.unmet[:shown]:
-        kind = f" of type {cell.type}" if cell.type else ""
-        words.append(f"  {cell.location}, {cell.period}: {cell.short} short of {cell.demand}{kind}")
-    if len(shortfall.unmet) > shown:
-        words.append(f"  and {len(shortfall.unmet) - shown:,} more")
-    if shortfall.remedies:
-        words += ["Any one of these closes the gap:", *(f"  {remedy}" for remedy in shortfall.remedies)]
-    return words

@@ -9,12 +9,15 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
 
+from ..model.changes import changes_between
 from ..model.errors import InputError
+from ..model.feasibility import unmet
 from ..model.front import Front
 from ..model.limits import within
 from ..model.plan import Plan
 from . import words
 from .comparison import comparison
+from .groups import group_rows
 from .views import colours, plan_rows, rosters_in_order
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383  # below a header, and beside the names
@@ -23,7 +26,7 @@ LETTERS_A_COLUMN = 17
 
 def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
     """Sheets: Summary, Front, Tours, and a Grid of the recommended plan if it is chosen, or else
-    the first.
+    the first. That plan also has its Groups, Unmet demand and Changes, if there are any.
     """
     within(
         sum(len(plan.assignment) for plan in plans.values()),
@@ -41,8 +44,22 @@ def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
                 "Tours", ({"plan": name} | row for name, plan in plans.items() for row in plan_rows(plan))
             )
             sheets.grid(plans[shown])
+            for title, rows in _further_tables(plans[shown]).items():
+                sheets.table(title, rows)
     except XlsxWriterException as error:
         raise InputError(f"cannot write the workbook: {error}.") from error
+
+
+def _further_tables(plan: Plan) -> dict[str, list[dict[str, Any]]]:
+    """Those that have any rows."""
+    problem = plan.problem
+    changes = changes_between(problem.current, plan.to_tours()) if problem.current is not None else []
+    tables = {
+        "Groups": group_rows(plan),
+        "Unmet": [cell._asdict() for cell in unmet(problem.tours, problem)],
+        "Changes": [change._asdict() for change in changes],
+    }
+    return {title: rows[:MOST_ROWS] for title, rows in tables.items() if rows}
 
 
 class _Sheets:

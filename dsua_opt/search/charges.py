@@ -45,7 +45,7 @@ def charges_for(
     terms, by_column, columns, pivots, found = list[Term](), [0.0] * FIRST_TERM, {}, {}, None
     for at, (objective, measure) in enumerate(zip(scorer.priced, pricing.measures, strict=True)):
         name, term = measure.name, pricing.terms[at]
-        if name not in weights:
+        if name not in weights or name not in scales:
             continue
         pivots[name] = 0.0
         if objective in (scorer.pairs, scorer.dwell):

@@ -34,7 +34,7 @@ def scales_of(scorer: Scorer, plans: Sequence[Plan]) -> dict[str, Scale]:
     pricing, scales, parts = scorer.pricing(problem), {}, None
     for at, measure in enumerate(pricing.measures):
         linear = measure.total in LINEAR_TOTALS
-        if scorer.priced[at] is scorer.units:
+        if scorer.priced[at] is scorer.units or measure.same_as == "zero":
             continue
         if measure.same_as == "dwell":
             scales[measure.name] = Scale(1.0, 1 / int(problem.tours.length.max()), linear, smooth=linear)

@@ -88,12 +88,15 @@ class Findings:
         """Write the table as CSV, and the page of plots."""
         from ..report.html import render
 
+        columns = list(self.rows[0])
+        inputs = columns[: columns.index("tours")] if self.name == "sweep" else ()
+        axes = [name for name in columns if name in ("demand", "length", "dwell", "method", *inputs)]
         page = render(
             "study.html",
             name=self.name,
             answers=self.answers,
             chosen_by=self.charts[0].get("objective") if self.charts else None,
-            data={"rows": self.rows, "charts": self.charts, "columns": list(self.rows[0])},
+            data={"rows": self.rows, "charts": self.charts, "columns": columns, "axes": axes},
         )
         Folder(folder).write(
             dict(zip(files_of(self.name), (csv_text(self.rows, self.rows[0]), page), strict=True))

@@ -15,8 +15,8 @@ from ..model.policy import Policy
 from ..model.rules import Rule
 from ..model.tours import Tours
 from ..planning.audit import check
-from ..planning.inputs import as_demand, as_fleet, as_policy, problem_of
-from ..planning.replanning import replan_checked
+from ..planning.inputs import as_demand, as_terms, problem_of
+from ..planning.replanning import replan_problem
 from ..planning.request import Request
 from ..planning.solving import solve_problem
 from ..search.clock import Progress
@@ -48,7 +48,11 @@ def rolling_horizon(
     Tours that have begun stay. There is a row for each foresight, and a last for full knowledge,
     which is planned once, with the generations of all the steps together.
     """
-    needs, terms, units, own = as_demand(demand), as_policy(policy), as_fleet(fleet), load_rules(rules)
+    needs, (terms, units), own = (
+        as_demand(demand),
+        as_terms(policy, fleet, need_length=True),
+        load_rules(rules),
+    )
     problem_of(needs, terms, fleet=units, rules=own)
     horizon, step = len(needs.periods), whole(step, "step", 1)
     seen = sorted({whole(each, "a foresight", 1) for each in foresights})
@@ -112,7 +116,8 @@ def _roll(
         if plan is None:
             front = solve_problem(problem_of(known, policy, fleet=fleet, rules=rules), request)
         else:
-            front = replan_checked(plan, known, policy, demand.calendar.label(last), fleet, request, rules)
+            problem, _ = replan_problem(plan, known, policy, demand.calendar.label(last), fleet, rules)
+            front = solve_problem(problem, request)
         plan = uninterrupted(front).fewest_units.to_tours()
     assert isinstance(plan, Tours)
     audit = check(plan, demand, policy, fleet=fleet, rules=rules)

@@ -1,15 +1,14 @@
-"""Sweeps: demands x lengths x dwell rules x methods."""
+"""Sweeps: demands x lengths x dwell rules x methods, and x the sizes and rules of a fleet's groups."""
 
 from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import groupby, product
-from operator import itemgetter
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +17,14 @@ from ..files import records
 from ..files.atomic import write_text
 from ..files.folder import Folder
 from ..files.toml_files import profile_record
-from ..model.demand import Demand, counted
 from ..model.errors import InputError
 from ..model.fleet import Fleet
 from ..model.policy import Policy, parse_dwell
-from ..model.rules import Rule
-from ..planning.inputs import as_fleet, problem_of
+from ..model.problem import Problem
+from ..model.shortfall import NoPlanError
+from ..planning.inputs import as_fleet, optional_plan, problem_of
 from ..planning.request import Request
 from ..planning.solving import solve_problem
-from ..report.words import amount
 from ..search.clock import Progress
 from ..search.plugins import (
     DEFAULT_OBJECTIVES,
@@ -48,11 +46,12 @@ from .common import (
     named_demands,
     uninterrupted,
 )
+from .regrouping import Dwells, Sizes, regrouped
+from .sweep_answers import GOALS, answers, best_cells
 from .workers import Failure, Workers
 
 CELL_VERSION = 2
 GENERATIONS = 15
-GOALS = (2, 3)
 _FIGURES = (
     "units",
     "pairs",
@@ -63,7 +62,8 @@ _FIGURES = (
     "max_locations",
 )
 _EMPTY = dict.fromkeys(("tours", "conflicts", *_FIGURES, "longest_dwell"))
-_TAKEN = ("demand", "length", "dwell", "method", "error", *_EMPTY)
+_UNMET = ("unmet", "unmet_bound")
+_TAKEN = ("demand", "length", "dwell", "method", "error", *_EMPTY, *_UNMET)
 _CHARTS: list[Row] = [
     {"title": "Units needed, by tour length", "x": "length", "y": "units", "series": "dwell"},
     {
@@ -86,8 +86,8 @@ _CHARTS: list[Row] = [
 def sweep(
     demands: object,
     *,
-    lengths: Iterable[int],
-    dwells: Iterable[str | float | Fraction],
+    lengths: Iterable[int] | None = None,
+    dwells: Iterable[str | float | Fraction] | None = None,
     methods: Iterable[str] = ("search",),
     handover: int = 0,
     starts: str = "latest",
@@ -103,11 +103,19 @@ def sweep(
     objectives: str | Iterable[ObjectiveLike] | None = None,
     rules: RulesLike = None,
     ordering: OwnOrdering | str | None = None,
+    history: object = None,
+    allow_unmet: bool = False,
+    group_sizes: Sizes | None = None,
+    group_dwells: Dwells | None = None,
 ) -> Findings:
     """A row for each cell, with its plan of the fewest units and then the fewest pairs.
 
     With further `objectives`, each has a column, and the plan is the best in the first of them. It has the
     fewest units, unless there is a fleet and `units` is not an objective. Every plan keeps the `rules`.
+
+    With a fleet, each row has its `unmet` demand, which fails the cell unless `allow_unmet` is set.
+    `group_sizes` and `group_dwells`, such as {"reserve": [20, 30]}, vary the fleet's groups, and allow it
+    too. A MARATHON fleet needs no `lengths` or `dwells`.
 
     A cell that fails has its `error` in its row. With `out`, each finished cell is kept there and not run
     again, and the table and page are saved. The budget is for each cell, and defaults to 15 generations.
@@ -117,96 +125,131 @@ def sweep(
         "time_limit": time_limit,
     }
     settings: dict[str, Any] = {"starts": starts, "seed": seed, **budget}
+    settings |= {"allow_unmet": True} if allow_unmet or group_sizes or group_dwells else {}
     chosen = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     aims, own = load_objectives(objectives or DEFAULT_OBJECTIVES), load_rules(rules)
     requests = [Request(**settings, method=method, profile=profile, ordering=ordering) for method in chosen]
-    terms = product(dict.fromkeys(lengths), dict.fromkeys(map(parse_dwell, dwells)))
-    policies, units = [Policy(length, dwell, handover=handover) for length, dwell in terms], as_fleet(fleet)
-    if not policies or not chosen:
+    policies, given = _policies(lengths, dwells, handover, as_fleet(fleet))
+    fleets = regrouped(given, group_sizes or {}, group_dwells or {})
+    if not policies or not chosen or not fleets:
         raise InputError("a sweep needs at least one length, one dwell rule and one method.")
     if out is not None:
         Folder(out).claim(files_of("sweep"))
     tuning, usual = requests[0].tuning, load_objectives(DEFAULT_OBJECTIVES)
     further = {each.name: each.direction for each in aims if each not in usual}
-    cells, jobs = list[tuple[str, Row]](), {}
-    shared: list[object] = [
-        settings,
-        profile_record(tuning),
-        units and records.fleet_record(units, with_data=False),
-    ]
-    if aims != usual or own or isinstance(tuning.ordering, OwnOrdering):
-        named = [each.name if is_installed(each, "objective") else each for each in aims]
-        shared.append(inputs_of_plugins(units, named, own, tuning.ordering))
-    for name, demand in named_demands(demands).items():
-        if further or own:  # a fault that every cell would share is bad input
-            Scorer(aims).pricing(problem_of(demand, policies[0], fleet=units, rules=own))
-        digest = fingerprint(records.demand_record(demand), shared)
+    named = [each.name if is_installed(each, "objective") else each for each in aims]
+    cells, jobs, needs = list[tuple[str, Row]](), dict[str, Callable[[], Row]](), named_demands(demands)
+    pasts = {name: optional_plan(history, demand.calendar) for name, demand in needs.items()}
+    for (name, demand), (groups, units) in product(needs.items(), fleets):
+        problem = partial(problem_of, demand, fleet=units, rules=own, history=(past := pasts[name]))
+        if further or own or past:  # a fault that every cell would share is bad input
+            Scorer(aims).pricing(problem(policies[0]))
+        shared: list[object] = [
+            settings,
+            profile_record(tuning),
+            units and records.fleet_record(units, with_data=False),
+        ]
+        if aims != usual or own or isinstance(tuning.ordering, OwnOrdering):
+            shared.append(inputs_of_plugins(units, named, own, tuning.ordering))
+        shared += [records.tours_record(past)] if past else []
+        digest = fingerprint(records.demand_record(demand, with_priorities="allow_unmet" in settings), shared)
         for policy, method in product(policies, chosen):
             key = fingerprint(digest, records.policy_record(policy), method)
-            cells.append(
-                (
-                    key,
-                    {"demand": name, "length": policy.length, "dwell": float(policy.dwell), "method": method},
-                )
-            )
+            terms = {"length": policy.length, "dwell": float(policy.dwell), "method": method}
+            cells.append((key, {"demand": name} | terms | groups))
             keywords = settings | {"method": method, "profile": tuning, "objectives": aims}
-            jobs[key] = partial(_solve_cell, demand, policy, units, own, keywords, list(further))
-    store = None if out is None else Path(out, "cells")
-    results = {key: kept for key in jobs if store and (kept := _kept(store / f"{key}.json"))}
+            jobs[key] = partial(_solve_cell, partial(problem, policy), keywords, list(further))
     with Workers(workers, scheduler) as pool:
-        for key, result in pool.run({key: job for key, job in jobs.items() if key not in results}):
-            failed = isinstance(result, Failure)
-            results[key] = {"error": result.message} if failed else result
-            if store and not failed:
-                version = CELL_VERSION if further else 1  # the first that holds it
-                write_text(store / f"{key}.json", json.dumps({"format_version": version, "figures": result}))
-            if progress:
-                progress(
-                    Progress(f"Sweeping: {len(results)} of {len(jobs)} cells", len(results) / len(jobs), 0)
-                )
+        results = _run(jobs, pool, None if out is None else Path(out, "cells"), progress)
     columns = {name: f"score_{name}" if name in _TAKEN else name for name in further}
-    rows = [cell | _figures(results[key], columns) for key, cell in cells]
-    charts = [
-        {"title": f"{name}, by {words}", "x": x, "y": column, "series": series, "objective": name}
-        for name, column in columns.items()
-        for words, x, series in (("tour length", "length", "dwell"), ("dwell rule", "dwell", "method"))
+    rows = [cell | _figures(results[key], columns, short=given is not None) for key, cell in cells]
+    best = [
+        line for name, column in columns.items() for line in best_cells(rows, name, column, further[name])
     ]
-    best = (
-        answer
-        for name, column in columns.items()
-        for answer in _best_cells(rows, name, column, further[name])
-    )
-    findings = Findings("sweep", rows, [*best, *_answers(rows)], charts + _CHARTS)
+    varied = list(fleets[0][0])
+    findings = Findings("sweep", rows, [*best, *answers(rows, varied)], _charts(rows, columns, varied))
     if out is not None:
         findings.save(out)
     return findings
 
 
-def _solve_cell(
-    demand: Demand,
-    policy: Policy,
+def _policies(
+    lengths: Iterable[int] | None,
+    dwells: Iterable[str | float | Fraction] | None,
+    handover: int,
     fleet: Fleet | None,
-    rules: tuple[Rule, ...],
-    keywords: dict[str, Any],
-    further: list[str],
-) -> Row:
-    any_units = further and fleet and not Scorer(keywords["objectives"]).units
+) -> tuple[list[Policy], Fleet | None]:
+    """What is not given is the MARATHON workbook's."""
+    if (theirs := fleet and fleet.policy) is None and (lengths is None or dwells is None):
+        raise InputError("a sweep needs tour lengths and dwell rules; give --length and --dwell.")
+    fleet = fleet and fleet.overridden(length=lengths is not None, dwell=dwells is not None)
+    if theirs and lengths is None:
+        lengths, handover = [theirs.length or 1], handover or theirs.handover
+    rules = [theirs.dwell] if theirs and dwells is None else map(parse_dwell, dwells or ())
+    terms = product(dict.fromkeys(() if lengths is None else lengths), dict.fromkeys(rules))
+    return [Policy(length, dwell, handover=handover) for length, dwell in terms], fleet
+
+
+def _run(
+    jobs: dict[str, Callable[[], Row]], pool: Workers, store: Path | None, progress: Reporter
+) -> dict[str, Row]:
+    """Each cell's result, from the store if it is there."""
+    results = {key: kept for key in jobs if store and (kept := _kept(store / f"{key}.json"))}
+    for key, result in pool.run({key: job for key, job in jobs.items() if key not in results}):
+        results[key] = result = {"error": result.message} if isinstance(result, Failure) else result
+        if store and "error" not in result:
+            version = CELL_VERSION if result.keys() - _EMPTY.keys() else 1  # the first that holds it
+            write_text(store / f"{key}.json", json.dumps({"format_version": version, "figures": result}))
+        if progress:
+            progress(Progress(f"Sweeping: {len(results)} of {len(jobs)} cells", len(results) / len(jobs), 0))
+    return results
+
+
+def _solve_cell(make_problem: Callable[[], Problem], keywords: dict[str, Any], further: list[str]) -> Row:
+    problem = make_problem()
+    any_units = further and problem.fleet and not Scorer(keywords["objectives"]).units
     request = Request(**keywords, workers=1, extra_units=None if any_units else 0)
-    front = uninterrupted(solve_problem(problem_of(demand, policy, fleet=fleet, rules=rules), request))
+    try:
+        front = uninterrupted(solve_problem(problem, request))
+    except NoPlanError as failure:
+        if failure.shortfall and failure.shortfall.interrupted:
+            raise KeyboardInterrupt from None
+        return {"error": str(failure), "unmet": failure.shortfall and failure.shortfall.unit_periods}
     best = front.best(further[0]) if further else front.fewest_units
     longest = max(
         (plan.average_dwell for plan in front if plan.units == best.units), key=lambda dwell: dwell or 0
     )
-    figures = {"tours": len(best.problem.tours), "conflicts": best.problem.conflicts}
-    figures |= {name: getattr(best, name) for name in _FIGURES}
-    scores = {"scores": {name: front.scores_of(best)[name] for name in further}} if further else {}
-    return {**figures, "longest_dwell": longest, **scores}
+    figures: Row = {"tours": len(best.problem.tours), "conflicts": best.problem.conflicts}
+    figures |= {name: getattr(best, name) for name in _FIGURES} | {"longest_dwell": longest}
+    if further:
+        figures["scores"] = {name: front.scores_of(best)[name] for name in further}
+    if best.unmet:
+        figures |= {"unmet": best.unmet, "unmet_bound": front.bounds.unmet[-1]}
+    return figures
 
 
-def _figures(result: Row, columns: dict[str, str]) -> Row:
-    """A cell's columns, whether it finished or failed."""
+def _charts(rows: list[Row], columns: dict[str, str], varied: list[str]) -> list[Row]:
+    charts: list[Row] = [
+        {"title": f"{name}, by {words}", "x": x, "y": column, "series": series, "objective": name}
+        for name, column in columns.items()
+        for words, x, series in (("tour length", "length", "dwell"), ("dwell rule", "dwell", "method"))
+    ]
+    axes = [column for column in (*varied, "dwell", "length") if len({row[column] for row in rows}) > 1]
+    for x in axes if varied or any(row.get("unmet") for row in rows) else ():
+        series, words = next((other for other in axes if other != x), "method"), x.replace("_", " ")
+        charts.append({"title": f"Unmet unit-periods, by {words}", "x": x, "y": "unmet", "series": series})
+        if x in varied:
+            charts.append(
+                {"title": f"Average dwell, by {words}", "x": x, "y": "average_dwell", "series": series}
+            )
+    return charts + _CHARTS
+
+
+def _figures(result: Row, columns: dict[str, str], *, short: bool) -> Row:
+    """A cell's columns, whether it finished or failed. It has those of unmet demand if it may be `short`."""
     scores = {column: result.get("scores", {}).get(name) for name, column in columns.items()}
-    return {name: result.get(name) for name in _EMPTY} | {"error": result.get("error")} | scores
+    unmet = {name: result.get(name, None if "error" in result else 0) for name in _UNMET if short}
+    return {name: result.get(name) for name in _EMPTY} | {"error": result.get("error")} | scores | unmet
 
 
 def _kept(path: Path) -> Row | None:
@@ -215,67 +258,6 @@ def _kept(path: Path) -> Row | None:
         record = json.loads(path.read_bytes())
         records.check_version(record, CELL_VERSION, path)
         figures = record["figures"]
-        return {name: figures[name] for name in _EMPTY} | {"scores": dict(figures.get("scores", {}))}
+        unmet = {name: figures.get(name, 0) for name in _UNMET}
+        return {name: figures[name] for name in _EMPTY} | unmet | {"scores": dict(figures.get("scores", {}))}
     return None
-
-
-def _by(rows: list[Row], *columns: str) -> Iterator[list[Row]]:
-    def key(row: Row) -> list[Any]:
-        return [row[column] for column in columns]
-
-    return (list(group) for _, group in groupby(sorted(rows, key=key), key))
-
-
-def _best_cells(rows: list[Row], name: str, column: str, direction: str) -> Iterator[str]:
-    """For each demand, where an objective is at its best."""
-    best, word = (min, "lowest") if direction == "min" else (max, "highest")
-    for group in _by([row for row in rows if row[column] is not None], "demand"):
-        row = best(group, key=itemgetter(column))
-        yield (
-            f"{row['demand']}: of the cells swept, the {word} {name} found is {amount(row[column])}, with "
-            f"tours of {row['length']}, a dwell rule of {row['dwell']:g} and "
-            f"{counted(row['units'], 'unit')} ({row['method']})."
-        )
-
-
-def _answers(rows: list[Row]) -> Iterator[str]:
-    """For the search if it was swept, and else for the first method: what lengths cost, and which
-    rule meets each goal.
-    """
-    method = next((row["method"] for row in rows if row["method"] in ("search", "exact")), rows[0]["method"])
-    good = [row for row in rows if row["error"] is None and row["method"] == method]
-    for group in _by(good, "demand", "dwell"):
-        least = min(row["units"] for row in group)
-        costs = (
-            f"{row['units']:,}{f' (+{more})' if more else ''} for tours of {row['length']}"
-            for row in group
-            for more in [row["units"] - least]
-        )
-        yield (
-            f"{group[0]['demand']}, dwell rule {group[0]['dwell']:g}, {method}: units needed are "
-            f"{', '.join(costs)}."
-        )
-    for group in _by(good, "demand", "length") if len({row["dwell"] for row in good}) > 1 else ():
-        parts = []
-        for goal in GOALS:
-            first = min(
-                (row for row in group if (row["average_dwell"] or 0) >= goal),
-                key=lambda row: row["dwell"],
-                default=None,
-            )
-            reached = (
-                f"first reached at a rule of {first['dwell']:g} ({first['units']:,} units)"
-                if first
-                else "not reached"
-            )
-            parts.append(f"a 1:{goal} average is {reached}")
-        yield (
-            f"{group[0]['demand']}, tours of {group[0]['length']}, {method}: of the rules swept, "
-            f"{'; '.join(parts)}."
-        )
-    for row in rows:
-        if row["error"] is not None:
-            yield (
-                f"Failed: {row['demand']}, length {row['length']}, dwell {row['dwell']:g}, "
-                f"{row['method']}: {row['error']}"
-            )

@@ -15,8 +15,9 @@ from ..construct.own_ordering import OwnOrdering
 from ..model.front import Front
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.shortfall import NoPlanError
+from ..planning.attempts import attempt
 from ..planning.request import Request
-from ..planning.shortage import first_plan
 from ..planning.solving import solve_problem
 from ..search.archive import ranges
 from ..search.clock import Clock
@@ -93,7 +94,10 @@ class OrderingTarget:
     @staticmethod
     def yardstick(problem: Problem) -> Plan:
         """FFL's plan or, where a fleet or a rule leaves FFL with none, the first that `solve` finds."""
-        return FFL.build(problem) or first_plan(problem, Clock(), np.random.default_rng(0))
+        plan = FFL.build(problem) or attempt(problem, Clock(), np.random.default_rng(0), dogged=True).plan
+        if plan is None:
+            raise NoPlanError(f"no way was found to staff {problem.origin}, which tuning needs; add units.")
+        return plan
 
 
 @dataclass(frozen=True)

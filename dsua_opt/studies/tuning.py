@@ -20,7 +20,7 @@ from ..model.demand import Demand, counted
 from ..model.errors import InputError
 from ..model.limits import whole
 from ..model.policy import Policy
-from ..planning.inputs import as_fleet, as_policy, problem_of
+from ..planning.inputs import as_fleet, as_terms, problem_of
 from ..planning.request import Request
 from ..search.clock import Progress
 from ..search.plugins import (
@@ -89,10 +89,14 @@ def tune(
     scenario.
     """
     chosen = _target(target, objectives, ordering, time_limit, generations, seed)
-    terms = [as_policy(each) for each in (policies if isinstance(policies, Iterable) else [policies])]
+    terms = [
+        as_terms(each, None, need_length=True)[0]
+        for each in (policies if isinstance(policies, Iterable) else [policies])
+    ]
     if not terms:
         raise InputError("give at least one policy.")
     units, own = as_fleet(fleet), load_rules(rules)
+    units = units and units.overridden(length=True, dwell=True)
     training, testing, about = _split(named_demands(demands), held_out)
     train, test = (
         [partial(problem_of, demand, policy, None, units, own) for demand in part for policy in terms]

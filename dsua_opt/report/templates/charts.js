@@ -6,6 +6,7 @@ const fixed = (value, digits) => (value === null ? "undefined" : value.toFixed(d
 const amount = (value) => (value === null ? "undefined" : value.toLocaleString("en", Math.abs(value) < 1e4 ? { maximumSignificantDigits: 5 } : { maximumFractionDigits: 0 }));
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const sum = (values) => values.reduce((a, b) => a + b, 0);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 
 function element(tag, properties = {}, ...children) {

@@ -6,8 +6,8 @@ const threePlaces = (value) => fixed(value, 3);
 const MEASURES = new Map([
   ["units", { title: "Units", of: (plan) => plan.units, spelled: amount, input: "max-units", within: (limit) => `at most ${limit} units` }],
   ["locations", {
-    title: "Locations per unit", best: "Fewest locations per unit", of: (plan) => plan.locations, spelled: threePlaces, bound: 1, limit: "Fewest possible",
-    input: "max-locations", within: (limit) => `at most ${limit} locations per unit`,
+    title: data.locationsName.replace(/^./, (letter) => letter.toUpperCase()), best: `Fewest ${data.locationsName}`, of: (plan) => plan.locations, spelled: threePlaces, bound: 1, limit: "Fewest possible",
+    input: "max-locations", within: (limit) => `at most ${limit} ${data.locationsName}`,
   }],
   ["dwell", {
     title: "Average dwell", best: "Longest dwell", of: (plan) => plan.dwell, spelled: threePlaces, bound: 2, limit: "Highest possible",
@@ -61,10 +61,10 @@ function drawFront({ target, y, colour }) {
   const known = y.bound ? data.bounds.filter((row) => row[y.bound] !== null) : [];
   const dashed = { color: "#566170", width: 1, dash: "dash" };
   if (known.length) traces.unshift({ name: y.limit, mode: known.length > 1 ? "lines" : "lines+markers", x: known.map((row) => row[0]), y: known.map((row) => row[y.bound]), line: dashed, hoverinfo: "skip" });
-  const span = most([...everyPlan.values()].map((plan) => plan.units)) - data.fewestUnits;
-  return draw(target, traces, { title: `Units (dotted line: no fewer than ${data.fewestUnits})`, dtick: span < 10 ? 1 : null }, { title: plain(y.title) }, {
+  const span = most([...everyPlan.values()].map((plan) => plan.units)) - (data.fewestUnits ?? data.plans[0].units);
+  return draw(target, traces, { title: data.fewestUnits === null ? "Units" : `Units (dotted line: no fewer than ${data.fewestUnits})`, dtick: span < 10 ? 1 : null }, { title: plain(y.title) }, {
     uirevision: true,
-    shapes: [{ type: "line", layer: "below", x0: data.fewestUnits, x1: data.fewestUnits, yref: "paper", y0: 0, y1: 1, line: { ...dashed, dash: "dot" } }],
+    shapes: data.fewestUnits === null ? [] : [{ type: "line", layer: "below", x0: data.fewestUnits, x1: data.fewestUnits, yref: "paper", y0: 0, y1: 1, line: { ...dashed, dash: "dot" } }],
   });
 }
 
@@ -75,7 +75,7 @@ function drawMargins() {
     const end = ends.get(plan.units) ?? plotted.map(() => plan);
     ends.set(plan.units, end.map((best, at) => (costOf(plotted[at], plan) < costOf(plotted[at], best) ? plan : best)));
   }
-  const headings = plotted.flatMap((key) => [MEASURES.get(key).best, "Change", ...(beside(key) ? [`at ${MEASURES.get(beside(key)).title.replace(/^(Locations|Average)/, (word) => word.toLowerCase())}`] : [])]);
+  const headings = plotted.flatMap((key) => [MEASURES.get(key).best, "Change", ...(beside(key) ? [`at ${MEASURES.get(beside(key)).title.replace(/^(Locations|New|Average)/, (word) => word.toLowerCase())}`] : [])]);
   byId("margins").tHead.rows[0].replaceChildren(...["Units", ...headings].map((text) => element("th", {}, text)));
   let last = null;
   byId("margins").tBodies[0].replaceChildren(...[...ends].map(([units, end]) => {
@@ -97,6 +97,7 @@ function balanced(plans) {
     const costs = plans.map((plan) => costOf(key, plan)), known = costs.filter(Number.isFinite), best = least(known), range = most(known) - best || 1;
     costs.forEach((cost, at) => (regrets[at] += cost === Infinity ? 1 : ((cost - best) / range) ** 2));
   }
+  if (plans.some((plan) => !plan.wasteful)) plans.forEach((plan, at) => (regrets[at] += plan.wasteful ? Infinity : 0));
   return plans[regrets.indexOf(least(regrets))];
 }
 

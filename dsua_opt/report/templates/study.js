@@ -4,7 +4,7 @@ const SYMBOLS = ["circle", "square-open", "diamond-open", "x", "triangle-up", "c
 const TITLES = new Map([["dwell", "dwell rule"], ["length", "tour length"], ["foresight", "periods seen ahead"]]);
 const words = (column) => TITLES.get(column) ?? column.replaceAll("_", " ");
 const distinct = (column) => [...new Set(data.rows.map((row) => row[column]))];
-const filters = ["demand", "length", "dwell", "method"].filter((column) => data.columns.includes(column)).map((column) => {
+const filters = data.axes.map((column) => {
   const values = distinct(column), select = element("select", { onchange: drawAll }, ...values.map((value) => new Option(value)));
   if (values.includes("search")) select.value = "search";
   if (values.length > 1) {
@@ -27,12 +27,12 @@ function drawPlot({ chart, target, note }) {
   const traces = (chart.series ? distinct(chart.series) : [undefined]).map((name, at) => {
     const own = rows.filter((row) => row[chart.series] === name);
     return {
-      name: plain(chart.series === "dwell" ? `rule ${name}` : name ?? ""), x: own.map((row) => row[chart.x]), y: own.map((row) => row[chart.y]),
+      name: plain(typeof name === "number" ? `${words(chart.series)} ${name}` : name ?? ""), x: own.map((row) => row[chart.x]), y: own.map((row) => row[chart.y]),
       mode: "lines+markers", line: { color: COLOURS[at % COLOURS.length] }, marker: { symbol: SYMBOLS[at % SYMBOLS.length], size: 8 },
     };
   });
   const levels = chart.level ? [chart.level] : (chart.goals ?? []).map((goal) => [goal, `1:${goal} goal`]);
-  return draw(target, traces, { title: words(chart.x), tickvals: distinct(chart.x).length < 14 ? distinct(chart.x) : null }, { title: plain(words(chart.y)) }, {
+  return draw(target, traces, { title: plain(words(chart.x)), tickvals: distinct(chart.x).length < 14 ? distinct(chart.x) : null }, { title: plain(words(chart.y)) }, {
     showlegend: Boolean(chart.series),
     shapes: levels.map(([y]) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { width: 1, dash: "dash" } })),
     annotations: levels.map(([y, text]) => ({ xref: "paper", x: 0, xanchor: "left", y, yanchor: "bottom", showarrow: false, text })),

@@ -1,5 +1,6 @@
 // The timeline: a row for each unit, drawn as one SVG path a location, so that thousands of units stay quick.
-const WIDTH = 1130, LEFT = 150, TOP = 24, RIGHT = 30;
+const WIDTH = 1130, LEFT = 150, TOP = 24, RIGHT = 30, IDLE = -1;
+const SHADES = { rest: ["#e9edf2", "rest owed"], away: ["#8b95a3", "away or not available"] };
 
 function shape(tag, attributes, text = "") {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -28,9 +29,11 @@ function drawTimeline(tours, rosters, place, roomy) {
     .filter(([, roster]) => place < 0 || roster.some((tour) => tours.location[tour] === place))
     .map(([unit, roster]) => ({ unit, roster, home: place < 0 ? longestServed(tours, roster) : place }))
     .sort((a, b) => a.home - b.home || a.roster[0] - b.roster[0]);
+  const idle = place < 0 ? [...tours.named.keys()].filter((unit) => !rosters.has(unit)) : [];
+  for (const unit of idle) rows.push({ unit, roster: [], home: IDLE });
   const height = roomy ? 14 : Math.max(0.6, Math.min(22, 860 / rows.length)), named = height >= 11;
   const step = (WIDTH - LEFT - RIGHT) / data.periods.length, bottom = TOP + rows.length * height;
-  const parts = [], paths = tours.locations.map(() => []);
+  const parts = [], paths = tours.locations.map(() => []), before = tours.locations.map(() => []), shaded = { rest: [], away: [] };
   const label = (text, y) => shape("text", { x: LEFT - 8, y, "text-anchor": "end", "dominant-baseline": "middle" }, text.length > 22 ? `${text.slice(0, 21)}…` : text);
   for (const tick of periodTicks()) {
     const x = LEFT + tick * step;
@@ -40,17 +43,28 @@ function drawTimeline(tours, rosters, place, roomy) {
   let groupStart = 0;
   rows.forEach(({ unit, roster, home }, row) => {
     const y = TOP + row * height, thick = height > 3 ? height * 0.82 : height;
-    for (const tour of roster) {
-      const wide = Math.max(0.5, (tours.end[tour] - tours.start[tour] + 1) * step - 0.7);
-      paths[tours.location[tour]].push(`M${LEFT + tours.start[tour] * step} ${y}h${wide}v${thick}h${-wide}z`);
-    }
+    const bar = (first, last, share = 1) => {
+      const from = Math.max(0, first), to = Math.min(data.periods.length - 1, last), wide = Math.max(0.5, (to - from + 1) * step - 0.7);
+      return to < from ? "" : `M${LEFT + from * step} ${y + (thick * (1 - share)) / 2}h${wide}v${thick * share}h${-wide}z`;
+    };
+    const { opens, closes, away } = unitOf(tours, unit), history = historyOf.get(tours.units[unit]) ?? [];
+    for (const tour of roster) paths[tours.location[tour]].push(bar(tours.start[tour], tours.end[tour]));
+    for (const tour of history) (before[tours.locations.indexOf(tour.location)] ?? shaded.away).push(bar(tour.start, tour.end));
+    if (data.hasFleet || data.history) for (const tour of roster) shaded.rest.push(bar(tours.end[tour] + 1, readyAfter(tours, unit, tour) - 1));
+    if (history.length) shaded.rest.push(bar(history.at(-1).end + 1, opens - 1));
+    const gone = [...(away ?? []), ...(closes === undefined ? [] : [[closes + 1, Infinity]]), ...(opens === undefined || history.length ? [] : [[-Infinity, opens - 1]])];
+    for (const [first, last] of gone) shaded.away.push(bar(first, last, named ? 0.3 : 0.6));
     if (named) parts.push(label(tours.units[unit], y + thick / 2));
     if (rows[row + 1]?.home === home) return;
     const size = row + 1 - groupStart;
-    if (!named && size * height >= 10) parts.push(label(`${tours.locations[home]} (${size})`, y + height - (size * height) / 2));
+    if (!named && size * height >= 10) parts.push(label(`${home === IDLE ? "Idle" : tours.locations[home]} (${size})`, y + height - (size * height) / 2));
     if (size * height >= 5) parts.push(shape("path", { d: `M${named ? LEFT : 10} ${y + (height + thick) / 2}H${WIDTH - RIGHT}`, stroke: "#c3cad3", "stroke-width": 0.5 }));
     groupStart = row + 1;
   });
+  const keys = Object.keys(shaded).filter((name) => shaded[name].some(Boolean));
+  for (const name of keys) parts.push(shape("path", { class: name, d: shaded[name].join(""), fill: SHADES[name][0] }));
+  before.forEach((path, at) => path.length && parts.push(shape("path", { class: "history", d: path.join(""), fill: tours.colours[at], opacity: 0.45 })));
+  byId("legend").append(...keys.map((name) => element("span", {}, element("i", { style: `background: ${SHADES[name][0]}` }), SHADES[name][1])));
   paths.forEach((path, at) => {
     if (path.length) parts.push(shape("path", { class: "tours", d: path.join(""), fill: tours.colours[at], opacity: place < 0 || place === at ? 1 : 0.3 }));
   });
@@ -61,13 +75,24 @@ function drawTimeline(tours, rosters, place, roomy) {
   for (const part of parts) svg.append(part);
   byId("timeline-words").textContent =
     (place < 0 ? "A row for each unit, grouped by the location where it serves longest." : `The ${counted(rows.length, "unit")} that serve at ${tours.locations[place]}.`) +
+    (idle.length ? ` The last ${counted(idle.length, "row")} ${idle.length === 1 ? "has" : "have"} no tour in this plan.` : "") +
+    (data.history ? " Pale tours are from the history." : "") +
     (data.now === null ? "" : " Tours that start left of the dashed line have begun.") +
-    (tours.locations.length > 8 && place < 0 ? " With this many locations some colours are alike; choose a location to see it alone." : "");
+    (tours.locations.length > 8 && place < 0 ? " With this many locations some colours are alike; choose a location to see it alone." : "") +
+    " Click a tour to see who else could take it.";
   svg.onmouseleave = () => (tip.hidden = true);
-  svg.onmousemove = (event) => {
+  const under = (event) => {
     const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
     const row = rows[Math.floor((point.y - TOP) / height)], period = Math.floor((point.x - LEFT) / step);
-    const tour = row?.roster.find((each) => tours.start[each] <= period && period <= tours.end[each]);
+    return [row, row?.roster.find((each) => tours.start[each] <= period && period <= tours.end[each])];
+  };
+  svg.onclick = (event) => {
+    const [row, tour] = under(event);
+    if (tour !== undefined) explainTour(row.unit, tour);
+  };
+  svg.onmousemove = (event) => {
+    const [row, tour] = under(event);
+    svg.style.cursor = tour === undefined ? "" : "pointer";
     tip.hidden = tour === undefined;
     if (tip.hidden) return;
     tip.textContent = `${tours.units[row.unit]}: ${tours.locations[tours.location[tour]]}, ${data.periods[tours.start[tour]]} to ${data.periods[tours.end[tour]]}`;

@@ -1,0 +1,110 @@
+"""A search over dates and units together, for any limits on units."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..kernels.redating import Board, Draft, Manner, Rota, redate
+from ..model.tours import Tour
+from .openings import Dated, Openings
+
+ROUND_CELLS = 40_000_000  # cells of demand looked at in one round
+SWEEPS = (4, 400)  # the least and most times that a round visits each unit
+HEATS = (0.05, 0.5)  # in unit-periods of the last priority
+PUSH, NEARLY_WHOLE = 0.05, 0.25  # cells that stay short grow urgent, once under so many are for each unit
+PRIORITY_STEP, MOST_WORTH = 20.0, 1e7  # what a priority is worth beside the next
+TIDYING_SWEEPS, TIDINESS = 6, 0.4  # the latter for a whole roster, so that it never outweighs a unit-period
+NO_HEAT = 1e-9
+
+
+class Redating:
+    """After `restart`, each `run` carries on from the last. `best` is the best rota since then."""
+
+    def __init__(self, openings: Openings, rng: np.random.Generator) -> None:
+        self._openings, self._rng, levels, width = openings, rng, len(openings.needs), openings.width
+        step = min(PRIORITY_STEP, MOST_WORTH ** (1 / levels))
+
+        def turned(tables: object, dtype: type = np.int32) -> np.ndarray:
+            return np.array(np.swapaxes(np.asarray(tables), -1, -2), dtype, order="C")
+
+        self._board = Board(
+            turned([openings.may(kind) for kind in range(len(openings.kinds))], np.bool_),
+            turned(openings.stop),
+            turned(openings.ready),
+            openings.terms_of,
+            openings.kind,
+            openings.counted,
+            turned(openings.needs),
+            step ** np.arange(levels - 1.0, -1, -1),
+            turned(openings.usual),
+            rng.gumbel(size=8192),
+        )
+        blocks = (openings.ready - np.arange(width))[openings.ready < width]
+        self._longest = width // int(blocks.min(initial=width)) + 1
+        units = len(openings.units)
+        self._steps = int(np.clip(ROUND_CELLS // openings.usual.size, SWEEPS[0] * units, SWEEPS[1] * units))
+
+    def restart(self, tours: Iterable[Tour], limit: int) -> None:
+        """Begin from these tours, with at most so many counted units. Those with least to do are let go."""
+        openings, board, units = self._openings, self._board, len(self._openings.units)
+
+        def idle() -> Rota:
+            rows, starts = np.zeros((2, units, self._longest), np.int32)
+            return Rota(rows, starts, np.zeros(units, np.int32), board.needs.sum(axis=(1, 2)))
+
+        now, best = idle(), idle()
+        for tour in sorted(tours, key=lambda each: each.start):
+            unit = openings.number[tour.unit]
+            now.row[unit, now.size[unit]] = openings.row_of[tour.location, tour.type]
+            now.start[unit, now.size[unit]] = tour.start - openings.first
+            now.size[unit] += 1
+        freedom = board.may.mean(axis=(1, 2))[board.kind]
+        merit = np.where(now.size > 0, now.size + 1, freedom) + self._rng.random(units) * (
+            0.1 + (now.size > 0)
+        )
+        working = ~openings.counted
+        working[np.flatnonzero(openings.counted)[np.argsort(-merit[openings.counted])[:limit]]] = True
+        now.size[~working] = 0
+        periods, rows = board.usual.shape
+        cover, started = np.zeros((2, periods, rows), np.int32)
+        self._draft = Draft(
+            now, best, working, cover, started, np.ones((periods, rows)),
+            np.zeros((periods + 1, rows)), np.zeros(periods + 1), np.zeros(periods, np.int64),
+            self._rng.integers(1 << 63, size=1, dtype=np.uint64),
+        )  # fmt: skip
+        redate(board, self._draft, Manner(0, NO_HEAT, NO_HEAT, 0.0, 0.0), best.unmet * 0, True)
+
+    def run(self, goal: Sequence[int]) -> None:
+        """One round, which ends early once the unmet demand is within the goal."""
+        hottest = float(np.exp(self._rng.uniform(*np.log(HEATS))))
+        nearly_whole = not any(goal) and self.unmet[-1] < NEARLY_WHOLE * len(self._openings.units)
+        push = PUSH if nearly_whole else 0.0
+        self._draft.urgency[:] = self._draft.urgency if push else 1
+        manner = Manner(self._steps, hottest, HEATS[0] / 2, 0.0, push)
+        redate(self._board, self._draft, manner, np.array(goal, np.int64), False)
+
+    def tidied(self, dated: Dated) -> Dated:
+        """As good a rota with no needless tour, and on usual dates where one unit can do that."""
+        self.restart(dated.tours, dated.units)
+        self._draft.working[:] = self._draft.now.size > 0
+        steps = TIDYING_SWEEPS * len(self._openings.units)
+        manner = Manner(steps, NO_HEAT, NO_HEAT, TIDINESS / self._longest, 0.0)
+        redate(self._board, self._draft, manner, np.full(len(dated.unmet), -1), False)
+        return min(self.best, dated, key=lambda each: each.rank)
+
+    @property
+    def unmet(self) -> tuple[int, ...]:
+        return tuple(self._draft.best.unmet.tolist())
+
+    @property
+    def best(self) -> Dated:
+        openings, best = self._openings, self._draft.best
+        return openings.dated(
+            openings.tour(unit, row, start)
+            for unit, size in enumerate(best.size.tolist())
+            for row, start in zip(
+                best.row[unit, :size].tolist(), best.start[unit, :size].tolist(), strict=True
+            )
+        )

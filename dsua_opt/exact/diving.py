@@ -1,0 +1,39 @@
+"""From a relaxation to whole numbers, for programs that are too large for branch and bound."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..search.clock import Clock
+from .highs import Program, Solution
+
+SHARE = 0.12  # of the fractional columns, which are rounded up at each step
+TOLERANCE = 1e-5
+
+
+def dive(program: Program, relaxed: Solution, columns: int, clock: Clock) -> Solution:
+    """Round up the largest fractions among the first columns and solve again, until none is left.
+
+    Returns the last solution reached, which is not whole if the time ran out or the dive met a dead end.
+    """
+    program.set(solver="simplex", presolve="off")
+    numbers, (low, high), most = np.arange(columns), program.limits(columns), columns
+    while relaxed.values is not None and most and not clock.expired:
+        whole, fractions = np.divmod(relaxed.values[:columns] + TOLERANCE, 1)
+        if not (count := np.count_nonzero(fractions > 2 * TOLERANCE)):
+            break
+        chosen = np.argsort(-fractions, kind="stable")[: min(most, math.ceil(SHARE * count))]
+        raised = low.copy()
+        raised[chosen] = whole[chosen] + 1
+        program.limit_columns(numbers, raised, high)
+        if (solution := program.solve(clock)).optimal:
+            relaxed, low, most = solution, raised, 2 * len(chosen)
+        elif len(chosen) > 1:
+            most = len(chosen) // 2
+        else:
+            high[chosen] = whole[chosen]
+            program.limit_columns(numbers, low, high)
+            relaxed, most = (solution, 1) if (solution := program.solve(clock)).optimal else (relaxed, 0)
+    return relaxed
