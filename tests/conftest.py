@@ -54,8 +54,8 @@ class Outcome(NamedTuple):
 def dsua(tmp_path, monkeypatch, capsys, examples):
     """Run the command in an empty folder that holds the examples."""
     monkeypatch.chdir(tmp_path)
-    for name in ("toy.csv", "surge.csv", "demand.csv", "fleet.csv", "scenario.toml"):
-        (tmp_path / name).write_bytes((examples / name).read_bytes())
+    for example in (*examples.glob("*.csv"), examples / "scenario.toml"):
+        (tmp_path / example.name).write_bytes(example.read_bytes())
 
     def call(line):
         capsys.readouterr()

@@ -16,6 +16,8 @@ FRONT_COLUMNS = (
 
 def accepts(now, then):
     """Old parameters keep their names, defaults and order, and new ones come after them and are optional."""
+    required = {name for name, _, default in then if default is False}  # which may become optional
+    now = [[name, kind, name not in required and default] for name, kind, default in now]
     added = now[len(then) :] if now[: len(then)] == then else None
     if added is None:  # a new keyword may stand before **keywords
         added = [each for each in now if each not in then]

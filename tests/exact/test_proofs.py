@@ -1,12 +1,12 @@
 import signal
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from dsua_opt import InputError, Policy, Unit, bounds, solve
+from dsua_opt import Plan, Policy, Tour, Unit, bounds, solve
 from dsua_opt.construct.ordering import ROUND_ROBIN
 from dsua_opt.exact import proofs
 from dsua_opt.exact.bounds import quick_bounds
@@ -19,7 +19,7 @@ from tests import reference
 from tests.reference import TOY_FRONT, point
 
 
-@pytest.mark.parametrize("listed", [12, 0])
+@pytest.mark.parametrize("listed", [5000, 0])
 @settings(max_examples=30)
 @given(demands(locations=4, periods=8, most=1), policies(varying=True) | policies())
 def test_bounds_and_proofs_agree_with_enumeration(listed, demand, policy):
@@ -35,7 +35,7 @@ def test_bounds_and_proofs_agree_with_enumeration(listed, demand, policy):
     known = [ROUND_ROBIN.build(problem, units) for units in counts]
     prover = proofs.Prover(problem, known, quick_bounds(problem, counts))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(proofs, "LISTED_LOCATIONS", listed)
+        patch.setattr(proofs, "LISTED_SETS", listed)
         prover.run(Clock())
     assert prover.bounds.units == min(points)[0]
     for units, pairs, dwell in points:
@@ -80,9 +80,9 @@ def test_pricing_finds_the_best_roster_and_merging_only_raises_the_ceiling(deman
         for r in rosters
     )
     every = [frozenset(each) for size in range(1, 6) for each in combinations(range(5), size)]
-    assert price(slots, prices, 1000, False, Clock()).ceiling == pytest.approx(best)
-    assert worth_of_sets(slots, prices, every).max() == pytest.approx(best)
-    assert best - 1e-9 <= price(slots, prices, 2, True, Clock()).ceiling < np.inf
+    assert price(slots, prices, 1000, False, Clock(), frozenset()).ceiling == pytest.approx(best)
+    assert worth_of_sets(slots, prices, every, frozenset()).max() == pytest.approx(best)
+    assert best - 1e-9 <= price(slots, prices, 2, True, Clock(), frozenset()).ceiling < np.inf
 
 
 def test_the_exact_method_proves_the_toy_front(toy):
@@ -108,7 +108,34 @@ def test_the_forcing_tours_all_clash(toy_front):
     assert all(reference.clash(a, b, 1) for a, b in combinations(forcing, 2))
 
 
-def test_the_exact_method_says_where_it_does_not_hold(toy):
-    fleet = [Unit("special", allowed_locations=["A"]), *"abcdefgh"]
-    with pytest.raises(InputError, match="only for interchangeable units"):
-        solve(toy, Policy(2, 1), fleet=fleet, method="exact")
+@settings(max_examples=40)
+@given(st.data())
+def test_the_prover_agrees_with_enumeration_for_pools_of_like_units(data):
+    """Units have limits, dwell rules and known locations, and the prover starts from the worst plans."""
+    places = st.lists(st.sampled_from(["L1", "L2", "L3"]), max_size=2, unique=True)
+    pools = data.draw(st.lists(st.tuples(places, places, st.sampled_from([0, 1, 2])), min_size=2, max_size=2))
+    fleet = [
+        Unit(f"u{at}{n}", allowed_locations=allowed * at, known_locations=known, dwell=dwell)
+        for at, (allowed, known, dwell) in enumerate(pools)
+        for n in range(2)
+    ]
+    starts = data.draw(st.lists(st.tuples(st.sampled_from("123"), st.integers(1, 7)), min_size=4, max_size=6))
+    problem = problem_of(None, Policy(dwell=1), [Tour(f"L{p}", start, start) for p, start in starts], fleet)
+    every = [Plan(problem, each) for each in product(range(4), repeat=len(starts))]
+    assume(every := [plan for plan in every if plan.feasible])
+    worst = {plan.units: plan for plan in sorted(every, key=lambda p: (p.pairs, -(p.average_dwell or 0)))}
+    prover = proofs.Prover(problem, list(worst.values()), quick_bounds(problem, sorted(worst)))
+    prover.run(Clock())
+    for plan in every:
+        top = prover.bounds.highest_dwell(plan.units, plan.pairs)
+        assert plan.pairs >= prover.bounds.fewest_pairs(plan.units)
+        assert top is None or plan.average_dwell <= top + 1e-6
+    fewest = min((plan.units, plan.pairs) for plan in every)
+    assert fewest == min((plan.units, plan.pairs) for plan in [*worst.values(), *prover.plans])
+    assert prover.bounds.fewest_pairs(fewest[0]) == fewest[1]
+
+
+def test_the_exact_method_proves_a_front_for_a_fleet_with_limits(toy):
+    fleet = [Unit("special", allowed_locations=["A"]), *"abcdef"]
+    front = solve(toy, Policy(2, 1), fleet=fleet, method="exact", generations=0)
+    assert {row["status"] for row in front.rows()} == {"proven"}

@@ -61,7 +61,7 @@ def test_marathon_workbook_has_both_tables():
     )
     assert read_demand(io.BytesIO(book)) == read_demand(io.StringIO(RECORDS))
     assert read_fleet(io.BytesIO(book)) == Fleet(
-        [Unit("INF-AC-1", "INF"), Unit("INF-AC-2", "INF"), Unit("1st", "ENG")]
+        [*(Unit(f"INF-AC-{n}", "INF", group="AC") for n in (1, 2)), Unit("1st", "ENG", group="NG")]
     )
 
 

@@ -32,6 +32,13 @@ def test_a_result_reads_back_whole(tmp_path_factory, example):
     assert (back.problem.policy, back.problem.demand) == (front.problem.policy, front.problem.demand)
 
 
+def _holds_all(written, stored):
+    """A result that is opened and saved again loses nothing, though it may have a later version."""
+    if not isinstance(stored, dict):
+        return written == stored
+    return all(name == "format_version" or _holds_all(written[name], part) for name, part in stored.items())
+
+
 def test_results_of_format_1_open(tmp_path):
     toy = load(FIXTURES / "result-1-exact.json")
     assert [reference.point(plan) for plan in toy] == reference.TOY_FRONT
@@ -39,7 +46,7 @@ def test_results_of_format_1_open(tmp_path):
     for name in ("result-1-exact.json", "result-1-replan.json"):
         front = load(FIXTURES / name)
         assert all(map(reference.feasible, front))
-        assert json.loads(result_text(front)) == json.loads((FIXTURES / name).read_text())
+        assert _holds_all(json.loads(result_text(front)), json.loads((FIXTURES / name).read_text()))
         save(front, tmp_path / name)
 
 
@@ -151,10 +158,24 @@ def test_a_cell_of_format_1_is_found_for_a_fleet_with_further_columns(toy, tmp_p
 
 def test_a_result_of_format_2_opens(tmp_path):
     front = load(FIXTURES / "result-2-cost.json")
-    assert json.loads(result_text(front)) == json.loads((FIXTURES / "result-2-cost.json").read_text())
+    assert _holds_all(
+        json.loads(result_text(front)), json.loads((FIXTURES / "result-2-cost.json").read_text())
+    )
     assert front.run.rules == ("cap 6/10",) and front.problem.fleet.units[0].data == {"cost": "1"}
     assert front.problem.fleet.units[0].group == "own"
     assert front.objective_gaps(front["best-cost"])["cost"].gap == 0
+    save(front, tmp_path)
+
+
+def test_a_short_fleet_of_format_2_opens(tmp_path):
+    front = load(FIXTURES / "result-2-fleet.json")
+    assert _holds_all(
+        json.loads(result_text(front)), json.loads((FIXTURES / "result-2-fleet.json").read_text())
+    )
+    problem = front.problem
+    assert problem.demand.levels == (1, 2) and len(problem.history) == 4 and problem.policy.dwells
+    assert (problem.fleet.units[-1].length, problem.fleet.units[-1].dwell) == (4, 3)
+    assert front.bounds.unmet[-1] == front["least-unmet"].unmet > 0
     save(front, tmp_path)
 
 
@@ -164,6 +185,9 @@ def test_a_profile_and_a_scenario_of_format_2_open(dsua):
     shutil.copy(FIXTURES / "scenario-2.toml", "new.toml")
     assert dsua("solve new.toml --generations 0").code == 0
     assert load("dsua-result").run.rules == ("cap 4/10",)
+    shutil.copy(FIXTURES / "scenario-2-fleet.toml", "fleet.toml")
+    assert dsua("solve fleet.toml").code == 0
+    assert load("dsua-result").bounds.unmet == load(FIXTURES / "result-2-fleet.json").bounds.unmet
 
 
 def test_a_cell_of_format_2_is_found(toy, tmp_path, monkeypatch):

@@ -118,14 +118,14 @@ def test_replanning_and_rolling_keep_the_rules(toy, toy_front):
         4,
         3,
     ]  # two units used up at once need two to relieve them
-    with pytest.raises(NoPlanError, match=r"keeps the rule cap 2/12 with its begun tours"):
-        replan(toy_front["ffl"], toy, Policy(2, 1), now=8, rules=cap(2, 12), generations=1)
+    tightened = replan(toy_front["ffl"], toy, Policy(2, 1), now=8, rules=cap(2, 12), generations=1)
+    assert any("In the past" in note and "cap 2/12" in note for note in tightened.notes)
 
 
 def test_a_fleet_too_small_for_a_rule_is_told_what_would_do():
     settings = {"policy": Policy(2, 1), "rules": cap(4, 12), "generations": 1}
     with pytest.raises(
-        NoPlanError, match=r"under the rule cap 4/12 \(proven impossible\): every plan"
+        NoPlanError, match=r"under the rule cap 4/12 \(proven impossible\): .* every plan"
     ) as caught:
         solve([[1] * 12], fleet=["a", "b"], **settings)
     shortfall = caught.value.shortfall
@@ -133,7 +133,7 @@ def test_a_fleet_too_small_for_a_rule_is_told_what_would_do():
     assert {
         each.rule for each in check(shortfall.plan, [[1] * 12], Policy(2, 1), rules=cap(4, 12)).violations
     } == {"cover"}
-    with pytest.raises(NoPlanError, match=r"every plan of .* was tried, and they need 3"):
+    with pytest.raises(NoPlanError, match=r"latest starts need 3.* on any dates: 3 are needed"):
         solve([[1] * 12], max_units=2, **settings)
 
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from dsua_opt import Demand, Policy, check, per_rest, read_plan, save, solve
+from dsua_opt import Demand, Policy, check, explain, per_rest, read_plan, save, solve
 from dsua_opt.studies import sweep
 
 HOSTILE = ["<img src=x onerror=alert(1)>", '=1+1,"x"', "</script><b>%{x}"]
@@ -136,3 +136,42 @@ def test_the_page_speaks_of_the_objectives_chosen(visit, toy, tmp_path):
     page.wait_for_selector(f"#plan[data-plan={front.id_of(best)}]")
     assert page.inner_text("#matching").startswith(f"1 of {len(front)} plans")
     assert page.inner_text("#plan-words").endswith(f"it has {HOSTILE[2]} at the bound.")
+
+
+def test_a_short_fleet_is_shown_and_a_click_on_a_tour_says_who_else_could_take_it(visit, examples, tmp_path):
+    front = solve(
+        examples / "priorities.csv",
+        Policy(6, 1),
+        fleet=examples / "reserve.csv",
+        history=examples / "history.csv",
+        allow_unmet=True,
+        generations=1,
+    )
+    save(front, tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert page.locator(".rests h3").all_inner_texts() == ["Rests: active", "Rests: reserve"]
+    assert "of priority 2" in page.inner_text("#fill-words") and page.is_visible("#short")
+    assert all(page.locator(f"#timeline path.{name}").count() for name in ("away", "rest", "history"))
+
+    front = solve(examples / "demand.csv", Policy(6, 1), fleet=examples / "fleet.csv", generations=1)
+    save(front, tmp_path)
+    page, plan = visit(tmp_path / "report.html"), front.recommended
+    tours, offered = plan.to_tours(), 0
+    for tour in tours:
+        row = page.locator("#timeline text", has_text=tour.unit).bounding_box()
+        box, width = page.locator("#timeline").bounding_box(), int(tours.end.max() - tours.start[0]) + 1
+        across = (150 + 950 * (tour.start - int(tours.start[0]) + 0.5) / width) / 1130
+        page.click(
+            "#timeline", position={"x": box["width"] * across, "y": row["y"] + row["height"] / 2 - box["y"]}
+        )
+        why = explain(front, tours.calendar.label(tour.start), unit=tour.unit)
+        candidates, barred = (
+            [line.split("\t") for line in page.locator(f"#{table} tbody tr").all_inner_texts()]
+            for table in ("candidates", "barred")
+        )
+        assert [cells[:2] for cells in barred] == [[bar.unit, bar.rule] for bar in why.barred]
+        assert [cells[0] for cells in candidates] == [each.unit for each in why.candidates]
+        for cells, each in zip(candidates, why.candidates, strict=True):
+            assert list(map(float, cells[1:])) == pytest.approx(list(each.effects.values()), abs=1e-4)
+        offered += len(candidates)
+    assert offered
