@@ -15,7 +15,7 @@ from ..model.errors import InputError, PluginError
 from ..model.plan import Plan
 from ..model.rules import Test
 from ..model.totals import agree
-from ..planning.inputs import as_demand, as_fleet, check_inputs
+from ..planning.inputs import as_demand, as_fleet, checked_inputs
 from ..pricing.pricing import Pricing
 from ..search.aimed import own_aim
 from ..search.bench import Bench
@@ -142,7 +142,7 @@ def check_rule(
 
     def check(plan: Plan, rng: np.random.Generator) -> None:
         problem, calendar = replace(plan.problem, rules=(loaded,)), plan.problem.tours.calendar
-        check_inputs(problem)
+        checked_inputs(problem)
         for each in _with_neighbours(plan, rng):
             holds = True
             for unit, tours in problem.rosters(each.assignment):

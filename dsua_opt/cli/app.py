@@ -20,6 +20,7 @@ from . import (
     export,
     generate,
     ratio,
+    read,
     replan,
     report,
     rolling,
@@ -40,7 +41,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-_PLANNING = example, solve, export, report, check, replan, explain, compare, bounds, ratio
+_PLANNING = example, read, solve, export, report, check, replan, explain, compare, bounds, ratio
 for module in (*_PLANNING, sweep, tune, rolling, generate):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 

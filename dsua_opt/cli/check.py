@@ -21,7 +21,7 @@ from .options import (
 from .terminal import NO_PLAN, say
 
 if TYPE_CHECKING:
-    from ..model.calendar import Calendar
+    from ..model.own_calendar import AnyCalendar
     from ..planning.audit import Audit
 
 
@@ -57,9 +57,9 @@ def command(
     if (frame := needs or fixed) is None:
         raise InputError("give what the plan must cover, with --demand or --tours.")
     if plan is None:
-        plans = read_plans(file, calendar=frame.calendar, **inputs.common)
+        plans = read_plans(file, calendar=frame.calendar, **inputs.for_plans)
     else:
-        plans = {plan: read_plan(file, plan, calendar=frame.calendar, **inputs.common)}
+        plans = {plan: read_plan(file, plan, calendar=frame.calendar, **inputs.for_plans)}
     failed, own, facts = 0, inputs.rules(rules), inputs.facts(frame.calendar)
     for name, each in plans.items():
         audit = check(
@@ -83,7 +83,7 @@ def command(
         raise Exit(NO_PLAN)
 
 
-def _say_audit(title: str, audit: Audit, calendar: Calendar, *, in_full: bool) -> None:
+def _say_audit(title: str, audit: Audit, calendar: AnyCalendar, *, in_full: bool) -> None:
     from ..model.demand import counted
     from ..report.shortage import range_words
     from ..report.words import bound_words, figure

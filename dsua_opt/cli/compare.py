@@ -56,7 +56,7 @@ def command(
     names = [name.strip() or None for name in (plan or "").split(",")]
     if len(names) > 2:
         raise InputError(f'--plan is "{plan}"; give one name for both, or one for each, such as p3,p7.')
-    comparison = compare_plans(one, other, (names[0], names[-1]), **Inputs(None, reading).common)
+    comparison = compare_plans(one, other, (names[0], names[-1]), **Inputs(None, reading).for_plans)
     _say_plans(comparison)
     if output is not None:
         write_new(output, changes_text(comparison.changes))

@@ -68,7 +68,7 @@ def command(
 def write_new(target: Path, text: str) -> None:
     """Write a text file, unless another is there."""
     from ..files.atomic import write_text
-    from ..files.grid import read_bytes
+    from ..files.sources import read_bytes
 
     if target.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"this is plain text; do not end its name in {target.suffix}.")

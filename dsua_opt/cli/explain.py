@@ -23,7 +23,7 @@ from .options import (
 from .terminal import say, say_table
 
 if TYPE_CHECKING:
-    from ..model.calendar import Calendar
+    from ..model.own_calendar import AnyCalendar
     from ..model.plan import Plan
     from ..planning.explaining import Explanation
     from .inputs import Inputs
@@ -95,7 +95,7 @@ def _audited(file: str, name: str | None, inputs: Inputs, rules: Rules, now: str
         raise InputError(
             "give what the plan must cover, with --demand or --tours; or give a result's folder."
         )
-    plan, facts = one_plan(file, frame.calendar, name, **inputs.common), inputs.facts(frame.calendar)
+    plan, facts = one_plan(file, frame.calendar, name, **inputs.for_plans), inputs.facts(frame.calendar)
     own = inputs.rules(rules)
     audit = check(
         plan, needs, policy, tours=fixed, fleet=units, now=now, rules=own, allow_unmet=True, **facts
@@ -107,7 +107,7 @@ def _audited(file: str, name: str | None, inputs: Inputs, rules: Rules, now: str
     return audit.plan
 
 
-def _say(explanation: Explanation, calendar: Calendar) -> None:
+def _say(explanation: Explanation, calendar: AnyCalendar) -> None:
     from ..model.demand import counted
     from ..report.words import amount
 

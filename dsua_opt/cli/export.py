@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ from typer import Option
 
 from ..model.errors import InputError
 from .options import ResultArgument, Text
-from .terminal import say
+from .terminal import say, say_data
 
 
 def command(
@@ -75,7 +74,7 @@ def command(
     else:
         plans = chosen_plans(front, "all" if plan == "all" else (plan or "recommended").split(","))
     if str(output) == "-":
-        sys.stdout.writelines(plan_lines(plans))
+        say_data(plan_lines(plans))
         return
     export(front, output, plans.values())
     name, first = next(iter(plans.items()))

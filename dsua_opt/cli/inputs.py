@@ -12,11 +12,11 @@ from ..caps import cap
 from ..files.demand_file import read_demand
 from ..files.fleet_file import read_fleet
 from ..files.toml_files import Scenario, read_scenario
-from ..files.tours_file import read_plan, read_tours
-from ..model.calendar import Calendar
+from ..files.tours_file import read_facts, read_tours
 from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.fleet import Fleet
+from ..model.own_calendar import AnyCalendar
 from ..model.policy import DwellRule, LengthRule, Policy
 from ..model.problem import Problem
 from ..model.rules import Rule
@@ -87,16 +87,19 @@ class Inputs:
         columns = {
             name.removesuffix("_column"): given.pop(name) for name in list(given) if name.endswith("_column")
         }
-        self._read: Any = self._scenario.read | given
-        self._read["columns"] = {**self._read.get("columns", {}), **columns}
-        self._fleet_sheet = self._read.pop("fleet_sheet", None)
+        self.main: Any = self._scenario.read | given
+        self.main["columns"] = {**self.main.get("columns", {}), **columns}
+        self._fleet_sheet, plan_sheet = (self.main.pop(name, None) for name in ("fleet_sheet", "plan_sheet"))
         # What may describe a fleet or a plan as well as the main table.
-        self.common: Any = {
-            name: self._read[name] for name in ("date_order", "encoding", "unit_type") if name in self._read
+        shared = ("date_order", "encoding", "unit_type", "period_days", "fiscal_start", "ends")
+        self.common: Any = {name: self.main[name] for name in shared if name in self.main}
+        self.common["columns"] = {
+            name: header for name, header in self.main["columns"].items() if name == "unit"
         }
+        self.for_plans: Any = self.common | {"sheet": plan_sheet}
 
     def demand(self) -> Demand | None:
-        return read_demand(self.files["demand"], **self._read) if "demand" in self.files else None
+        return read_demand(self.files["demand"], **self.main) if "demand" in self.files else None
 
     def needed_demand(self) -> Demand:
         if (demand := self.demand()) is None:
@@ -104,7 +107,7 @@ class Inputs:
         return demand
 
     def tours(self) -> Tours | None:
-        return read_tours(self.files["tours"], **self._read) if "tours" in self.files else None
+        return read_tours(self.files["tours"], **self.main) if "tours" in self.files else None
 
     def fleet(self) -> Fleet | None:
         return (
@@ -113,10 +116,10 @@ class Inputs:
             else None
         )
 
-    def facts(self, calendar: Calendar) -> dict[str, Any]:
+    def facts(self, calendar: AnyCalendar) -> dict[str, Any]:
         """The history and the pins, as keywords."""
         return {
-            name: read_plan(self.files[name], calendar=calendar, **self.common)
+            name: read_facts(self.files[name], name, calendar=calendar, **self.common)
             for name in ("history", "pins")
             if name in self.files
         }

@@ -160,6 +160,7 @@ class Searching:
 class Reading:
     sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of demand or tours.")] = None
     fleet_sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of units.")] = None
+    plan_sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of a plan.")] = None
     layout: Annotated[
         Text, Option(metavar="NAME", help="long, wide, turned, ranges or marathon.  [default: detected]")
     ] = None
@@ -169,9 +170,21 @@ class Reading:
     start_column: Annotated[Text, Option(metavar="HEADER", help="The column of first periods.")] = None
     end_column: Annotated[Text, Option(metavar="HEADER", help="The column of last periods.")] = None
     type_column: Annotated[Text, Option(metavar="HEADER", help="The column of unit types.")] = None
+    unit_column: Annotated[Text, Option(metavar="HEADER", help="The column of units' names.")] = None
     priority_column: Annotated[Text, Option(metavar="HEADER", help="The column of priorities.")] = None
     periods: Annotated[
-        Text, Option(metavar="KIND", help="What periods are: day, week, month, quarter or number.")
+        Text, Option(metavar="KIND", help="What periods are: day, week, fortnight, month, quarter or number.")
+    ] = None
+    fiscal_start: Annotated[
+        Text, Option(metavar="MONTH", help="The fiscal year's first month, such as October.")
+    ] = None
+    ends: Annotated[
+        Text,
+        Option(metavar="included|excluded", help="Whether a month counts, if its 1st is given as an end."),
+    ] = None
+    subtotals: Annotated[
+        Text,
+        Option(metavar="drop|keep", help="What to do with a row that is the sum of the rows next to it."),
     ] = None
     date_order: Annotated[Text, Option(metavar="dmy|mdy", help="How to read 01/02/2031.")] = None
     encoding: Annotated[Text, Option(metavar="NAME", help="The text encoding, such as cp1250.")] = None

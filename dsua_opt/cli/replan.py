@@ -52,7 +52,7 @@ def command(
 
     inputs = Inputs(demand, reading, fleet=fleet, history=history, pins=pins)
     needs, (policy, units) = inputs.needed_demand(), as_terms(*inputs.terms(rules), need_length=True)
-    tours, facts = one_plan(current, needs.calendar, plan, **inputs.common), inputs.facts(needs.calendar)
+    tours, facts = one_plan(current, needs.calendar, plan, **inputs.for_plans), inputs.facts(needs.calendar)
     problem, notes = replan_problem(tours, needs, policy, now, units, inputs.rules(rules), **facts)
     settings = inputs.search(searching) | {"method": "search", "starts": "latest"}
     if searching.objectives is None:

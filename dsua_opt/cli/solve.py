@@ -63,7 +63,7 @@ def command(
     problem, source = inputs.problem(rules), inputs.files.get("start_from")
     if source is None and plan is not None:
         raise InputError("--plan chooses among the plans of --start-from; give that too.")
-    start = None if source is None else as_start(source, problem.tours.calendar, plan, **inputs.common)
+    start = None if source is None else as_start(source, problem.tours.calendar, plan, **inputs.for_plans)
     settings = inputs.search(searching, method=method, starts=starts)
     run_and_save(
         lambda request: solve_problem(problem, request, start, hint=True), settings, out, len(problem.tours)

@@ -24,6 +24,13 @@ def say(*lines: str) -> None:
         print(_safe(line))
 
 
+def say_data(texts: Iterable[str]) -> None:
+    """A file's content, which is UTF-8 whatever the console is."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    sys.stdout.writelines(texts)
+
+
 def complain(message: str) -> None:
     print(f"Error: {_safe(message)}", file=sys.stderr)
 

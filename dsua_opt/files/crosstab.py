@@ -1,27 +1,33 @@
-"""Demand as a cross table: locations by periods (wide), or periods by locations (turned)."""
+"""Where a cross table lies in a grid, and whether its periods run across (wide) or down (turned)."""
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from ..model.calendar import Calendar
-from ..model.limits import MAX_CELLS, within
-from .entries import Entry, is_summary, is_total
-from .grid import Grid, quoted
+from ..model.fiscal import fiscal
+from ..model.month_names import month_named
+from ..model.own_calendar import AnyCalendar
+from .grid import Grid, is_error, quoted
 from .headers import NAMES, key
 from .options import ReadOptions
-from .spellings import spelling
-from .table import TITLE_ROWS, is_remark
+from .periods import Periods, first_rows, read_periods
+from .remarks import is_summary
+from .spellings import is_period, spelling
+from .table import TITLE_ROWS
+from .years import is_part, is_year, with_years
 
-log = logging.getLogger("dsua_opt")
-_NONE = ("", "-", "\u2013", "\u2014")  # how accountants write 0
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+HEADER_ROWS = 4  # such as a banner, years, quarters and months
+SAMPLE = 200
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+FIRST_SERIAL = 20_000
+_SIZES = {"day": 0, "week": 1, "month": 2, "quarter": 3, "year": 4}
 
 
 class Crosstab(NamedTuple):
-    """`labels` is the column of locations or, if `turned`, of periods."""
+    """`labels` is the column of locations or, if `turned`, of periods. `header` is the header's last row."""
 
     grid: Grid
     header: int
@@ -29,102 +35,242 @@ class Crosstab(NamedTuple):
     turned: bool
 
 
-def _cell(row: Sequence[str], at: int) -> str:
-    return row[at] if at < len(row) else ""
-
-
-def _column(header: Sequence[str], name: str, options: ReadOptions) -> int | None:
+def column_named(header: Sequence[str], name: str, options: ReadOptions) -> int | None:
     spellings = [key(options.columns[name])] if name in options.columns else NAMES[name].split()
-    keys = [key(cell) for cell in header]
+    keys = [key(cell) if len(header) < SAMPLE or not is_period(cell) else "" for cell in header]
     return next((keys.index(each) for each in spellings if each in keys), None)
+
+
+def _is_dated(cell: str) -> bool:
+    if each := spelling(cell):
+        return each.calendar is not Calendar.NUMBER or (each.dmy or 0) > FIRST_SERIAL
+    return bool(fiscal(cell) or month_named(cell))
 
 
 def _likeness(cells: Sequence[str]) -> int:
     """How much cells look like a run of periods: 2 if they are dates, 1 if plain numbers, else 0."""
-    labels = [cell for cell in cells if cell and not is_summary(cell) and key(cell) not in _REMARKS]
-    spelled = [each for cell in labels if (each := spelling(cell))]
-    if len(spelled) * 2 <= len(labels) or len(set(spelled)) * 2 <= len(spelled):
-        return 0
-    return (
-        2 if any(each.calendar is not Calendar.NUMBER or (each.dmy or 0) > 20_000 for each in spelled) else 1
+    labels = [cell for cell in cells if cell and not is_summary(cell) and key(cell) not in REMARKS][:SAMPLE]
+    dated, periods = (
+        [*filter(_is_dated, labels)],
+        [cell for cell in labels if is_period(cell) or is_part(cell)],
     )
+    if len(set(dated)) > 1 and len(dated) * 4 > len(labels) and not all(map(is_year, dated)):
+        return 2
+    if len(periods) * 2 <= len(labels) or len(set(periods)) * 2 <= min(len(periods), 7):
+        return 0
+    return 1 if not dated else 2 if len(dated) * 2 > len(labels) else 0
+
+
+def _years_above(grid: Grid, row: int) -> int | None:
+    """The row that gives a year to the parts in this one, from a column after the first of them or at it."""
+    first = next((at for at, cell in enumerate(grid.rows[row]) if is_part(cell)), None)
+    for above in reversed(range(max(0, row - HEADER_ROWS), row)) if first is not None else ():
+        cells = [cell for cell in grid.rows[above][first:] if cell and not is_summary(cell)]
+        if sum(map(is_year, cells)) * 2 > len(cells):
+            return above
+    return None
+
+
+def _spans_years(grid: Grid, row: int) -> bool:
+    """Whether a row has years that each stand over several periods of a later row."""
+    years = [cell for cell in grid.rows[row] if is_year(cell)]
+    for below in range(row + 1, min(row + HEADER_ROWS, len(grid.rows))):
+        parts = [cell for cell in grid.rows[below][1:] if is_part(cell)]
+        if _years_above(grid, below) == row and len(parts) > len(set(years)):
+            return True
+    return False
 
 
 def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
-    """The header is the first row that is about as full as the fullest; rows above it are titles."""
+    """The header begins with the first row that is about as full as the fullest; rows above it are titles."""
     filled = [sum(map(bool, row)) for row in grid.rows[:TITLE_ROWS]]
-    index = next(at for at, count in enumerate(filled) if count >= max(filled) * 0.6 - (not grid.rows[at][0]))
-    header, body = grid.rows[index], grid.rows[index + 1 : index + 200]
-    if not body or len(header) < 2:
+    top = next(at for at, count in enumerate(filled) if count >= max(filled) * 0.6 - (not grid.rows[at][0]))
+    rows = [at for at in range(top, min(top + HEADER_ROWS, len(grid.rows) - 1)) if not _spans_years(grid, at)]
+    if options.layout != "turned":  # the lowest row of dates, or any above that is less full
+        dated = [
+            at
+            for at in (*range(top), *rows)
+            if _likeness(grid.rows[at]) == 2 and sum(map(_is_dated, grid.rows[at][:SAMPLE])) > 1
+        ]
+        rows = [*(at for at in reversed(dated) if not _spans_years(grid, at)), *rows]
+    for index in rows:
+        if found := _with_header(grid, index, options):
+            return found
+        if index >= top and len({*grid.rows[index]} - {""}) >= sum(map(bool, grid.rows[index + 1])):
+            break  # only a banner may stand above the header
+    return None
+
+
+def _with_header(grid: Grid, index: int, options: ReadOptions) -> Crosstab | None:
+    header, body = header_of(grid, index), range(index + 1, min(index + SAMPLE, len(grid.rows)))
+    if len(header) < 2 or not body:
         return None
-    edge = min(next(at for at, cell in enumerate(row) if cell) for row in [header, *body])
-    location, period = _column(header, "location", options), _column(header, "period", options)
-    named = [
-        at
-        for at in (location, *(_column(header, name, options) for name in ("type", "priority")))
-        if at is not None
-    ]
+    edge = min(
+        next(at for at, cell in enumerate(grid.rows[row]) if cell)
+        for row in [index, *(r for r in body if len(grid.rows[r]) > 1)]
+    )
+    location, period = (column_named(header, name, options) for name in ("location", "period"))
+    named = (location, *(column_named(header, name, options) for name in ("type", "priority")))
     others = [
         cell for at, cell in enumerate(header) if at not in named and (at > edge or location is not None)
     ]
     across = _likeness(others) if options.layout != "turned" else 0
-    if across == 2 and location is None and _likeness([_cell(header, edge)]) == 2:
+    if across == 2 and location is None and _is_dated(grid.cell(index, edge)):
         raise grid.error(index, "every column is a period; add a first column that names the locations.")
-    down = (
-        _likeness([_cell(row, edge if period is None else period) for row in body])
-        if options.layout != "wide"
-        else 0
+    places = (
+        [period] if period is not None else [edge, edge + 1] if is_year(grid.cell(body[0], edge)) else [edge]
     )
+    down, column = max((_likeness([grid.cell(row, at) for row in body]), -at) for at in places)
+    down = down if options.layout != "wide" else 0
     if across == down and location is None and period is None and across:
         raise grid.error(index, "periods could run across or down; give --layout wide or --layout turned.")
     if across and (across > down or (across == down and location is not None)):
-        return Crosstab(grid, index, edge if location is None else location, False)
+        return Crosstab(
+            grid, index, _first_labels(grid, index, edge) if location is None else location, False
+        )
     if down and location is None:
-        return Crosstab(grid, index, edge if period is None else period, True)
+        below = grid.rows[body[0]]
+        is_header = (
+            len(body) > 1
+            and not any(is_period(cell) or is_part(cell) for cell in below[: 1 - column])
+            and not is_summary(below[0])
+            and sum(map(bool, below)) > 1
+        )
+        return Crosstab(grid, index + is_header, -column, True)
+    if location is not None and len(others) > 1 and all(map(_may_be_a_period, others[:3])):
+        raise grid.error(
+            index,
+            f"period {quoted(others[0])} is not recognised; write it like 7, 2031-07, Jul 2031 or FY31 Q1.",
+        )
     return None
 
 
-def crosstab_entries(table: Crosstab, options: ReadOptions) -> list[Entry]:
-    grid, header = table.grid, table.grid.rows[table.header]
-    typed = None if table.turned else _column(header, "type", options)
-    ranked, first = _column(header, "priority", options), table.labels + 1
-    columns = [at for at, name in enumerate(header) if name and at not in (table.labels, typed, ranked)]
-    columns = [at for at in columns if key(header[at]) not in _REMARKS]
-    if table.turned:  # a year or the like may stand beside the periods
-        labels = [at for at in columns if at < first or key(header[at]) in NAMES["period"].split()]
-    else:  # and a region before the locations
-        labels = [at for at in columns if is_summary(header[at]) or (at < first and not spelling(header[at]))]
-    if labels:
-        level = logging.WARNING if table.turned else logging.INFO
-        log.log(
-            level, "%s: these columns are not read: %s.", grid.name, ", ".join(header[at] for at in labels)
-        )
-    columns = [at for at in columns if at not in labels]
-    within(
-        len(columns) * (len(grid.rows) - table.header - 1),
-        MAX_CELLS,
-        f"cells of demand in {grid.name}",
-        "split the problem",
+def _may_be_a_period(header: str) -> bool:
+    return any(letter.isdigit() for letter in header) and not is_period(header)
+
+
+def header_of(grid: Grid, index: int) -> list[str]:
+    """A header's last row. Where it is empty above data, the row before has the column's name."""
+    header, above = (
+        list(grid.rows[index]),
+        grid.rows[index - 1] if index and not grid.follows_a_gap(index) else [],
     )
-    entries, empty = [], 0
-    unnamed = [at for at in range(first, max(map(len, grid.rows[table.header :]))) if not _cell(header, at)]
-    for index in range(table.header + 1, len(grid.rows)):
-        row = grid.rows[index]
-        label = _cell(row, table.labels)
-        if row == header or is_remark(row):
-            continue
-        if stray := next((row[at] for at in unnamed if _cell(row, at)), None):
-            raise grid.error(
-                index, f"{quoted(stray)} is in a column with no header; name the column or delete it."
+    if sum(map(bool, above)) > 1:
+        header += [""] * (len(above) - len(header))
+        for at, cell in enumerate(above):
+            header[at] = header[at] or ("" if key(cell) in (*NAMES["year"].split(), "columnlabels") else cell)
+    return header
+
+
+def _first_labels(grid: Grid, header: int, edge: int) -> int:
+    """Of columns of text with no telling header, the first that tells the rows apart."""
+    rows = [
+        row
+        for row in grid.rows[header + 1 :]
+        if len(row) > edge + 1 and not any(map(is_summary, row[: edge + 2]))
+    ]
+    for at in range(edge, len(grid.rows[header])):
+        if is_period(name := grid.cell(header, at)) or (at > edge and is_part(name)):
+            break
+        cells = [row[at] for row in rows if at < len(row)]
+        if (
+            all(cells)
+            and len(set(cells)) == len(cells)
+            and not (
+                key(name) in ("", "no", "id")
+                and cells[:1] in (["0"], ["1"])
+                and not is_period(grid.cell(header, at + 1))
             )
-        for at in columns:
-            location, period = (header[at], label) if table.turned else (label, header[at])
-            demand, kind = _cell(row, at), "" if typed is None else _cell(row, typed)
-            empty += not demand and not is_total(location)
-            priority = "" if ranked is None else _cell(row, ranked)
-            entries.append(
-                Entry(index, location, kind, period, period, "0" if demand in _NONE else demand, priority)
-            )
-    if empty:
-        log.warning("%s has empty cells (%s); they count as 0.", grid.name, f"{empty:,}")
-    return entries
+        ):
+            return at
+    return edge
+
+
+def _size(label: str) -> int | None:
+    """How long a period is, in rank."""
+    if is_year(label):
+        return _SIZES["year"]
+    found, spelled = fiscal(label), spelling(label)
+    return _SIZES.get(found.kind if found else spelled.calendar.value if spelled else "")
+
+
+def without_summaries(labels: dict[int, str]) -> dict[int, str]:
+    """Those that are periods of the usual length, and not quarters or years that sum them up."""
+    sizes = {at: _size(label) for at, label in labels.items()}
+    (usual, _), *_ = Counter(sizes.values()).most_common(1)
+    longest = _SIZES["year"] if usual is None else max(usual, _SIZES["month"])
+    is_quarter = {
+        at
+        for at, label in labels.items()
+        if usual == _SIZES["month"] and key(label)[:1] == "q" and is_part(label)
+    }
+    return {at: label for at, label in labels.items() if (sizes[at] or 0) <= longest and at not in is_quarter}
+
+
+def periods_across(
+    grid: Grid,
+    index: int,
+    taken: Container[int | None],
+    options: ReadOptions,
+    calendar: AnyCalendar | None = None,
+) -> tuple[Periods, dict[int, int]]:
+    """The periods of a header, and that of each of their columns. The other columns are set aside."""
+    header, above = header_of(grid, index), _years_above(grid, index)
+    years, year = {}, ""
+    for at, cell in enumerate(header):
+        year = (
+            cell_above if is_year(cell_above := grid.cell(above, at) if above is not None else "") else year
+        )
+        if at not in taken and (is_period(cell) or is_part(cell)):
+            years[at] = year
+        elif is_error(cell):
+            grid.value(index, at)
+    named = any(month_named(header[at]) for at in years)
+    quarters = [at for at in years if named and key(header[at])[:1] == "q"]
+    cells = {(years[at], header[at]): index for at in years if at not in quarters}
+    whole = with_years(
+        grid,
+        cells,
+        ("FY" if above is not None and "fy" in map(key, grid.rows[above][:3]) else "", ""),
+        options,
+    )
+    labels = without_summaries({at: whole[years[at], header[at]] for at in years if at not in quarters})
+    for at, name in enumerate(header):
+        if name and at not in labels and at not in taken:
+            _set_aside(grid, index, at, name, labels)
+    corner = " ".join(header[: min(labels)])
+    periods = read_periods(
+        grid,
+        first_rows((index, label) for label in labels.values()),
+        options,
+        series=True,
+        calendar=calendar,
+        header=corner,
+    )
+    return periods, {at: periods.number[label] for at, label in labels.items()}
+
+
+def _set_aside(grid: Grid, index: int, at: int, name: str, periods: dict[int, str]) -> None:
+    """A column of figures whose header may be a mistyped period is refused."""
+    if is_summary(name) or is_period(name) or is_part(name):
+        grid.set_aside_column(at, name, "a total or a summary")
+        return
+    figures = any(
+        grid.cell(row, at).isdecimal() for row in range(index + 1, min(index + SAMPLE, len(grid.rows)))
+    )
+    words = name.replace("-", " ").split()
+    if figures and at >= min(periods) - 1 and _may_be_a_period(name) and not any(map(is_summary, words)):
+        raise grid.error(
+            index,
+            f"period {quoted(name)} in cell {grid.address(index, at)} is not recognised; mend it, "
+            "or delete the column.",
+        )
+    grid.set_aside_column(at, name, "no period", warn=figures and at > min(periods))
+
+
+def header_rows(grid: Grid, index: int) -> range:
+    """With any row of years or of upper names."""
+    above = _years_above(grid, index)
+    return range(
+        above if above is not None else index - (header_of(grid, index) != grid.rows[index]), index + 1
+    )

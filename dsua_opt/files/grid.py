@@ -1,184 +1,171 @@
-"""Any source of a table, as rows of trimmed text."""
+"""A table of any source, as rows of trimmed text."""
 
 from __future__ import annotations
 
-import os
-import sys
+import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import lru_cache
-from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypeVar
+from functools import cached_property, lru_cache
+from typing import Any
 
 from ..model.errors import InputError
-from ..model.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS, within
-from .headers import EVERY_NAME, key
-from .options import ReadOptions
-from .text import decode, rows_of, separator_of, unprotect
-from .workbooks import is_workbook, sheets_of
+from ..model.limits import MAX_TABLE_CELLS, within
+from .account import Account
+from .sheet import NO_RESULT, TOO_FAR, Sheet
+from .text import unprotect
+from .xlsx import column_name
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Source: TypeAlias = "str | os.PathLike[str] | IO[Any] | pd.DataFrame"
-Found = TypeVar("Found")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
+
+
+_ERROR = re.compile(
+    r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|WERT!|BEZUG!|NV|VALEUR!|NOM\?)|Err:[0-9]{3}"
+)
+LONGEST_ID = 1e18
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that hold anything, without trailing empty cells. `numbers` are theirs in the file."""
+    """The rows that hold anything, without trailing empty cells. `numbers` are theirs in the file.
+
+    A merged cell's text is in each of its cells, except in `banners`: rows that are one cell merged across.
+    `indents` has, for rows whose text is indented, by how much.
+    """
 
     name: str
     rows: list[list[str]]
     numbers: list[int]
     sheet: str = ""
     separator: str = ""
+    columns: Sequence[int] = ()
+    indents: dict[int, int] = field(default_factory=dict)
+    banners: set[int] = field(default_factory=set)
+    continued: set[tuple[int, int]] = field(default_factory=set)  # cells that are merged with the one above
+
+    @cached_property
+    def account(self) -> Account:
+        return Account(self.name)
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.name}, row {self.numbers[row]}: {message}")
 
+    def cell(self, row: int, column: int | None) -> str:
+        return self.rows[row][column] if column is not None and column < len(self.rows[row]) else ""
+
+    def letter(self, column: int) -> str:
+        return column_name(self.columns[column] if column < len(self.columns) else column)
+
+    def address(self, row: int, column: int) -> str:
+        return f"{self.letter(column)}{self.numbers[row]}"
+
+    def value(self, row: int, column: int | None) -> str:
+        """A cell that is to be read, and so must hold no error."""
+        text = self.cell(row, column)
+        if column is not None and is_error(text):
+            what = "a formula with no stored result; open the file in a spreadsheet, and save it again"
+            what = what if text == NO_RESULT else f"the error value {text}; mend it, or clear it"
+            raise self.error(row, f"cell {self.address(row, column)} holds {what}.")
+        return text
+
+    def follows_a_gap(self, row: int) -> bool:
+        return row > 0 and self.numbers[row] > self.numbers[row - 1] + 1
+
+    def set_aside_row(self, row: int, reason: str, *, warn: bool = False) -> None:
+        text = next(cell for cell in self.rows[row] if cell)
+        self.account.set_aside(reason, f"row {self.numbers[row]}, {quoted(text)}", warn=warn)
+
+    def set_aside_column(self, column: int, header: str, reason: str, *, warn: bool = False) -> None:
+        self.account.set_aside(
+            reason, f"column {quoted(header) if header else self.letter(column)}", warn=warn
+        )
+
+
+def is_error(text: str) -> bool:
+    return text[:1] in "#E\ue000" and (text == NO_RESULT or bool(_ERROR.fullmatch(text)))
+
 
 def quoted(text: str) -> str:
     """A user's text for a message: short, and on one line."""
+    text = "a formula" if text == NO_RESULT else text
     return (
         '"' + "".join(c if c.isprintable() else " " for c in text[:60]) + ('..."' if len(text) > 60 else '"')
     )
 
 
-def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
-    """A file's content, if it is within the limit."""
-    try:
-        within(Path(path).stat().st_size, limit, f"bytes in {path}", "split the file")
-        with Path(path).open("rb") as file:
-            return _within_limit(file, str(path), limit)
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}.") from error
-
-
-def _within_limit(file: IO[Any], name: str, limit: int) -> bytes:
-    data = bytearray()
-    while chunk := file.read(1 << 20):
-        data += chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
-        within(len(data), limit, f"bytes in {name}", "split the file")
-    return bytes(data)
-
-
-def find_table(
-    source: Source,
-    options: ReadOptions,
-    find: Callable[[Grid], Found | None],
-    sheets: Sequence[str],
-    mend: str,
-) -> Found:
-    """What `find` makes of the one sheet that has such a table, or of the one named as in `sheets`."""
-    found, firsts = [], []
-    for grid in grids_of(source, options):
-        if grid.rows:
-            firsts.append(grid)
-            if (table := find(grid)) is not None:
-                found.append((grid, table))
-    if not firsts:
-        raise InputError(f"{_name_of(source)} is empty.")
-    if not found:
-        header = max(firsts[0].rows[:5], key=len)
-        raise InputError(
-            f"{firsts[0].name}: the columns {', '.join(map(quoted, header[:8]))} are not recognised; {mend}."
-        )
-    found = [each for each in found if key(each[0].sheet) in sheets] or found
-    if len(found) > 1:
-        names = ", ".join(grid.sheet for grid, _ in found)
-        raise InputError(
-            f"{_name_of(source)} has such a table on several sheets ({names}); choose one with --sheet."
-        )
-    return found[0][1]
-
-
-def _name_of(source: Source) -> str:
-    if isinstance(source, str | os.PathLike):
-        return "standard input" if str(source) == "-" else os.fspath(source)
-    return "the data frame" if hasattr(source, "columns") else "the input"
-
-
-def grids_of(source: Any, options: ReadOptions) -> Iterator[Grid]:
-    name = _name_of(source)
-    if hasattr(source, "columns"):
-        yield _grid(name, _frame_rows(source), _cell)
-        return
-    if name == "standard input" or hasattr(source, "read"):
-        data = _within_limit(source if hasattr(source, "read") else sys.stdin.buffer, name, MAX_FILE_BYTES)
-    elif isinstance(source, str | os.PathLike):
-        data = read_bytes(source)
-    else:
-        raise InputError(
-            f"a {type(source).__name__} is not a table; give a path, an open file or a data frame."
-        )
-    if is_workbook(data):
-        for sheet, rows in sheets_of(data, name, options.sheet):
-            yield _grid(f"{name}, sheet {sheet}", rows, _cell, sheet=sheet)
-    else:
-        text = decode(data, name, options.encoding)
-        separator = separator_of(text)
-        within(
-            text.count(separator) + text.count("\n"), MAX_TABLE_CELLS, f"cells in {name}", "split the file"
-        )
-        yield _grid(
-            name, rows_of(text, separator, name), lambda cell: unprotect(_trimmed(cell)), separator=separator
-        )
-
-
-def _grid(name: str, rows: Iterable[Sequence[Any]], clean: Callable[[Any], str], **about: str) -> Grid:
-    grid, clean = Grid(name, [], [], **about), lru_cache(1 << 16)(clean) if about.get("separator") else clean
-    for number, row in enumerate(rows, start=1):
-        cells = list(map(clean, row))
+def grid_of(name: str, sheet: Sheet, separator: str = "") -> Grid:
+    grid = Grid(name, [], [], sheet.title, separator, sheet.columns)
+    clean: Callable[[Any], str] = (lambda cell: unprotect(_trimmed(cell))) if separator else text_of
+    remembered = lru_cache(1 << 16, typed=not separator)(clean)
+    for number, row in sheet.rows:
+        cells = list(map(remembered if separator or sheet.title else clean, row))
         while cells and not cells[-1]:
             cells.pop()
         if cells:
+            raw = next(cell for cell, text in zip(row, cells, strict=False) if text)
+            if isinstance(raw, str) and raw[0].isspace():
+                grid.indents[len(grid.rows)] = len(raw) - len(raw.lstrip())
             grid.rows.append(cells)
             grid.numbers.append(number)
+    if sheet.title:
+        _as_it_is_shown(grid, sheet)
     return grid
+
+
+def _as_it_is_shown(grid: Grid, sheet: Sheet) -> None:
+    index, size = {number: at for at, number in enumerate(grid.numbers)}, 0
+    for number, column in sheet.months:
+        if number in index and re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", grid.cell(index[number], column)):
+            grid.rows[index[number]][column] = grid.cell(index[number], column)[:7]
+    grid.indents.update(
+        {
+            index[n]: indent
+            for (n, at), indent in sheet.indents.items()
+            if n in index and grid.cell(index[n], at)
+        }
+    )
+    lone = {
+        at
+        for at in (index.get(top) for (top, _), _ in sheet.merged)
+        if at is not None and sum(map(bool, grid.rows[at])) == 1
+    }
+    for (top, left), (bottom, right) in sheet.merged:
+        if top not in index or not (text := grid.cell(index[top], left)):
+            continue
+        if right > left and index[top] in lone:
+            grid.banners.add(index[top])
+            continue
+        for at in range(bisect_left(grid.numbers, top), bisect_right(grid.numbers, bottom)):
+            within(size := size + right + 1, MAX_TABLE_CELLS, f"merged cells in {grid.name}", TOO_FAR)
+            row = grid.rows[at]
+            row += [""] * (right + 1 - len(row))
+            row[left : right + 1] = [text] * (right + 1 - left)
+            grid.continued.update([(at, left)] if at > index[top] else [])
+    width = max(map(len, grid.rows), default=0)
+    columns = (
+        at for at in range(width) if (sheet.columns[at] if sheet.columns else at) in sheet.hidden_columns
+    )
+    hidden = [f"row {number}" for number in sorted(sheet.hidden_rows & index.keys())]
+    hidden += [
+        f"column {grid.letter(at)}" for at in columns if any(grid.cell(row, at) for row in index.values())
+    ]
+    for each in hidden:
+        grid.account.note("hidden, and read like the rest (delete what should not count)", each, warn=True)
 
 
 def _trimmed(text: str) -> str:
     return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
 
 
-def _cell(value: object) -> str:
+def text_of(value: object) -> str:
     if isinstance(value, datetime | date):
         return value.isoformat()[:10]
     if isinstance(value, float):
+        if value.is_integer() and abs(value) < LONGEST_ID:
+            return str(int(value))
         return f"{value:.12g}"  # a formula's result can miss a whole number by a hair
     if isinstance(value, list | tuple | set | frozenset):
-        return "|".join(sorted(map(_cell, value)))
+        return "|".join(sorted(map(text_of, value)))
     return "" if value is None else _trimmed(str(value))
-
-
-def _frame_rows(frame: Any) -> Iterator[Sequence[Any]]:
-    """A frame's rows. Its index is a column too, unless that only numbers the rows of a labelled table."""
-    import pandas as pd
-
-    within(frame.shape[0] * frame.shape[1], MAX_TABLE_CELLS, "cells in the data frame", "split it")
-    if not isinstance(frame, pd.DataFrame):
-        frame = pd.DataFrame({name: list(frame[name]) for name in frame.columns})
-    numbered = frame.index.names == [None] and pd.api.types.is_integer_dtype(frame.index)
-    labelled = frame.shape[1] and (
-        any(key(str(name)) in EVERY_NAME for name in frame.columns)
-        or not pd.api.types.is_numeric_dtype(frame.iloc[:, 0])
-    )
-    index = pd.DataFrame() if numbered and labelled else frame.index.to_frame(index=False)
-    yield [*(frame.index.names if index.shape[1] else ()), *map(_label, frame.columns)]
-    for row in (
-        pd.concat([each.reset_index(drop=True) for each in (index, frame)], axis=1).astype(object).to_numpy()
-    ):
-        yield [None if pd.api.types.is_scalar(cell) and pd.isna(cell) else _label(cell) for cell in row]
-
-
-def _label(value: object) -> object:
-    """A weekly pandas period spells itself as a range of days."""
-    if str(getattr(value, "freqstr", "")).startswith("W") and hasattr(value, "end_time"):
-        return value.end_time.strftime("%G-W%V")
-    return value

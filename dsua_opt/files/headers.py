@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # For each column, its names from the most to the least telling.
 NAMES = {
     "location": "location locations locationname site sites sitename place province region country theater"
     " theatre mission base station area state loc",
-    "period": "period periods month months yearmonth week weeks quarter date time day year",
+    "period": "period periods month months yearmonth week weeks weekstarting weekbeginning weekcommencing "
+    "weekending"
+    " fortnight fortnightstarting fortnightending quarter qtr date time day mois monat mes mese maand year",
+    "year": "year fy fiscalyear financialyear yr annee jahr ano anno jaar",
     "demand": "demand unitsneeded unitsrequired requirement requirements required needed need units"
-    " quantity qty count value",
+    " quantity qty count value noofunits numberofunits",
     "start": "start startperiod startmonth startweek startdate from first begin",
     "end": "end endperiod endmonth endweek enddate to until last finish",
     "type": "type unittype src",
@@ -28,13 +32,14 @@ NAMES = {
     "away_from": "awayfrom awaystart",
     "away_to": "awayto awayend awayuntil",
     "group": "group",
-    "count": "count quantity qty",
+    "count": "count quantity qty noofunits numberofunits",
     **{name: name for name in ("enabled", "startday", "duration", "priority", "vignette", "demandgroup")},
     **{name: name for name in ("src", "quantity", "component", "cycletime", "policy", "tags")},
 }
 EVERY_NAME = frozenset(" ".join(NAMES.values()).split())
 
 
+@lru_cache(1 << 16)
 def key(header: str) -> str:
     """A header reduced to its letters and digits, less any remark in brackets."""
     text = re.sub(r"(?<=\w)\s?[(\[][^()\[\]]{0,40}[)\]]$", "", header[:200])

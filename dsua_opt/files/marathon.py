@@ -13,11 +13,12 @@ from ..model.arrays import Ints
 from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.limits import MAX_CELLS, MAX_PERIODS, within
+from .cells import Names, count_of
 from .entries import chosen_type, priorities_of
 from .grid import Grid
 from .headers import key
 from .options import ReadOptions
-from .table import Names, Table, count_of, table_with
+from .table import Table, table_with
 
 log = logging.getLogger("dsua_opt")
 UNSTATED = "Unstated"

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from ..model.errors import InputError
 from ..model.policy import MAX_DWELL, DwellRule, LengthRule
+from .cells import count_of
 from .grid import Grid, quoted
 from .headers import key
-from .table import TITLE_ROWS, count_of
+from .table import TITLE_ROWS
 
 NO_LIMIT = 999_999  # MARATHON writes this, or more nines
 _LARGEST = 10**12

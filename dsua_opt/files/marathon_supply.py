@@ -13,12 +13,13 @@ from ..model.errors import InputError
 from ..model.fleet import Unit
 from ..model.limits import MAX_UNITS, within
 from ..model.policy import Policy
+from .cells import count_of
 from .grid import Grid
 from .headers import key
 from .marathon import enabled_rows, is_enabled
 from .marathon_policies import NO_LIMIT, Policies, Stage, records_of
 from .options import ReadOptions
-from .table import Table, count_of, table_with
+from .table import Table, table_with
 
 log = logging.getLogger("dsua_opt")
 

@@ -8,9 +8,10 @@ from typing import Any, TypedDict
 
 from ..model.errors import InputError
 from ..model.limits import MAX_PERIODS, whole
+from ..model.month_names import month_named
 
 LAYOUTS = ("long", "wide", "turned", "ranges", "marathon")
-PERIODS = ("day", "week", "month", "quarter", "number")
+PERIODS = ("day", "week", "fortnight", "month", "quarter", "number")
 COLUMNS = ("location", "period", "demand", "start", "end", "type", "unit", "priority")
 
 
@@ -26,6 +27,9 @@ class ReadKeywords(TypedDict, total=False):
     add_duplicates: bool
     unit_type: str | None
     period_days: int
+    fiscal_start: str | int | None
+    ends: str | None
+    subtotals: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +43,9 @@ class ReadOptions:
     add_duplicates: bool = False
     unit_type: str | None = None
     period_days: int = 30
+    fiscal_start: str | int | None = None  # the fiscal year's first month
+    ends: str | None = None  # whether a month counts, if its 1st is given as an end
+    subtotals: str | None = None  # what to do with a row that is the sum of its neighbours
 
     def __post_init__(self) -> None:
         whole(self.period_days, "period_days", 1, MAX_PERIODS)
@@ -52,11 +59,24 @@ class ReadOptions:
         choices = [("layout", self.layout, LAYOUTS), ("periods", self.periods, PERIODS)]
         for name, value, allowed in (
             *choices,
+            ("ends", self.ends, ("included", "excluded")),
+            ("subtotals", self.subtotals, ("drop", "keep")),
             ("date_order", self.date_order, ("dmy", "mdy")),
             *(("a column", column, COLUMNS) for column in self.columns),
         ):
             if value is not None and value not in allowed:
                 raise InputError(f'{name} is "{value}"; choose from {", ".join(allowed)}.')
+        _ = self.first_month
+
+    @property
+    def first_month(self) -> int | None:
+        """Of the fiscal year, from 0."""
+        if self.fiscal_start is None:
+            return None
+        text = str(self.fiscal_start).strip()
+        if not 1 <= (month := int(text) if text.isdecimal() else month_named(text)) <= 12:
+            raise InputError(f'the fiscal year starts in "{text}"; give a month, such as October or 10.')
+        return month - 1
 
 
 def read_options(keywords: Mapping[str, Any]) -> ReadOptions:

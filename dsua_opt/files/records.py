@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Ints
-from ..model.calendar import Calendar
 from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.fleet import Fleet, Unit
+from ..model.own_calendar import OwnCalendar, as_calendar, calendar_record
 from ..model.policy import DwellRule, LengthRule, Policy, spell_dwell
 from ..model.tours import Tour, Tours
 
@@ -47,15 +47,22 @@ def unpack(text: str, count: int) -> Ints:
 def demand_record(demand: Demand, *, with_priorities: bool = True) -> Record:
     """The keywords of Demand."""
     levels = demand.levels if with_priorities else (1,)
-    record = {
+    record: Record = {
         "locations": demand.locations * len(levels),
         "types": demand.types * len(levels),
         "first": demand.calendar.label(demand.first),
     }
+    if isinstance(demand.calendar, OwnCalendar):
+        record["calendar"] = calendar_record(demand.calendar)
     if levels == (1,):
         return record | {"counts": demand.counts.tolist()}
     priorities = np.repeat(levels, len(demand.locations)).tolist()
     return record | {"counts": np.concatenate(list(demand.layers)).tolist(), "priorities": priorities}
+
+
+def demand_from(record: Record) -> Demand:
+    calendar = as_calendar(record["calendar"]) if "calendar" in record else None
+    return Demand(**{name: part for name, part in record.items() if name != "calendar"}, calendar=calendar)
 
 
 def _terms_record(terms: Policy | Unit) -> Record:
@@ -85,11 +92,11 @@ def policy_from(record: Record) -> Policy:
 
 
 def tours_record(tours: Tours) -> Record:
-    return {"calendar": tours.calendar.value, "locations": tours.locations, "rows": list(tours)}
+    return {"calendar": calendar_record(tours.calendar), "locations": tours.locations, "rows": list(tours)}
 
 
 def tours_from(record: Record) -> Tours:
-    return Tours((Tour(*row) for row in record["rows"]), Calendar(record["calendar"]), record["locations"])
+    return Tours((Tour(*row) for row in record["rows"]), as_calendar(record["calendar"]), record["locations"])
 
 
 def fleet_record(fleet: Fleet, *, with_data: bool = True) -> list[Record]:

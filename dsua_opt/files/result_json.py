@@ -6,20 +6,23 @@ import json
 import os
 import zlib
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..model.bounds import Bounds, FreeStarts
-from ..model.demand import Demand
+from ..model.calendar import Calendar
 from ..model.errors import InputError
+from ..model.fleet import Fleet, Unit
 from ..model.front import Front
 from ..model.limits import MAX_UNPACKED_BYTES
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.rounding import days_in
 from ..model.run import OWN_ORDERING, Baseline, OperatorStats, Run
 from . import records
-from .grid import read_bytes
 from .records import Record
+from .sources import read_bytes
 
 RESULT = "result.json"
 FORMAT, FORMAT_VERSION = "dsua-result", 2
@@ -112,6 +115,10 @@ def _fits_version_1(front: Front) -> bool:
         and not any(None in span for unit in problem.fleet or () for span in unit.away)
         and (demand is None or demand.levels == (1,))
         and not problem.policy.dwells
+        and isinstance(calendar := problem.tours.calendar, Calendar)
+        and not any(
+            days_in(calendar, label) for unit in problem.fleet or () for label in unit.periods_named()
+        )
         and problem.now is None  # since version 1 would judge the past
         and OWN_ORDERING not in front.baselines
     )
@@ -143,13 +150,26 @@ def load(path: str | os.PathLike[str]) -> Front:
         raise InputError(f"{file} is damaged ({error}); run dsua solve again.") from error
 
 
+def _as_in_version_1(unit: Unit, calendar: Calendar) -> Unit:
+    """There, a date stood for the whole period that holds it."""
+
+    def whole(label: str | int | None) -> str | int | None:
+        return calendar.label(calendar.period(label)) if label and days_in(calendar, label) else label
+
+    away = tuple((whole(first), whole(last)) for first, last in unit.away)
+    return replace(unit, available_from=whole(unit.available_from), away=away)
+
+
 def _front(record: Record) -> Front:
     shared, bounds, run = record["problem"], record["bounds"], record["run"]
-    policy, demand = records.policy_from(shared["policy"]), _optional(lambda r: Demand(**r), shared["demand"])
+    policy, demand = records.policy_from(shared["policy"]), _optional(records.demand_from, shared["demand"])
     fleet, current = (
         _optional(records.fleet_from, shared["fleet"]),
         _optional(records.tours_from, shared["current"]),
     )
+    if fleet and record["format_version"] == 1:
+        calendar = Calendar(record["tour_sets"][0]["tours"]["calendar"])
+        fleet = Fleet(_as_in_version_1(unit, calendar) for unit in fleet)
     history = _optional(records.tours_from, shared.get("history"))
     problems = [
         Problem(

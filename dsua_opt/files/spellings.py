@@ -8,26 +8,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..model.calendar import Calendar, parse_period
+from ..model.fiscal import fiscal, full_year
+from ..model.month_names import month_named
 
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
 _TIME = re.compile(
     r"[t ,]\s*[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s*([ap]m)?\s*(z|utc|[+-][0-9]{2}(:?[0-9]{2})?)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)(day|sday|nesday|rsday|urday)?,? ")
-_COUNTED = re.compile(r"(?:(?:period|month|week|quarter|day|year|[pmwtq])[ _]?)?(-?[0-9]{1,9})(?:[.,]0+)?")
+_COUNTED = re.compile(
+    r"(?:(?:period|month|week|fortnight|fn|quarter|day|year|[pmwtq])[ _]?)?(-?[0-9]{1,9})(?:[.,]0+)?"
+)
 _GAP = r"[-/. _]"
 
 
@@ -37,15 +27,6 @@ class Spelling(NamedTuple):
     calendar: Calendar
     dmy: int | None
     mdy: int | None
-
-
-def _year(text: str) -> int:
-    """Two digits mean 1969 to 2068, as in POSIX."""
-    return int(text) if len(text) > 2 else int(text) + (2000 if int(text) < 69 else 1900)
-
-
-def _month(word: str) -> int:
-    return next((at + 1 for at, name in enumerate(_MONTHS) if len(word) > 2 and name.startswith(word)), 0)
 
 
 def _day(year: int, month: int, day: int) -> int | None:
@@ -61,8 +42,9 @@ def spelling(label: str) -> Spelling | None:
     if len(label) > 60:
         return None
     text = _WEEKDAY.sub("", _TIME.sub("", " ".join(label.lower().removeprefix("'").split())))
+    text = re.sub(r"^w/?[cb] (?=[0-9])| de(?= )| [r\u0433]\.$", "", text)
     if found := re.fullmatch(rf"([0-9]{{1,2}}){_GAP} ?([0-9]{{1,2}}){_GAP} ?([0-9]{{4}}|[0-9]{{2}})", text):
-        first, second, year = int(found[1]), int(found[2]), _year(found[3])
+        first, second, year = int(found[1]), int(found[2]), full_year(found[3])
         dmy, mdy = _day(year, second, first), None if "." in text else _day(year, first, second)
         return Spelling(Calendar.DAY, dmy, mdy) if dmy or mdy else None
     canonical = _canonical(text)
@@ -70,9 +52,13 @@ def spelling(label: str) -> Spelling | None:
     return Spelling(period[0], period[1], period[1]) if period else None
 
 
+def is_period(label: str) -> bool:
+    return bool(spelling(label) or fiscal(label))
+
+
 def _canonical(text: str) -> str | None:
     """The spelling of `Calendar.label`, for a period that has only one reading."""
-    year, short, part, word = "([0-9]{4})", "([0-9]{4}|[0-9]{2})", "([0-9]{1,2})", r"([a-z]{3,9})\.?"
+    year, short, part, word = "([0-9]{4})", "([0-9]{4}|[0-9]{2})", "([0-9]{1,2})", r"([^\W\d_]{3,12})\.?"
     nth = f"{part}(?:st|nd|rd|th)?"
     if found := _COUNTED.fullmatch(text):
         return found[1]
@@ -83,13 +69,13 @@ def _canonical(text: str) -> str | None:
     if found := re.fullmatch(f"{year}{_GAP}?(w|q)(?:eek|k)? ?{part}", text):
         return f"{found[1]}-{found[2]}{found[3]}"
     if found := re.fullmatch(f"(w|q)(?:eek|k)? ?{part},?{_GAP}{short}", text):
-        return f"{_year(found[3])}-{found[1]}{found[2]}"
+        return f"{full_year(found[3])}-{found[1]}{found[2]}"
     if found := re.fullmatch(f"{word},?{_GAP}?'?{short}", text):
-        return f"{_year(found[2])}-{_month(found[1])}"
-    if found := re.fullmatch(f"{year}{_GAP}?{word}", text):
-        return f"{found[1]}-{_month(found[2])}"
+        return f"{full_year(found[2])}-{month_named(found[1])}"
+    if found := re.fullmatch(f"{year}\\.?{_GAP}?{word}", text):
+        return f"{found[1]}-{month_named(found[2])}"
     if found := re.fullmatch(rf"{nth}\.?{_GAP}?{word},?{_GAP}?{short}", text):
-        return f"{_year(found[3])}-{_month(found[2])}-{found[1]:0>2}"
+        return f"{full_year(found[3])}-{month_named(found[2])}-{found[1]:0>2}"
     if found := re.fullmatch(f"{word}{_GAP}{nth},?{_GAP}{short}", text):
-        return f"{_year(found[3])}-{_month(found[1])}-{found[2]:0>2}"
+        return f"{full_year(found[3])}-{month_named(found[1])}-{found[2]:0>2}"
     return None

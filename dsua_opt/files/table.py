@@ -1,135 +1,169 @@
-"""A grid with a header: its columns by our names, and its cells as counts and names."""
+"""A grid with a header of one or two rows, and its columns by our names."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from itertools import zip_longest
 
-from ..model.limits import MAX_TOURS
-from .grid import Grid, quoted
+from .body import Body
+from .grid import Grid, is_error, quoted
 from .headers import NAMES, key
-from .options import ReadOptions
+from .options import COLUMNS, ReadOptions
 
 TITLE_ROWS = 50  # rows that may stand above the header
+MOST_HEADERS = 1000
 
 
 @dataclass(frozen=True)
 class Table:
-    """`header` is the header's row in the grid, and `columns` the place of each of our columns in it."""
+    """`header` has the header's rows in the grid, `names` its text by column, and `columns` the place of
+    ours.
+
+    The first of `columns` says what a row is of.
+    """
 
     grid: Grid
-    header: int
+    header: range
+    names: list[str]
     columns: dict[str, int]
 
-    def rows(self) -> Iterator[tuple[int, dict[str, str]]]:
-        """Each row below the header, but for repeats of the header and remarks."""
-        names, columns = self.grid.rows[self.header], self.columns.items()
-        for index in range(self.header + 1, len(self.grid.rows)):
-            row = self.grid.rows[index]
-            if row == names or (len(names) > 1 and is_remark(row)):
-                continue
-            if len(row) > len(names) and self.grid.separator:
-                mend = f'quote any cell that holds "{self.grid.separator}", or name the column'
-                raise self.grid.error(index, f"{quoted(row[-1])} lies past the last header; {mend}.")
-            yield index, {name: row[at] if at < len(row) else "" for name, at in columns}
+    def rows(
+        self, labels: Sequence[str] = (), *, alone: bool = False
+    ) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each row of data. The arguments are those of `Body`."""
+        grid, width = self.grid, len(self.names)
+        unnamed = [at for at, name in enumerate(self.names) if not name]
+        for index, row in Body(
+            grid, self.header, self.columns, next(iter(self.columns)), labels=labels, alone=alone
+        ):
+            cells = grid.rows[index]
+            if (
+                len(cells) > width
+                and (stray := cells[width])
+                and grid.separator
+                and (alone or stray.isdecimal())
+            ):
+                mend = f'quote any cell that holds "{grid.separator}", or name the column'
+                raise grid.error(index, f"{quoted(stray)} lies past the last header; {mend}.")
+            for at in (*unnamed, *range(width, len(cells))):
+                if text := grid.cell(index, at):
+                    grid.account.set_aside(
+                        "having no header", f"cell {grid.address(index, at)}, {quoted(text)}", warn=alone
+                    )
+            yield index, row
 
     def unused(self) -> dict[str, int]:
         """The place of each column that is none of ours, by its header. Of two alike, the first counts."""
-        used, headers = set(self.columns.values()), self.grid.rows[self.header]
-        return {name: headers.index(name) for at, name in enumerate(headers) if name and at not in used}
+        used = set(self.columns.values())
+        return {name: self.names.index(name) for at, name in enumerate(self.names) if name and at not in used}
+
+    def set_aside_unused(self) -> None:
+        for name, at in self.unused().items():
+            self.grid.set_aside_column(at, name, "not needed")
+
+    def name_of(self, column: str) -> str:
+        return self.names[self.columns[column]] if column in self.columns else ""
 
 
-def is_remark(row: Sequence[str]) -> bool:
-    """Whether a row is a footnote or a rule, alone in its first cell."""
-    return len(row) == 1 and bool(re.match(r"# |\*|(sources?|notes?) ?:|[\W_]{3,}$", row[0], re.IGNORECASE))
+def _spellings(name: str, options: ReadOptions) -> list[str]:
+    return [key(options.columns[name])] if name in options.columns else NAMES[name].split()
+
+
+def _places(headers: Sequence[Sequence[str]], wanted: Sequence[str], options: ReadOptions) -> dict[str, int]:
+    """`headers` has the keys by which each column is known. Each of ours takes its most telling."""
+    first, places = dict[str, int](), dict[str, int]()
+    for at, keys in enumerate(headers):
+        for each in keys:
+            first.setdefault(each, at)
+    taken = {key(header) for name, header in options.columns.items() if name in wanted}
+    for name in wanted:
+        free = (
+            each
+            for each in _spellings(name, options)
+            if each in first and (name in options.columns or each not in taken)
+        )
+        if (spelling := next(free, None)) is not None and first[spelling] not in places.values():
+            places[name] = first[spelling]
+    return places
+
+
+def _headers(grid: Grid, rows: range) -> tuple[list[str], list[list[str]]]:
+    """Each column's text and keys. An upper cell reaches right, over lower ones that have none."""
+    if len(rows) == 1:
+        return grid.rows[rows[0]], [[key(cell)] for cell in grid.rows[rows[0]][:MOST_HEADERS]]
+    names, keys, reaching = [], [], ""
+    for upper, lower in zip_longest(*(grid.rows[at][:MOST_HEADERS] for at in rows), fillvalue=""):
+        lower = "" if lower == upper else lower
+        upper = upper or (reaching if lower else "")
+        reaching = upper if lower else ""
+        names.append(f"{upper} {lower}".strip())
+        keys.append([key(upper) + key(lower), key(lower)] if key(lower) else [key(upper)])
+    return names, keys
+
+
+def _candidates(grid: Grid, index: int) -> Iterator[range]:
+    yield range(index, index + 1)
+    if index and not grid.follows_a_gap(index):
+        yield range(index - 1, index + 1)
+    below = grid.rows[index + 1] if index + 1 < len(grid.rows) else []
+    if (
+        below
+        and not grid.follows_a_gap(index + 1)
+        and not any(letter.isdigit() for cell in below[:MOST_HEADERS] for letter in cell)
+    ):
+        yield range(index, index + 2)
 
 
 def table_with(
     grid: Grid, options: ReadOptions, needed: Sequence[str], optional: Sequence[str] = ()
 ) -> Table | None:
-    """The table under the first row that has every needed column."""
-    wanted = {
-        name: [key(options.columns[name])] if name in options.columns else NAMES[name].split()
-        for name in (*needed, *optional)
-    }
-    taken = {key(header) for name, header in options.columns.items() if name in wanted}
-    for index, row in enumerate(grid.rows[:TITLE_ROWS]):
-        keys, columns = [key(cell) for cell in row[:1000]], dict[str, int]()
-        for name, spellings in wanted.items():
-            free = (
-                each for each in spellings if each in keys and (name in options.columns or each not in taken)
-            )
-            if (spelling := next(free, None)) is not None and keys.index(spelling) not in columns.values():
-                columns[name] = keys.index(spelling)
-        if all(name in columns for name in needed):
-            for name in wanted:
-                if name in options.columns and name not in columns:
-                    raise grid.error(
-                        index, f"there is no column {quoted(options.columns[name])} to read as {name}."
-                    )
-                if name in columns and keys.count(keys[columns[name]]) > 1:
-                    raise grid.error(
-                        index, f"two columns are called {quoted(row[columns[name]])}; rename one."
-                    )
-            return Table(grid, index, columns)
+    """The table under the first header that has every needed column. It has two rows if that finds more."""
+    wanted = (*needed, *optional)
+    for index in range(min(TITLE_ROWS, len(grid.rows))):
+        tables = []
+        for rows in _candidates(grid, index):
+            names, keys = _headers(grid, rows)
+            if set(needed) <= (places := _places(keys, wanted, options)).keys():
+                tables.append(Table(grid, rows, names, places))
+        if tables and tables[0].header[-1] > index and _is_whole(grid, index + 1, needed, options):
+            continue  # the upper row may be only a title
+        if tables:
+            return _checked(max(tables, key=lambda table: len(table.columns)), wanted, options)
     return None
 
 
-def count_of(grid: Grid, row: int, text: str, what: str = "demand", most: int = MAX_TOURS) -> int:
-    """A whole number, 0 or more, with either decimal mark."""
-    if len(text) < 6 and text.isascii() and text.isdigit() and int(text) <= most:
-        return int(text)
-
-    def refuse(reason: str) -> Exception:
-        return grid.error(row, f"{what} is {quoted(text) if text else 'empty'}; {reason}.")
-
-    plain = re.sub(r"(?<=[0-9])[ '\u2019](?=[0-9]{3}\b)", "", text.replace("\u2212", "-").removeprefix("'"))
-    if re.fullmatch(r"[1-9][0-9]{0,2}([.,])[0-9]{3}", plain):
-        if grid.separator != ",":
-            raise refuse("that mark could be for thousands or for decimals, so write the number without it")
-        plain = plain.replace(",", "")
-    elif grouped := re.fullmatch(r"([1-9][0-9]{0,2}(?:([.,])[0-9]{3})+)((?!\2)[.,][0-9]+)?", plain):
-        plain = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
-    if not re.fullmatch(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?", plain):
-        raise refuse("write a whole number" + (", or 0 for none" if what == "demand" else ""))
-    number = Decimal(plain.replace(",", "."))
-    if number < 0:
-        raise refuse(f"{what} cannot be negative")
-    if number > most:
-        raise refuse(f"the limit is {most:,}")
-    if number != int(number):
-        raise refuse("units are whole numbers" if what == "demand" else "it must be a whole number")
-    return int(number)
+def _is_whole(grid: Grid, index: int, needed: Sequence[str], options: ReadOptions) -> bool:
+    return len(_places(_headers(grid, range(index, index + 1))[1], needed, options)) == len(needed)
 
 
-def folded(name: str) -> str:
-    """What two names share if they differ only in letter case, spacing or a closing full stop."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;:")
+def _checked(table: Table, wanted: Sequence[str], options: ReadOptions) -> Table:
+    grid, row, keys = table.grid, table.header[-1], [key(name) for name in table.names[:MOST_HEADERS]]
+    for at, name in enumerate(table.names):
+        if is_error(name):
+            grid.value(row, at)
+    for name in wanted:
+        if name in options.columns and name not in table.columns:
+            raise grid.error(row, f"there is no column {quoted(options.columns[name])} to read as {name}.")
+        if name in table.columns and keys.count(keys[table.columns[name]]) > 1:
+            raise grid.error(row, f"two columns are called {quoted(table.name_of(name))}; rename one.")
+    return table
 
 
-class Names:
-    """Refuses an empty name, and one that differs from an earlier one only in letter case or spacing."""
-
-    def __init__(self, grid: Grid, what: str) -> None:
-        self._grid, self._what = grid, what
-        self._seen: set[str] = set()
-        self._first: dict[str, tuple[str, int]] = {}
-
-    def check(self, row: int, name: str) -> str:
-        if name not in self._seen:
-            if not name:
-                raise self._grid.error(row, f"the {self._what} is empty; fill it in on every row.")
-            other, other_row = self._first.setdefault(folded(name), (name, row))
-            if other != name:
-                raise self._grid.error(
-                    row,
-                    f"{self._what} {quoted(name)} differs from {quoted(other)} in row "
-                    f"{self._grid.numbers[other_row]} only in case, spacing or punctuation; spell "
-                    "them alike, "
-                    "or make them clearly different.",
-                )
-            self._seen.add(name)
-        return name
+def what_is_lacking(
+    grid: Grid, options: ReadOptions, layouts: Sequence[Sequence[str]], *, advise: bool
+) -> str:
+    """The columns that the likeliest header lacks, for the layout that it is nearest to."""
+    rows = grid.rows[:TITLE_ROWS]
+    found = [
+        (row, needed, _places([[key(cell)] for cell in row[:MOST_HEADERS]], needed, options))
+        for row in rows
+        for needed in layouts
+    ]
+    row, needed, places = max(found, key=lambda each: len(each[2]) / len(each[1]))
+    row = row if places else max(rows[:5], key=len)
+    missing = [name for name in needed if name not in places]
+    listed = ", ".join(quoted(cell) for cell in row[:8] if cell)
+    flags = [f"--{name}-column" for name in missing if name in COLUMNS and (advise or name == "unit")]
+    mend = f", or name it with {' and '.join(flags)}" if len(flags) == len(missing) else ""
+    return f"there is no {' or '.join(missing)} column among {listed}; add or rename one{mend}"

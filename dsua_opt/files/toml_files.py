@@ -14,9 +14,9 @@ from ..construct.own_ordering import OwnOrdering
 from ..model.errors import InputError
 from ..search.profile import Profile
 from .atomic import write_text
-from .grid import read_bytes
 from .options import read_options
 from .records import Record, check_version
+from .sources import read_bytes
 from .text import decode
 
 PROFILE_VERSION = SCENARIO_VERSION = 2
@@ -140,6 +140,6 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     search = _checked(record.get("search", {}), _SEARCH | dict.fromkeys(_PLUGINS, list), f"{path}, [search]")
     _installed_only([name for key in _PLUGINS for name in search.get(key, ())], str(path))
     read: Any = record.get("read", {})
-    read_options({name: value for name, value in read.items() if name != "fleet_sheet"})
+    read_options({name: value for name, value in read.items() if name not in ("fleet_sheet", "plan_sheet")})
     files = {name: Path(path).parent / str(record[name]) for name in _FILES if name in record}
     return Scenario(files, policy, search, read)

@@ -46,6 +46,19 @@ class Calendar(StrEnum):
                 return day.year * 4 + (day.month - 1) // 3
         raise InputError(f"{day} is a date, but the periods here are plain numbers.")
 
+    def first_day(self, period: int) -> date:
+        """The date on which a period begins."""
+        match self:
+            case Calendar.DAY:
+                return date.fromordinal(period)
+            case Calendar.WEEK:
+                return date.fromordinal(period * 7 + 1)
+            case Calendar.MONTH:
+                return date(period // 12, period % 12 + 1, 1)
+            case Calendar.QUARTER:
+                return Calendar.MONTH.first_day(period * 3)
+        raise InputError("the periods here are plain numbers, and have no dates.")
+
     def period(self, label: str | int, what: str = "period") -> int:
         """The number of a period that is spelled as `label` spells it."""
         text = str(int(label)) if isinstance(label, numbers.Integral) else str(label).strip()

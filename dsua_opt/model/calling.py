@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .calendar import Calendar
 from .errors import InputError, PluginError
 from .fleet import Unit
+from .own_calendar import AnyCalendar
 from .tours import Tour
 
 SHOWN_TOURS = 8
@@ -31,7 +31,7 @@ def name_for(function: object, name: str | None, kind: str) -> str:
     return chosen
 
 
-def tours_in_words(tours: Sequence[Tour], calendar: Calendar) -> str:
+def tours_in_words(tours: Sequence[Tour], calendar: AnyCalendar) -> str:
     """`North 3 to 4, Coast 9 to 10`."""
     words = [f"{t.location} {calendar.label(t.start)} to {calendar.label(t.end)}" for t in tours]
     if len(words) > SHOWN_TOURS:
@@ -39,7 +39,7 @@ def tours_in_words(tours: Sequence[Tour], calendar: Calendar) -> str:
     return ", ".join(words)
 
 
-def roster_in_words(unit: Unit, tours: Sequence[Tour], calendar: Calendar) -> str:
+def roster_in_words(unit: Unit, tours: Sequence[Tour], calendar: AnyCalendar) -> str:
     """`unit Anvil at North 3 to 4`."""
     if not tours:
         return f"unit {unit.name} with no tours"
@@ -59,7 +59,7 @@ def guarded(
     evaluate: Callable[[Unit, Sequence[Tour]], Any],
     unit: Unit,
     tours: Sequence[Tour],
-    calendar: Calendar,
+    calendar: AnyCalendar,
 ) -> Any:
     """`evaluate(unit, tours)`. Any failure is a PluginError that names the function and the tours."""
     try:

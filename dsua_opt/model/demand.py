@@ -13,6 +13,7 @@ from .arrays import Ints, frozen
 from .calendar import Calendar, parse_period
 from .errors import InputError
 from .limits import MAX_CELLS, MAX_PERIODS, MAX_TABLE_CELLS, MAX_TOURS, whole, within
+from .own_calendar import AnyCalendar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,8 +22,8 @@ if TYPE_CHECKING:
 class Demand:
     """A table of whole units: a row for each location (and type), a column for each period.
 
-    `first` is the label of the first period, such as 1 or "2031-07". A location has several rows
-    where it needs several `types` of unit; the type "" can be filled by any unit.
+    `first` is the label of the first period, such as 1 or "2031-07", in any `calendar` that a file brought. A
+    location has several rows where it needs several `types` of unit; the type "" can be filled by any unit.
 
     With `priorities`, one for each row given, a location and type may have a row for each; 1 is first.
     `counts` then has their sums. `levels` are the distinct priorities, and `needs[i]` is the table of all
@@ -37,6 +38,7 @@ class Demand:
         first: str | int = 1,
         types: Sequence[str] | None = None,
         priorities: Sequence[int] | None = None,
+        calendar: AnyCalendar | None = None,
     ) -> None:
         table = _numbers(counts)
         rows = len(table)
@@ -53,10 +55,10 @@ class Demand:
         (name, *_), times = Counter(zip(self.locations, self.types, ranks, strict=True)).most_common(1)[0]
         if times > 1:
             raise InputError(f'demand has {times} rows for "{name}"; add them together.')
-        opening = parse_period(str(first).strip())
+        opening = (calendar, calendar.period(first)) if calendar else parse_period(str(first).strip())
         if opening is None:
             raise InputError(f'the first period is "{first}"; write it like 1, 2031-07 or 2025-W31.')
-        self.calendar: Calendar = opening[0]
+        self.calendar: AnyCalendar = opening[0]
         self.first: int = opening[1]
         self._refuse_bad_cells(table)
         self._merge_priorities(table, ranks)
@@ -112,7 +114,13 @@ class Demand:
 
     def with_counts(self, counts: ArrayLike) -> Demand:
         """The same rows and first period, with other figures. What they add has the last priority."""
-        plain = Demand(counts, self.locations, first=self.calendar.label(self.first), types=self.types)
+        plain = Demand(
+            counts,
+            self.locations,
+            first=self.calendar.label(self.first),
+            types=self.types,
+            calendar=self.calendar,
+        )
         if self.levels == (1,):
             return plain
         needs, shared = (
@@ -126,7 +134,7 @@ class Demand:
     def describe(self) -> str:
         """One line: locations, periods and peak demand."""
         label, totals = self.calendar.label, self.counts.sum(axis=0)
-        word = "period" if self.calendar is Calendar.NUMBER else self.calendar.value
+        word = "period" if self.calendar is Calendar.NUMBER else str(self.calendar)
         kinds = len(set(self.types) - {""})
         return (
             f"{counted(len(set(self.locations)), 'location')}, "
@@ -173,6 +181,7 @@ def layered(layers: Ints, levels: Sequence[int], like: Demand) -> Demand:
         np.concatenate(list(layers)),
         like.locations * len(levels),
         first=like.calendar.label(like.first),
+        calendar=like.calendar,
         types=like.types * len(levels),
         priorities=np.repeat(levels, len(like.locations)).tolist(),
     )

@@ -10,12 +10,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .arrays import Ints, groups, successions
-from .calendar import Calendar
 from .calling import tours_in_words
 from .demand import counted
 from .fleet import Unit
 from .history import last_owed
 from .limits import ALWAYS
+from .own_calendar import AnyCalendar
 from .pool import BARRED
 from .problem import Problem
 from .tours import Tour
@@ -102,7 +102,7 @@ def unmet(tours: Iterable[Tour], problem: Problem) -> list[Unmet]:
     ]
 
 
-def unstaffed(staffed: Iterable[Tour], left_out: Iterable[Tour], calendar: Calendar) -> list[Unmet]:
+def unstaffed(staffed: Iterable[Tour], left_out: Iterable[Tour], calendar: AnyCalendar) -> list[Unmet]:
     """Fixed tours that have no unit, as cells of demand."""
 
     def cells(some: Iterable[Tour]) -> Counter[tuple[str, str, int]]:
@@ -156,7 +156,7 @@ def _unrested(problem: Problem, assignment: Ints) -> Iterator[tuple[int, str, st
                 binding = index
 
 
-def too_soon(tour: Tour, earlier: Tour, ready: int, calendar: Calendar) -> tuple[str, str]:
+def too_soon(tour: Tour, earlier: Tour, ready: int, calendar: AnyCalendar) -> tuple[str, str]:
     """The rule that a tour breaks by starting before its unit is `ready` from another, and the reason."""
     ended, rest = f"{earlier.location} until {calendar.label(earlier.end)}", tour.start - earlier.end - 1
     if rest < 0:

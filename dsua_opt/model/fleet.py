@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from .calendar import Calendar
 from .errors import InputError
 from .limits import ALWAYS, MAX_PERIODS, MAX_UNITS, whole, within
+from .own_calendar import AnyCalendar
 from .policy import DwellRule, LengthRule, Policy, parse_dwell
+from .rounding import first_filled, first_touched, last_filled, last_touched
 
 
 class Columns(dict[str, str]):
@@ -91,33 +92,34 @@ class Unit:
         """Whether it may fill demand of a type."""
         return kind in ("", self.type, *self.also_fills)
 
-    def opens(self, calendar: Calendar) -> int | None:
+    def opens(self, calendar: AnyCalendar) -> int | None:
         """The number of the first period in which a tour may start."""
         if self.available_from is None:
             return None
-        return calendar.period(self.available_from, f'unit "{self.name}": available_from')
+        return first_filled(calendar, self.available_from, f'unit "{self.name}": available_from')
 
-    def closes(self, calendar: Calendar) -> int | None:
+    def closes(self, calendar: AnyCalendar) -> int | None:
         """The number of the last period in which it may be on tour."""
         if self.available_until is None:
             return None
-        return calendar.period(self.available_until, f'unit "{self.name}": available_until')
+        return last_filled(calendar, self.available_until, f'unit "{self.name}": available_until')
 
-    def absences(self, calendar: Calendar) -> list[tuple[int, int]]:
+    def absences(self, calendar: AnyCalendar) -> list[tuple[int, int]]:
         """The ranges of `away`, as period numbers. An open end lies beyond every period."""
-        what = f'unit "{self.name}": away'
-        spans = [
-            (
-                -ALWAYS if first is None else calendar.period(first, what),
-                ALWAYS if last is None else calendar.period(last, what),
-            )
-            for first, last in self.away
-        ]
+        what, spans = f'unit "{self.name}": away', []
+        for leaves, returns in self.away:
+            first = -ALWAYS if leaves is None else first_touched(calendar, leaves, what)
+            spans.append((first, ALWAYS if returns is None else last_touched(calendar, returns, what, first)))
         if any(first > last for first, last in spans):
             raise InputError(f"{what} ends before it starts; swap the two periods.")
         return spans
 
-    def barred_spans(self, calendar: Calendar) -> list[tuple[int, int]]:
+    def periods_named(self) -> list[str | int]:
+        """Each label in its limits."""
+        labels = self.available_from, self.available_until, *(label for span in self.away for label in span)
+        return [label for label in labels if label is not None]
+
+    def barred_spans(self, calendar: AnyCalendar) -> list[tuple[int, int]]:
         """The ranges that no tour may touch: its absences, and all after `available_until`."""
         closes = self.closes(calendar)
         return self.absences(calendar) + ([] if closes is None else [(closes + 1, ALWAYS)])

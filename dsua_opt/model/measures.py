@@ -12,10 +12,10 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 
-from .calendar import Calendar
 from .calling import BadReturnError, Roster, guarded, name_for
 from .errors import DsuaError, InputError, PluginError
 from .fleet import Unit
+from .own_calendar import AnyCalendar
 from .plan import Plan
 from .problem import Problem
 from .totals import TOTALS, Total, rounded, value_of
@@ -90,11 +90,11 @@ class Measure:
             return _number(self.function(unit, Roster(tours)))
         return _number(self.function(unit, *tours))
 
-    def checked(self, unit: Unit, tours: Sequence[Tour], calendar: Calendar) -> float:
+    def checked(self, unit: Unit, tours: Sequence[Tour], calendar: AnyCalendar) -> float:
         """`evaluate`, with any failure as a PluginError."""
         return float(guarded(f'objective "{self.name}"', self.evaluate, unit, tours, calendar))
 
-    def fixed_for(self, unit: Unit, calendar: Calendar) -> float:
+    def fixed_for(self, unit: Unit, calendar: AnyCalendar) -> float:
         """What using the unit at all adds."""
         if (fixed := self.fixed) is None:
             return 0.0

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .arrays import Ints
-from .calendar import Calendar
 from .errors import InputError
 from .limits import MAX_PERIOD_NUMBER, MAX_PERIODS, whole
+from .own_calendar import AnyCalendar
 
 MAX_DWELL = 1000
 _NUMBER = r"\s*([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})\s*"
@@ -82,7 +82,7 @@ class DwellRule:
         return " and ".join([*ratio, *([f"a rest of {self.rest}"] if self.rest else [])])
 
 
-def _span(rule: LengthRule | DwellRule, calendar: Calendar) -> tuple[float, float]:
+def _span(rule: LengthRule | DwellRule, calendar: AnyCalendar) -> tuple[float, float]:
     what = f"a {'length' if isinstance(rule, LengthRule) else 'dwell'} rule"
     first, last = (
         default if label is None else calendar.period(label, f"{what}'s period")
@@ -139,7 +139,7 @@ class Policy:
         """The same policy with some fields changed."""
         return Policy(**vars(self) | changes)
 
-    def ready_after(self, ends: Ints, lengths: Ints, calendar: Calendar) -> Ints:
+    def ready_after(self, ends: Ints, lengths: Ints, calendar: AnyCalendar) -> Ints:
         """For tours with these last periods and lengths, the period from which the unit is rested."""
         distinct, which = np.unique(lengths, return_inverse=True)
         spans = [(*_span(rule, calendar), rule) for rule in (DwellRule(self.dwell), *self.dwells)]
@@ -152,7 +152,7 @@ class Policy:
             ready = np.where(rested < closes, np.minimum(ready, rested), ready)
         return ready.astype(np.int64)
 
-    def lengths_at(self, location: str, starts: Ints, calendar: Calendar) -> Ints:
+    def lengths_at(self, location: str, starts: Ints, calendar: AnyCalendar) -> Ints:
         """The length of a tour at this location for each start period."""
         if self.length is None:
             raise InputError("demand needs a tour length; give --length, or Policy(length=...).")

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
 
-from .calendar import Calendar
 from .calling import BadReturnError, Roster, guarded, name_for
 from .fleet import Unit
+from .own_calendar import AnyCalendar
 from .tours import Tour
 
 Test = Callable[[Unit, list[Tour]], Any]
@@ -31,7 +31,7 @@ class Rule:
             raise BadReturnError(answer, "return True or False")
         return bool(answer)
 
-    def checked(self, unit: Unit, tours: Sequence[Tour], calendar: Calendar) -> bool:
+    def checked(self, unit: Unit, tours: Sequence[Tour], calendar: AnyCalendar) -> bool:
         """`evaluate`, with any failure as a PluginError."""
         return bool(guarded(f'rule "{self.name}"', self.evaluate, unit, tours, calendar))
 

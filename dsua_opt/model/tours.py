@@ -12,6 +12,7 @@ from .arrays import Ints, frozen
 from .calendar import Calendar
 from .errors import InputError
 from .limits import MAX_PERIOD_NUMBER, MAX_PERIODS, MAX_TOURS, within
+from .own_calendar import AnyCalendar, as_calendar
 
 
 class Tour(NamedTuple):
@@ -62,14 +63,17 @@ class Tours:
     """Tours numbered by start, then by location in the order first met (or of `locations`).
 
     The arrays `location` (an index into `locations`), `start`, `end` and `length` follow that numbering.
+    Where a file gave dates inside periods, the tours have the periods that they fill, and `touched` has the
+    same tours with every period that they touch.
     """
 
     def __init__(
-        self, tours: Iterable[Tour], calendar: Calendar = Calendar.NUMBER, locations: Sequence[str] = ()
+        self, tours: Iterable[Tour], calendar: AnyCalendar = Calendar.NUMBER, locations: Sequence[str] = ()
     ) -> None:
         rows = list(tours)
         within(len(rows), MAX_TOURS, "tours", "split the problem")
-        self.calendar = Calendar(calendar)
+        self.calendar = as_calendar(calendar)
+        self.touched: Tours | None = None
         self.locations: tuple[str, ...] = tuple(dict.fromkeys([*locations, *(t.location for t in rows)]))
         number = {name: index for index, name in enumerate(self.locations)}
         for tour in rows:

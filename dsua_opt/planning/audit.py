@@ -19,9 +19,11 @@ from ..model.rules import Rule
 from ..model.tours import Tour, Tours, unit_types
 from ..search.plugins import RulesLike, load_rules
 from .facts import knowing_the_facts, past_of, pinned, with_history, with_pins, without_history
-from .inputs import as_demand, as_plan, as_terms, as_tours, check_inputs, optional_plan
+from .inputs import as_demand, as_facts, as_plan, as_terms, as_tours, checked_inputs
+from .names import check_tour_names
 from .typing_tours import typed
 
+_ON_TIME = ("overlap", "rest", "available", "away")
 OWN = "the plan's own tours"
 
 
@@ -85,8 +87,10 @@ def check(
     problem = Problem(
         frame, terms, needs, units, now=period, rules=load_rules(rules), may_fall_short=allow_unmet
     )
-    check_inputs(problem)
-    problem = with_history(problem, optional_plan(history, calendar))
+    problem = checked_inputs(problem)
+    check_tour_names(given, problem, "the plan")
+    touched = given.touched
+    problem = with_history(problem, as_facts(history, "history", calendar))
     given, said = typed(without_history(given, problem), problem), list[str]()
     if period is not None:
         past = past_of(given, problem)
@@ -98,10 +102,15 @@ def check(
         given,
         problem,
         fixed,
-        pinned(optional_plan(pins, calendar), replace(problem, current=given)),
+        pinned(as_facts(pins, "pins", calendar), replace(problem, current=given)),
         adapt=True,
     )
     audit = replace(audit, past=tuple(said))
+    if touched is not None:  # a unit is not free in a period that it serves only in part
+        known = {each[:2] for each in audit.violations}
+        outer = audit_of(typed(without_history(touched, problem), problem), problem, None, [], adapt=True)
+        if further := [each for each in outer.violations if each.rule in _ON_TIME and each[:2] not in known]:
+            audit = replace(audit, violations=(*audit.violations, *further), plan=None)
     if needs is None or terms.length is None or problem.history or (units and units.has_own_terms):
         return audit
     latest = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=problem.rules)

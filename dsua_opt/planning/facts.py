@@ -10,16 +10,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..model.calendar import Calendar
 from ..model.calling import tours_in_words
 from ..model.errors import InputError
 from ..model.feasibility import Violation
 from ..model.fleet import Fleet, Unit
+from ..model.own_calendar import AnyCalendar
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.rules import Rule
 from ..model.shortfall import NoPlanError
 from ..model.tours import Tour, Tours, any_unit, by_unit, unit_types
+from .names import check_tour_names
 from .typing_tours import typed
 
 
@@ -46,7 +47,22 @@ def with_history(problem: Problem, history: Tours | None) -> Problem:
             "which does not begin before the horizon "
             f"opens in {demand.calendar.label(demand.first)}; give it in --pins, or use dsua replan."
         )
-    return replace(problem, history=typed(history.with_rows(dict.fromkeys(history)), problem))
+    check_tour_names(history, problem, "the history")
+    known = typed(history.with_rows(dict.fromkeys(history)), problem)
+    known.touched = history.touched
+    return replace(problem, history=known)
+
+
+def in_whole_periods(plan: Tours, what: str) -> Tours:
+    """Tours that go into new plans cannot be rounded both ways, for their cover and for their rest."""
+    if plan.touched is not None:
+        tour = next(iter(set(plan.touched) - set(plan)))
+        raise InputError(
+            f"in {what}, "
+            f"the tour of {_tour_words(tour, plan.calendar)} fills only part of a {plan.calendar}; "
+            f"give it whole {plan.calendar}s."
+        )
+    return plan
 
 
 def without_history(plan: Tours, problem: Problem) -> Tours:
@@ -76,6 +92,8 @@ def past_of(plan: Tours, problem: Problem) -> Past:
 
     real, history = as_it_went(plan), problem.history and as_it_went(problem.history)
     begun, fleet = [tour for tour in real if tour.start <= now], problem.fleet
+    if history and problem.history and not endings:
+        history = problem.history
     breaches = _breaches(begun, replace(problem, history=history))
     if fleet and units and (gone := {n: kind for n, kind in unit_types(begun).items() if n not in units}):
         blank = dict.fromkeys((column for unit in fleet for column in unit.data), "")
@@ -86,7 +104,9 @@ def past_of(plan: Tours, problem: Problem) -> Past:
     return Past(replace(problem, fleet=fleet, history=history), real, tuple(endings), breaches)
 
 
-def _real_end(tour: Tour, units: Mapping[str, Unit] | None, now: int, calendar: Calendar) -> tuple[int, str]:
+def _real_end(
+    tour: Tour, units: Mapping[str, Unit] | None, now: int, calendar: AnyCalendar
+) -> tuple[int, str]:
     """Of a tour that is under way, with the reason if that is early."""
     if units is None or not tour.start <= now <= tour.end:
         return tour.end, ""
@@ -146,6 +166,8 @@ def pinned(pins: Tours | None, problem: Problem) -> list[Tour]:
     if pins is None:
         return []
     _same_calendar(pins, problem, "the pins")
+    in_whole_periods(pins, "the pins")
+    check_tour_names(pins, problem, "the pins")
     calendar, names = pins.calendar, {unit.name for unit in problem.fleet or ()}
     for pin in pins:
         if problem.fleet and pin.unit not in names:
@@ -193,7 +215,7 @@ def _untyped(tours: Tours | None) -> set[Tour]:
     return {each for tour in tours or () for each in (tour, tour._replace(type=""))}
 
 
-def _tour_words(tour: Tour, calendar: Calendar) -> str:
+def _tour_words(tour: Tour, calendar: AnyCalendar) -> str:
     return f"unit {tour.unit} at {tours_in_words([tour], calendar)}"
 
 

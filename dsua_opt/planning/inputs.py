@@ -5,25 +5,25 @@ from __future__ import annotations
 import logging
 import os
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from ..construct.starts import LATEST, latest_around, latest_tours
 from ..files.demand_file import read_demand
 from ..files.fleet_file import read_fleet
-from ..files.table import folded
-from ..files.tours_file import read_plan, read_tours
+from ..files.tours_file import read_facts, read_plan, read_tours
 from ..model.calendar import Calendar
 from ..model.demand import Demand, counted
 from ..model.errors import InputError, PluginError
 from ..model.fleet import Fleet, Unit
+from ..model.own_calendar import AnyCalendar
 from ..model.plan import Plan
 from ..model.policy import Policy
 from ..model.problem import Problem
 from ..model.tours import Tours
 from ..search.plugins import RulesLike, load_rules
 from .facts import knowing_the_facts, pinned, refuse_bad_locks, with_history, with_pins
+from .names import check_names, with_lists_spelled_out
 
 log = logging.getLogger("dsua_opt")
 
@@ -52,7 +52,7 @@ def as_tours(source: Any) -> Tours:
     return source if isinstance(source, Tours) else read_tours(source) if is_table(source) else Tours(source)
 
 
-def as_plan(source: Any, problem_calendar: Calendar | None) -> Tours:
+def as_plan(source: Any, problem_calendar: AnyCalendar | None) -> Tours:
     """A plan as tours that name their units."""
     if is_table(source):
         return read_plan(source, calendar=problem_calendar)
@@ -83,8 +83,11 @@ def as_terms(policy: object, fleet: object, *, need_length: bool) -> tuple[Polic
     return policy, units.overridden(length=False, dwell=True)
 
 
-def optional_plan(source: object, calendar: Calendar) -> Tours | None:
-    return None if source is None else as_plan(source, calendar)
+def as_facts(source: Any, what: str, calendar: AnyCalendar) -> Tours | None:
+    """The "history" or the "pins", if there are any."""
+    if source is None:
+        return None
+    return read_facts(source, what, calendar=calendar) if is_table(source) else as_plan(source, calendar)
 
 
 def problem_of(
@@ -108,9 +111,9 @@ def problem_of(
         raise InputError("fixed tours have their own dates; leave out the length and the handover.")
     else:
         problem = Problem(as_tours(tours), terms.but(length=None, handover=0), fleet=units, rules=own)
-    check_inputs(problem)
-    problem = with_history(problem, optional_plan(history, problem.tours.calendar))
-    locks = pinned(optional_plan(pins, problem.tours.calendar), problem)
+    problem = checked_inputs(problem)
+    problem = with_history(problem, as_facts(history, "history", problem.tours.calendar))
+    locks = pinned(as_facts(pins, "pins", problem.tours.calendar), problem)
     if problem.demand is None:
         problem = replace(problem, tours=with_pins(problem.tours, locks)) if locks else problem
     elif locks or problem.history:
@@ -123,9 +126,9 @@ def problem_of(
     return problem
 
 
-def check_inputs(problem: Problem) -> None:
-    """Refuse inputs that are each sound, but do not fit together."""
-    _check_names(problem)
+def checked_inputs(problem: Problem) -> Problem:
+    """Refuse inputs that are each sound, but do not fit together. The fleet's lists are spelled out."""
+    check_names(problem := with_lists_spelled_out(problem))
     for unit in problem.fleet or ():
         unit.terms(problem.policy)  # which refuses a length within the handover
     own_dwell = [unit for unit in problem.fleet or () if unit.dwell is not None]
@@ -140,40 +143,4 @@ def check_inputs(problem: Problem) -> None:
                     f'rule "{rule.name}" does not hold for unit {unit.name} with no tours; return True for '
                     "an idle unit."
                 )
-
-
-def _check_names(problem: Problem) -> None:
-    """A fleet that spells a location or a type its own way would be held to the wrong rules."""
-    if problem.fleet is None:
-        return
-    places = (name for unit in problem.fleet for name in (*unit.allowed_locations, *unit.known_locations))
-    if strange := _unmatched(places, problem.tours.locations, "location"):
-        log.warning(
-            "The fleet names locations that have no demand: %s.",
-            ", ".join(strange[:5]) + (", ..." if len(strange) > 5 else ""),
-        )
-    needed = {*(problem.demand.types if problem.demand else (tour.type for tour in problem.tours))} - {""}
-    held = {unit.type for unit in problem.fleet} - {""}
-    further = {kind for unit in problem.fleet for kind in unit.also_fills}
-    _unmatched(held, needed, "type")
-    for name in sorted(set(_unmatched(further, needed, "type")) - held):
-        unit = next(unit for unit in problem.fleet if name in unit.also_fills)
-        raise InputError(
-            f'unit "{unit.name}" also fills "{name}", a type that no demand or unit has; the demand has '
-            f"{', '.join(sorted(needed)) or 'no types'}."
-        )
-    if {tour.type for tour in problem.tours} - {""} and not held | further:
-        raise InputError("the demand asks for types of unit, but the fleet has no type column; add one.")
-    if lacking := sorted({tour.type for tour in problem.tours} - {""} - held - further):
-        log.warning("No unit of the fleet fills demand of type %s.", ", ".join(lacking))
-
-
-def _unmatched(names: Iterable[str], known: Iterable[str], what: str) -> list[str]:
-    alike = {folded(name): name for name in known}
-    strange = sorted(set(names) - set(known))
-    for name in strange:
-        if folded(name) in alike:
-            raise InputError(
-                f'the fleet has {what} "{name}" and the demand "{alike[folded(name)]}"; spell them alike.'
-            )
-    return strange
+    return problem

@@ -25,7 +25,8 @@ from .attempts import attempt, within_limit
 from .changing import fewest_changes
 from .dating import fitted, with_fewer_units
 from .facts import Past, knowing_the_facts, past_of, pinned, refuse_bad_locks, with_history
-from .inputs import check_inputs
+from .inputs import checked_inputs
+from .names import check_tour_names
 from .request import Request
 from .starting import as_ours
 from .work import Choice, TourSet
@@ -62,7 +63,8 @@ def replan_problem(
     base = with_history(
         Problem(frame, policy, demand, fleet, FROM_NOW, now=period, rules=load_rules(rules)), history
     )
-    check_inputs(base)
+    base = checked_inputs(base)
+    check_tour_names(plan, base, "the plan")
     past = past_of(as_ours(plan, base), base)
     base = replace(past.problem, current=past.plan)
     locks = pinned(pins, replace(base, fleet=fleet))

@@ -23,7 +23,7 @@ from ..search.plugins import DEFAULT_OBJECTIVES, ObjectiveLike, OperatorLike, Ru
 from ..search.profile import Profile
 from .dating import moved_earlier, needs_staffing, quick_saving
 from .fronts import finishing_seconds, front_of
-from .inputs import as_demand, as_terms, optional_plan, problem_of
+from .inputs import as_demand, as_facts, as_terms, problem_of
 from .proving import prove_front
 from .replanning import REPLAN_OBJECTIVES, choose_changes, replan_problem
 from .request import Request, SearchKeywords
@@ -117,7 +117,10 @@ def replan(
     """
     request = Request(**{"objectives": REPLAN_OBJECTIVES, **settings})  # type: ignore[arg-type]
     needs, (terms, units) = as_demand(demand), as_terms(policy, fleet, need_length=True)
-    facts = {"history": optional_plan(history, needs.calendar), "pins": optional_plan(pins, needs.calendar)}
+    facts = {
+        "history": as_facts(history, "history", needs.calendar),
+        "pins": as_facts(pins, "pins", needs.calendar),
+    }
     problem, notes = replan_problem(one_plan(plan, needs.calendar), needs, terms, now, units, rules, **facts)
     return solve_problem(problem, request, notes=notes)
 

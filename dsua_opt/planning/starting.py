@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 from ..files.result_json import load
 from ..files.tours_file import read_plan, read_plans
-from ..model.calendar import Calendar
 from ..model.demand import counted
 from ..model.errors import InputError
 from ..model.front import Front
+from ..model.own_calendar import AnyCalendar
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.run import PAPER_METHODS, START, Baseline
 from ..model.tours import Tour, Tours
 from .adoption import adopt
 from .audit import audit_of
-from .facts import without_history
+from .facts import in_whole_periods, without_history
 from .fronts import baseline_of
 from .inputs import as_plan, is_table
 from .request import Request
@@ -44,7 +44,7 @@ def is_result(source: object) -> bool:
     return isinstance(source, str | os.PathLike) and (Path(source).is_dir() or Path(source).suffix == ".json")
 
 
-def one_plan(source: Any, calendar: Calendar | None, name: str | None = None, **keywords: Any) -> Tours:
+def one_plan(source: Any, calendar: AnyCalendar | None, name: str | None = None, **keywords: Any) -> Tours:
     """A plan of a file or a result: the one named, or else the only or the recommended one."""
     source = load(source) if is_result(source) else source
     if isinstance(source, Front):
@@ -56,7 +56,7 @@ def one_plan(source: Any, calendar: Calendar | None, name: str | None = None, **
     )
 
 
-def as_start(source: Any, calendar: Calendar, name: str | None = None, **keywords: Any) -> Start:
+def as_start(source: Any, calendar: AnyCalendar, name: str | None = None, **keywords: Any) -> Start:
     """From a plan, a Front, a result's folder or a file of plans. `name` chooses one alone."""
     if is_result(source):
         source = load(source)
@@ -75,7 +75,7 @@ def as_start(source: Any, calendar: Calendar, name: str | None = None, **keyword
 
 
 def as_ours(plan: Tours, problem: Problem) -> Tours:
-    return typed(without_history(plan, problem), problem)
+    return typed(without_history(in_whole_periods(plan, "the plan"), problem), problem)
 
 
 def carrying_on(choice: Choice, start: Start, request: Request) -> Choice:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..model.calendar import Calendar
 from ..model.demand import Demand
 from ..model.fleet import Unit
+from ..model.own_calendar import AnyCalendar
 from ..model.plan import Plan
 from ..model.pool import of_its_length
 from ..model.tours import Tours
@@ -59,7 +59,7 @@ def tour_set_data(plan: Plan, first: int) -> dict[str, Any]:
     }
 
 
-def _unit_data(unit: Unit, calendar: Calendar, first: int) -> dict[str, Any]:
+def _unit_data(unit: Unit, calendar: AnyCalendar, first: int) -> dict[str, Any]:
     """Empty fields are left out."""
     opens, closes = unit.opens(calendar), unit.closes(calendar)
     fields = {

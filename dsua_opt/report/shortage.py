@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from ..model.bounds import Bounds
-from ..model.calendar import Calendar
 from ..model.demand import counted
 from ..model.feasibility import Unmet, unmet
 from ..model.front import Front
+from ..model.own_calendar import AnyCalendar
 from ..model.problem import Problem
 from ..model.shortfall import Shortfall
 
 SHOWN_RANGES, SHOWN_PRIORITIES = 10, 8
 
 
-def unmet_ranges(cells: Iterable[Unmet], calendar: Calendar) -> list[list[Unmet]]:
+def unmet_ranges(cells: Iterable[Unmet], calendar: AnyCalendar) -> list[list[Unmet]]:
     """Runs of periods in which one location is short of one type, the largest first."""
     runs, last = list[list[Unmet]](), None
     for period, cell in sorted(
@@ -29,7 +29,7 @@ def unmet_ranges(cells: Iterable[Unmet], calendar: Calendar) -> list[list[Unmet]
     return sorted(runs, key=lambda run: -sum(cell.short for cell in run))
 
 
-def range_words(cells: Iterable[Unmet], calendar: Calendar) -> Iterator[str]:
+def range_words(cells: Iterable[Unmet], calendar: AnyCalendar) -> Iterator[str]:
     """An indented line for each of the largest ranges."""
     runs = unmet_ranges(cells, calendar)
     for run in runs[:SHOWN_RANGES]:

@@ -149,11 +149,10 @@ class _Sheets:
             _write_text(sheet, row, 0, plan.problem.pool.names[plan.assignment[roster[0]]], None)
             for number in roster:
                 tour, style = tours[number], styles[tours.location[number]]
-                _write_text(
-                    sheet, row, tour.start - first + 1, tour.location, style
-                )  # it runs on over the blanks
-                for column in range(tour.start - first + 2, min(tour.end - first + 1, width) + 1):
-                    sheet.write_blank(row, column, None, style)
+                left, right = tour.start - first + 1, min(tour.end - first + 1, width)
+                if left < right:
+                    sheet.merge_range(row, left, row, right, "", style)
+                _write_text(sheet, row, left, tour.location, style)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -22,7 +22,7 @@ from ..model.fleet import Fleet
 from ..model.policy import Policy, parse_dwell
 from ..model.problem import Problem
 from ..model.shortfall import NoPlanError
-from ..planning.inputs import as_fleet, optional_plan, problem_of
+from ..planning.inputs import as_facts, as_fleet, problem_of
 from ..planning.request import Request
 from ..planning.solving import solve_problem
 from ..search.clock import Progress
@@ -139,7 +139,7 @@ def sweep(
     further = {each.name: each.direction for each in aims if each not in usual}
     named = [each.name if is_installed(each, "objective") else each for each in aims]
     cells, jobs, needs = list[tuple[str, Row]](), dict[str, Callable[[], Row]](), named_demands(demands)
-    pasts = {name: optional_plan(history, demand.calendar) for name, demand in needs.items()}
+    pasts = {name: as_facts(history, "history", demand.calendar) for name, demand in needs.items()}
     for (name, demand), (groups, units) in product(needs.items(), fleets):
         problem = partial(problem_of, demand, fleet=units, rules=own, history=(past := pasts[name]))
         if further or own or past:  # a fault that every cell would share is bad input
