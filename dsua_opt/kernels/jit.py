@@ -93,3 +93,14 @@ def call_at(_: Any, address: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(address), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def swap_first(_: Any, array: Any, value: Any) -> Any:
+    """Put a value in an array's first place, and return the one before, as one step for all threads."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.atomic_rmw("xchg", first, arguments[1], "seq_cst")
+
+    return types.int64(array, types.int64), generate

@@ -1,0 +1,55 @@
+"""The best plans of like units for pairs and rest, in arrays that threads share."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..model.arrays import Ints
+from .jit import helper, inlined, swap_first
+
+NO_PLAN = -1  # in place of a total of rest
+
+
+class Chart(NamedTuple):
+    """A row for each unit count from the `fewest`, and in it some places.
+
+    Place 0 has the plan with the fewest pairs, and each other the one with the most rest within a span of
+    pairs. A plan may have fewer pairs than `pairs` says.
+    """
+
+    fewest: int
+    place_of: Ints  # by pairs
+    pairs: Ints
+    rest: Ints
+    plans: Ints
+    lock: Ints  # one number: 1 while a thread copies a plan in or out
+    halted: Ints  # one number: 1 once every kernel is to return
+
+
+@inlined
+def is_wanted(chart: Chart, row: int, place: int, pairs: int, rest: int) -> bool:
+    fewer, more = chart.pairs[row, place] - pairs, rest - chart.rest[row, place]
+    if place == 0:
+        return bool((fewer if fewer else more) > 0)
+    beats_leaner = (rest > chart.rest[row, 0]) & (rest > chart.rest[row, place - 1])
+    return bool(beats_leaner & ((more if more else fewer) > 0))
+
+
+@helper
+def put(chart: Chart, row: int, place: int, pairs: int, rest: int, plan: Ints) -> None:
+    while swap_first(chart.lock, 1):
+        pass
+    if is_wanted(chart, row, place, pairs, rest):
+        chart.pairs[row, place], chart.rest[row, place] = pairs, rest
+        for tour in range(len(plan)):
+            chart.plans[row, place, tour] = plan[tour]
+    swap_first(chart.lock, 0)
+
+
+@inlined
+def copy_out(chart: Chart, row: int, place: int, plan: Ints) -> None:
+    while swap_first(chart.lock, 1):
+        pass
+    for tour in range(len(plan)):
+        plan[tour] = chart.plans[row, place, tour]
+    swap_first(chart.lock, 0)

@@ -1,0 +1,60 @@
+"""From plans to a chart, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..kernels.chart import NO_PLAN, Chart, is_wanted
+from ..model.arrays import Flags, Floats
+from ..model.plan import Plan
+from ..model.problem import Problem
+
+CHART_CELLS = 60_000_000  # plans times tours, of which only those filled take memory
+PLACES = (2, 230)  # the range of their number, which spans pairs from the bound to twice that
+
+
+def chart_of(problem: Problem, counts: range, least_pairs: int, seeds: Iterable[Plan]) -> Chart:
+    """A chart for these unit counts, with the seeds on it."""
+    size = len(problem.tours)
+    places = int(np.clip(CHART_CELLS // (len(counts) * size), *PLACES))
+    spans = np.log2(np.maximum(np.arange(size + 1) / least_pairs, 1)) * places
+    place_of = np.unique(np.minimum(spans, places - 1).astype(int), return_inverse=True)[1] + 1
+    shape = (len(counts), int(place_of[-1]) + 1)
+    pairs, rest, plans = np.full(shape, size + 1), np.full(shape, NO_PLAN), np.zeros((*shape, size), np.int32)
+    chart = Chart(counts[0], place_of, pairs, rest, plans, np.zeros(1, np.int64), np.zeros(1, np.int64))
+    for plan in (each for each in seeds if each.units in counts):
+        row, (before, after) = plan.units - counts[0], plan.successions()
+        total = int((problem.tours.start[after] - problem.tours.end[before] - 1).sum())
+        for place in (0, place_of[plan.pairs]):
+            if is_wanted.py_func(chart, row, place, plan.pairs, total):  # type: ignore[attr-defined]
+                pairs[row, place], rest[row, place] = plan.pairs, total
+                plans[row, place] = np.unique(plan.assignment, return_inverse=True)[1]
+    return chart
+
+
+def plans_on(chart: Chart, problem: Problem, most: int) -> list[Plan]:
+    """The ends of each row and, up to about `most` in all, the plans between that are most needed."""
+    leaner = np.maximum.accumulate(chart.rest, axis=1)
+    unbeaten = np.diff(leaner, axis=1, prepend=NO_PLAN) > 0
+    rows, places = np.nonzero(unbeaten)
+    first = np.diff(rows, prepend=-1) > 0
+    kept = first | np.append(first[1:], True)
+    figures = np.log(np.maximum([chart.pairs[unbeaten], chart.rest[unbeaten]], 1))
+    kept |= _spaced(np.where(first, 0, np.abs(np.diff(figures, prepend=0))), most - int(kept.sum()))
+    return [Plan(problem, chart.plans[at]) for at in zip(rows[kept], places[kept], strict=True)]
+
+
+def _spaced(rises: Floats, count: int) -> Flags:
+    """About so many plans, given how far each one's pairs and rest rise above the one before, as shares.
+
+    A plan that is left out trails one of its neighbours by at most the harmonic sum of those shares.
+    """
+    gaps = rises.prod(axis=0) / np.maximum(rises.sum(axis=0), 1e-12)
+    if count >= np.count_nonzero(gaps) or count <= 0:
+        return np.full(len(gaps), count > 0)
+    spacing = gaps.sum() / count
+    for _ in range(20):  # a wide gap needs only one plan, which leaves more for the others
+        spacing = np.minimum(gaps, spacing).sum() / count
+    return np.asarray(np.diff(np.minimum(gaps / spacing, 1).cumsum() // 1, prepend=0) > 0)

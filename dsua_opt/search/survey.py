@@ -1,0 +1,117 @@
+"""The whole front of like units for pairs and dwell, by flows and annealing in turn.
+
+A flow gives the best plan at every unit count and weight on rest, except that it cannot see the gain from a
+unit's coming back to a location. Annealing one plan finds such returns, and the next flow keeps them and
+carries them across the front.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from ..kernels import chains, flows
+from ..kernels.chart import NO_PLAN, Chart
+from ..model.arrays import Ints
+from ..model.problem import Problem
+from .clock import Clock
+from .network import network_of
+
+# Weights are in pairs for a period of rest. The lightest, over a whole horizon, only breaks ties.
+TIE_BREAKING, LIGHT = 0.25, 0.7  # for a horizon of rest
+HEAVIEST, HEAVIEST_A_TOUR = 1.5, 18.0  # for a period of rest, and for as many as a tour lasts
+MOST_WEIGHTS, PLACES_A_WEIGHT = 24, 3
+WINDOW = 0.25  # the share of the weights, on each side of its own, to which a gain is carried
+AT_FEWEST, AT_LIGHTEST = 0.35, 0.35  # the shares of rounds with the fewest units, and for the fewest pairs
+HOTTEST, COLDEST = (0.09, 0.18), 0.07
+STEPS_A_TOUR = (40, 400)
+ARCS_A_STEP = 2.0  # so many arcs may be priced in carrying gains, for each step of annealing
+PATIENCE = 150  # rounds without a gain that end a walk, unless the gains took more
+POLL_SECONDS = 0.02
+
+
+def weights_for(problem: Problem, places: int, *, with_rest: bool) -> Ints:
+    """The weights on rest, from the lightest."""
+    tours = problem.tours
+    horizon, heaviest = tours.end.max() - tours.start[0] + 1, min(HEAVIEST, HEAVIEST_A_TOUR / tours.length.mean())
+    count = int(np.clip(places // PLACES_A_WEIGHT, 2, MOST_WEIGHTS)) if with_rest else 0
+    weights = [TIE_BREAKING / horizon, *np.geomspace(heaviest, LIGHT / horizon, count)[::-1]]
+    return np.ceil(flows.PAIR * np.array(weights)).astype(np.int64)
+
+
+def survey(problem: Problem, chart: Chart, weights: Ints, seeds: Sequence[int], clock: Clock, rounds: float) -> None:
+    """Improve a chart that has a plan in its first row, with a thread for each seed.
+
+    Each stops after so many rounds, once it no longer gains, or when the clock expires.
+    """
+    rows = np.array_split(np.arange(len(chart.rest)), len(seeds))
+    start = chart.plans[0, 0].copy()
+    walkers = [_Walker(problem, chart, weights, seed) for seed in seeds]
+    with ThreadPoolExecutor(len(walkers)) as pool:
+        running = {
+            pool.submit(each.walk, start, own.tolist(), rounds) for each, own in zip(walkers, rows, strict=True)
+        }
+        try:
+            while running and not clock.expired:
+                ended, running = wait(running, min(POLL_SECONDS, clock.remaining), FIRST_EXCEPTION)
+                for each in ended:
+                    each.result()
+                clock.tick()
+        finally:
+            chart.halted[0] = 1
+
+
+class _Walker:
+    def __init__(self, problem: Problem, chart: Chart, weights: Ints, seed: int) -> None:
+        self._problem, self._chart, self._weights = problem, chart, weights
+        self._most, self._rng = chart.fewest + len(chart.rest) - 1, np.random.default_rng(seed)
+        self._chains = chains.chains_of(problem, self._most, self._rng)
+        self._credit = 0.0  # the arcs that may still be priced in carrying gains
+
+    def walk(self, start: Ints, rows: list[int], rounds: float) -> None:
+        """Fill some rows by flows alone, and then do rounds on any."""
+        self._carry(network_of(self._problem, start, self._most, returns=False), rows, self._weights, math.inf)
+        done = gained = 0
+        self._credit = 0.0
+        while done < min(rounds, gained + max(PATIENCE, gained)) and not self._chart.halted[0]:
+            done += 1
+            gained = done if self._round() else gained
+
+    def _round(self) -> bool:
+        """Anneal the best plan for some unit count and weight, reflow it, and carry any gain."""
+        chart, rng, weights = self._chart, self._rng, self._weights
+        row = 0 if rng.random() < AT_FEWEST else int(rng.integers(len(chart.rest)))
+        at = 0 if rng.random() < AT_LIGHTEST else int(rng.integers(len(weights)))
+        row = row if chart.rest[row, 0] != NO_PLAN else 0
+        weight = float(weights[at] / flows.PAIR)
+        place = int(np.argmin(chart.pairs[row] - weight * chart.rest[row]))
+        steps = int(len(self._problem.tours) * math.exp(rng.uniform(*np.log(STEPS_A_TOUR))))
+        hottest = rng.uniform(*HOTTEST)
+        course = chains.Course(weight, steps, hottest, (COLDEST / hottest) ** (1 / steps), int(rng.integers(1 << 62)))
+        chains.anneal(self._chains, chart, row, place, course)
+        self._credit += ARCS_A_STEP * steps
+
+        net, units = network_of(self._problem, self._chains.plan, self._most), chart.fewest + row
+        if not flows.reflow(net, chart, units, weights[at : at + 1]):
+            return False
+        if self._credit > 0:
+            reach = int(WINDOW * len(weights))
+            lighter, window = weights[max(0, at - reach) : at + 1], weights[max(0, at - reach) : at + reach + 1]
+            flows.reflow(net, chart, units, lighter[::-1].copy())
+            twin = flows.Network(*(each.copy() for each in net))
+            self._carry(net, range(row, len(chart.rest)), window, 2)
+            self._carry(twin, range(row - 1, -1, -1), window, 1)
+        return True
+
+    def _carry(self, net: flows.Network, rows: Iterable[int], weights: Ints, patience: float) -> None:
+        """Go through the weights in each row, to and fro, until so many rows bring no gain."""
+        before = net.state[flows.WORK]
+        for row in rows:
+            patience -= not flows.reflow(net, self._chart, self._chart.fewest + row, weights)
+            weights = weights[::-1].copy()
+            if not patience or self._chart.halted[0]:
+                break
+        self._credit -= net.state[flows.WORK] - before
