@@ -9,10 +9,12 @@ import threading
 import time
 
 STARTED = time.monotonic()
+OBJECTS_A_COLLECTION = 100_000  # Python's 700 would make it go through the imported libraries many times
 
 
 def main() -> None:
     """Run the command line."""
+    gc.set_threshold(OBJECTS_A_COLLECTION)
     from .app import run
 
     code = run()

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import typer
 
 from ..files.folder import Folder
 from ..model.front import Front
+from ..model.run import PAPER_METHODS
 from ..model.shortfall import NoPlanError
 from ..planning.fronts import front_size
 from ..planning.request import Request
@@ -21,7 +23,9 @@ from ..planning.saving import PARTIAL, RESULT_FILES, UNMET, save_shortfall, writ
 from ..report import words
 from ..report.comparison import comparison
 from ..report.shortage import shortfall_words
+from ..search.clock import COMPILING, Progress
 from . import STARTED
+from .compiling import second_compiler
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
 SAVING_SECONDS = 2.5e-7  # for each tour of each plan
@@ -39,8 +43,7 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
     Folder(out).claim(RESULT_FILES)
     overhead = time.monotonic() - STARTED + SAVING_SECONDS * front_size(tours) * tours
     try:
-        with progress_bar() as progress:
-            front = search(Request(**settings, progress=progress, overhead=overhead))
+        front = _watched(search, Request(**settings, overhead=overhead))
     except NoPlanError as failure:
         if failure.shortfall is None:
             raise
@@ -58,6 +61,17 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
     say(*words.small_print(front), f"Saved in {out}: {', '.join(written)}.")
     if front.interrupted:
         raise typer.Exit(INTERRUPTED)
+
+
+def _watched(search: Callable[[Request], Front], request: Request) -> Front:
+    with progress_bar() as show, second_compiler() as compile_ahead:
+
+        def progress(now: Progress) -> None:
+            if now.stage == COMPILING and request.threads > 1 and request.method not in PAPER_METHODS:
+                compile_ahead()
+            show(now)
+
+        return search(replace(request, progress=progress))
 
 
 @contextmanager

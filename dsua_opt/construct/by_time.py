@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import helper, inlined, kernel, wide
-from ..kernels.parts import Ledger, has_rules, keeps_rules
+from ..kernels.jit import helper, hot, inlined, wide
+from ..kernels.parts import Ledger, keeps_rules
 from ..kernels.rosters import OPEN, Timetable, ready_for, timetable_of
 from ..model.arrays import Floats, Ints, groups, overlaps
 from ..model.problem import Problem
-from ..pricing.line import Line, never
+from ..pricing.line import never, rules_ledger
 
 _NEVER = np.iinfo(np.int32).max
 
@@ -43,6 +43,17 @@ class _Sweep(NamedTuple):
     knowing: Ints  # by location: the units that have served there
     seen: Ints  # by location: the unit last found to have served there
     spare: Ints  # one number: how many more fresh units may be used
+
+
+class _Ranks(NamedTuple):
+    """One period's rested units, their ranks for a known location and a new one, and room to sort them."""
+
+    rested: Ints
+    at_home: Floats
+    abroad: Floats
+    order: Ints
+    home_order: Ints
+    room: Ints
 
 
 def sweep_by_time(
@@ -79,15 +90,16 @@ def sweep_by_time(
         np.full_like(needed, OPEN),
         np.array([units - np.count_nonzero(due != _NEVER)]),
     )
-    with Line.for_rules(problem, give_up) as ledger:
-        _sweep(table, ledger, sweep, weights)
+    rested, order, home_order, room = np.empty((4, len(kind)), np.int64)
+    ranks = _Ranks(rested, np.empty(len(kind)), np.empty(len(kind)), order, home_order, room)
+    with rules_ledger(problem, give_up) as ledger:
+        _sweep(table, ledger, sweep, weights, ranks)
     return np.where(sweep.unit_of == OPEN, OPEN, rows[sweep.unit_of])
 
 
-@kernel
-def _sweep(table: Timetable, ledger: Ledger, sweep: _Sweep, weights: Weights) -> None:
-    units = len(sweep.kind)
-    rested, at_home, abroad = np.empty(units, np.int64), np.empty(units), np.empty(units)
+@hot
+def _sweep(table: Timetable, ledger: Ledger | None, sweep: _Sweep, weights: Weights, ranks: _Ranks) -> None:
+    rested, at_home, abroad, order, home_order, room = ranks
     first = wide(0)
     while first < len(table.start):
         stop = first
@@ -99,10 +111,11 @@ def _sweep(table: Timetable, ledger: Ledger, sweep: _Sweep, weights: Weights) ->
                 sweep.due[unit] = sweep.next_lock[stop]
             stop += 1
         count = _rank(table, sweep, weights, table.start[first], rested, at_home, abroad)
-        order = np.argsort(abroad[:count], kind="mergesort")
+        _sort(abroad, count, order, room)
         if count and weights.same_location > 0:
             bar = abroad[order[min(stop - first, count) - 1]] + weights.same_location
-            for at in np.argsort(at_home[:count], kind="mergesort"):
+            _sort(at_home, count, home_order, room)
+            for at in home_order[:count]:
                 if abroad[at] <= bar:
                     _return_home(table, ledger, sweep, rested[at], first, stop)
         head = wide(0)
@@ -115,6 +128,26 @@ def _sweep(table: Timetable, ledger: Ledger, sweep: _Sweep, weights: Weights) ->
                     _take(table, sweep, rested[order[at]], tour)
                 at += 1
         first = stop
+
+
+@helper
+def _sort(keys: Floats, count: int, order: Ints, room: Ints) -> None:
+    """A stable argsort of the first keys, by merging. Numba's own takes over a second to compile."""
+    for at in range(count):
+        order[at] = at
+    width = 1
+    while width < count:
+        for low in range(0, count, 2 * width):
+            middle, high = min(low + width, count), min(low + 2 * width, count)
+            left, right = low, middle
+            for at in range(low, high):
+                if right == high or (left < middle and keys[order[left]] <= keys[order[right]]):
+                    room[at], left = order[left], left + 1
+                else:
+                    room[at], right = order[right], right + 1
+        for at in range(count):
+            order[at] = room[at]
+        width *= 2
 
 
 @helper
@@ -143,7 +176,9 @@ def _rank(
 
 
 @helper
-def _return_home(table: Timetable, ledger: Ledger, sweep: _Sweep, unit: int, first: int, stop: int) -> None:
+def _return_home(
+    table: Timetable, ledger: Ledger | None, sweep: _Sweep, unit: int, first: int, stop: int
+) -> None:
     """Give the unit the first open tour of [first, stop) at a location that it knows."""
     tour = sweep.last_pair[unit]
     while tour != OPEN:
@@ -166,12 +201,14 @@ def _blocked(table: Timetable, sweep: _Sweep, unit: int, now: int) -> bool:
 
 
 @inlined
-def _can_take(table: Timetable, ledger: Ledger, sweep: _Sweep, unit: int, tour: int) -> bool:
+def _can_take(table: Timetable, ledger: Ledger | None, sweep: _Sweep, unit: int, tour: int) -> bool:
     kind = wide(sweep.kind[unit])
     fits = table.fits[kind, table.slot[tour]] != 0 and ready_for(table, kind, tour) <= sweep.due[unit]
     if not fits or _blocked(table, sweep, unit, table.start[tour]):
         return False
-    return not has_rules(ledger) or _keeps_rules_so_far(table, ledger, sweep, unit, tour)
+    if ledger is None:
+        return True
+    return _keeps_rules_so_far(table, ledger, sweep, unit, tour)
 
 
 @helper

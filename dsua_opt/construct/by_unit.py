@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.jit import helper, hot, inlined, wide
-from ..kernels.parts import HALTED, Ledger, may_trade
+from ..kernels.parts import Ledger, is_halted, may_trade
 from ..kernels.rosters import OPEN, Timetable, ready_for, timetable_of
 from ..model.arrays import Ints
 from ..model.problem import Problem
-from ..pricing.line import Line, never
+from ..pricing.line import never, rules_ledger
 
 
 class _Queue(NamedTuple):
@@ -54,13 +54,13 @@ def fill_by_unit(problem: Problem, patience: float, give_up: Callable[[], bool] 
         len(pool.named) if problem.rules else 0,
         int((table.ready - table.start).min()),
     )
-    with Line.for_rules(problem, give_up) as ledger:
+    with rules_ledger(problem, give_up) as ledger:
         _fill(table, ledger, filling, pool.kind, float(patience))
     return filling.unit_of
 
 
 @hot
-def _fill(table: Timetable, ledger: Ledger, filling: _Filling, kinds: Ints, patience: float) -> None:
+def _fill(table: Timetable, ledger: Ledger | None, filling: _Filling, kinds: Ints, patience: float) -> None:
     count, next_lock = len(filling.unit_of), 0
     for unit in range(len(kinds)):
         kind, size = kinds[unit], wide(0)
@@ -68,7 +68,7 @@ def _fill(table: Timetable, ledger: Ledger, filling: _Filling, kinds: Ints, pati
             filling.taken[size] = filling.locked[next_lock]
             size, next_lock = size + 1, next_lock + 1
         at, local_at = wide(0), wide(0)  # what a unit has passed over, it can never take later
-        while not filling.spent[kind] and not ledger.question[HALTED]:
+        while not filling.spent[kind] and not is_halted(ledger):
             tour = at = _first_open(table, ledger, filling, filling.everywhere, at, count, unit, kind, size)
             if at == count:
                 filling.spent[kind] = size == 0 and unit >= filling.unlike
@@ -88,7 +88,7 @@ def _fill(table: Timetable, ledger: Ledger, filling: _Filling, kinds: Ints, pati
 
 @helper
 def _first_open(
-    table: Timetable, ledger: Ledger, filling: _Filling, queue: _Queue,
+    table: Timetable, ledger: Ledger | None, filling: _Filling, queue: _Queue,
     at: int, stop: int, unit: int, kind: int, size: int,
 ) -> int:  # fmt: skip
     """The place in queue[at:stop] of the first open tour that fits beside those taken, or else `stop`."""

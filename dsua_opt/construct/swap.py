@@ -11,7 +11,7 @@ from ..kernels.parts import Ledger, may_trade
 from ..kernels.rosters import OPEN, Rosters, Timetable, ready_for, rosters_of, timetable_of
 from ..model.arrays import Ints
 from ..model.plan import Plan
-from ..pricing.line import Line, never
+from ..pricing.line import never, rules_ledger
 
 WORK = 20_000_000  # the most steps between two chances to give up
 RULE_STEPS = 10  # what a step counts for where it may have to ask a rule
@@ -31,7 +31,7 @@ def swap(plan: Plan, give_up: Callable[[], bool] = never) -> Plan | None:
     work = WORK // (RULE_STEPS if plan.problem.rules else 1)
     stretch = max(1, work // (int(rosters.size.max()) * int(np.diff(starts).max())))
     swapped = True
-    with Line.for_rules(plan.problem) as ledger:
+    with rules_ledger(plan.problem) as ledger:
         while swapped:
             swapped = False
             for first in range(0, len(order), stretch):
@@ -44,7 +44,7 @@ def swap(plan: Plan, give_up: Callable[[], bool] = never) -> Plan | None:
 
 @hot
 def _scan(
-    table: Timetable, ledger: Ledger, rosters: Rosters,
+    table: Timetable, ledger: Ledger | None, rosters: Rosters,
     by_location: Ints, location_starts: Ints, first: int, stop: int,
 ) -> bool:  # fmt: skip
     swapped = False
@@ -107,7 +107,9 @@ def _can_trade(table: Timetable, rosters: Rosters, row: int, given: int, taken: 
 
 
 @inlined
-def _is_allowed(table: Timetable, ledger: Ledger, rosters: Rosters, row: int, given: int, taken: int) -> bool:
+def _is_allowed(
+    table: Timetable, ledger: Ledger | None, rosters: Rosters, row: int, given: int, taken: int
+) -> bool:
     tours = rosters.tours[row, : rosters.size[row]]
     return may_trade(table, ledger, wide(rosters.unit[row]), tours, wide(given), wide(taken))
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from ..kernels.rosters import OPEN
 from ..model.arrays import Ints, groups, overlaps
@@ -30,6 +29,8 @@ class Bottleneck(NamedTuple):
 
 def bottleneck(problem: Problem, clock: Clock) -> Bottleneck | None:
     """The period in which matching tours to units leaves most tours over (Hall's condition)."""
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
     slots, supply = slots_of(problem), np.bincount(problem.pool.kind)
     fits, worst, shortage = open_slots(problem, slots), None, 0
     periods, blocked = overlaps(problem.tours.start, problem.ready)

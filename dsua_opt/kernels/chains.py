@@ -66,7 +66,11 @@ def chains_of(problem: Problem, most_units: int, rng: np.random.Generator) -> Ch
     nodes["ready"], nodes["start"][-1], nodes["unit"] = -NEVER, NEVER, np.arange(len(nodes))
     own, edges = nodes[:count], np.searchsorted(tours.location[order], np.arange(len(tours.locations) + 1))
     own["start"], own["ready"], own["home"] = tours.start, problem.ready, tours.end + 1
-    own["location"], own["low"], own["high"] = tours.location, edges[tours.location], edges[tours.location + 1]
+    own["location"], own["low"], own["high"] = (
+        tours.location,
+        edges[tours.location],
+        edges[tours.location + 1],
+    )
     block = (problem.ready - tours.start) / (tours.start[-1] - tours.start[0] + 1)
     reach, rank = (own["high"] - own["low"]) * block * NEAR_BLOCKS + 2, np.argsort(order)
     own["near_low"] = np.maximum(own["low"], rank - reach)
@@ -151,13 +155,16 @@ def _link(chains: Chains) -> None:
 
 @inlined
 def _best_exchange(nodes: np.ndarray, a_at: Any, b_at: Any, weight: float) -> tuple[Any, Any, float]:
-    """Two chains exchange what follows two nodes, and then again what follows the two that are returned. Those
+    """Two chains exchange what follows two nodes, and then what follows the two that are returned, which
     are one node for an exchange of tails. Also returns the change in cost, as far as the bits show it.
     """
     a, b = nodes[a_at], nodes[b_at]
     a_next, b_next = U(a["next"]), U(b["next"])
     ours, theirs = nodes[a_next], nodes[b_next]
-    pairs, opening = _pairs(a["before"] | ours["after"], b["before"] | theirs["after"]), _gain(a, ours, b, theirs)
+    pairs, opening = (
+        _pairs(a["before"] | ours["after"], b["before"] | theirs["after"]),
+        _gain(a, ours, b, theirs),
+    )
     our_bits, their_bits = a["before"] | theirs["after"], b["before"] | ours["after"]
     least = _pairs(our_bits, their_bits) - pairs - weight * opening
     if (our_bits == 0) | (their_bits == 0) | ((a["bit"] | b["bit"]) == 0) | (a_next == b_next):

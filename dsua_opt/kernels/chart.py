@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..model.arrays import Ints
-from .jit import helper, inlined, swap_first
+from .jit import hot, inlined, swap_first
 
 NO_PLAN = -1  # in place of a total of rest
 
@@ -21,7 +21,9 @@ class Chart(NamedTuple):
     place_of: Ints  # by pairs
     pairs: Ints
     rest: Ints
+    stored: Ints  # by row and place: where its plan is in `plans`, which is filled from the top
     plans: Ints
+    filled: Ints  # one number
     lock: Ints  # one number: 1 while a thread copies a plan in or out
     halted: Ints  # one number: 1 once every kernel is to return
 
@@ -35,14 +37,17 @@ def is_wanted(chart: Chart, row: int, place: int, pairs: int, rest: int) -> bool
     return bool(beats_leaner & ((more if more else fewer) > 0))
 
 
-@helper
+@hot
 def put(chart: Chart, row: int, place: int, pairs: int, rest: int, plan: Ints) -> None:
+    """Keep a plan whose units are numbered from 0, if it is wanted there."""
     while swap_first(chart.lock, 1):
         pass
     if is_wanted(chart, row, place, pairs, rest):
-        chart.pairs[row, place], chart.rest[row, place] = pairs, rest
+        if chart.rest[row, place] == NO_PLAN:
+            chart.stored[row, place], chart.filled[0] = chart.filled[0], chart.filled[0] + 1
+        chart.pairs[row, place], chart.rest[row, place], at = pairs, rest, chart.stored[row, place]
         for tour in range(len(plan)):
-            chart.plans[row, place, tour] = plan[tour]
+            chart.plans[at, tour] = plan[tour]
     swap_first(chart.lock, 0)
 
 
@@ -50,6 +55,7 @@ def put(chart: Chart, row: int, place: int, pairs: int, rest: int, plan: Ints) -
 def copy_out(chart: Chart, row: int, place: int, plan: Ints) -> None:
     while swap_first(chart.lock, 1):
         pass
+    at = chart.stored[row, place]
     for tour in range(len(plan)):
-        plan[tour] = chart.plans[row, place, tour]
+        plan[tour] = chart.plans[at, tour]
     swap_first(chart.lock, 0)

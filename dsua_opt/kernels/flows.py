@@ -50,7 +50,7 @@ class Network(NamedTuple):
 
 @inlined
 def _cost(arc: Any, weight: int) -> int:
-    return wide(arc["pairs"]) * PAIR - arc["rest"] * weight
+    return wide(arc["pairs"]) * PAIR - wide(arc["rest"]) * weight
 
 
 @inlined

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +14,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+
+from .cache import SafeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Numba compiles a kernel anew for each width of integer, and for each constant, that it is passed.
@@ -29,22 +32,16 @@ def _edition() -> str:
 def _compiler(**options: object) -> Callable[[Function], Function]:
     def compile_(function: Function) -> Function:
         function.__qualname__ += f"_{_edition()}"  # which names its cache file
-        try:
-            compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-        except RuntimeError:  # no folder is writable, so every run compiles
-            compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        with suppress(RuntimeError):  # no folder is writable, so every run compiles
+            compiled._cache = SafeCache(function)
         return cast(Function, compiled)
 
     return compile_
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that threads can run side by side."""
-    return _compiler(no_cfunc_wrapper=True)(function)
-
-
 def hot(function: Function) -> Function:
-    """Compile a function that allocates nothing, without the reference counting that would slow it."""
+    """Compile a function that threads can run side by side. It may not allocate, so counts no references."""
     return _compiler(_nrt=False, no_cfunc_wrapper=True)(function)
 
 

@@ -191,9 +191,18 @@ def keeps_rules(table: Timetable, ledger: Ledger, unit: int, size: int) -> bool:
 
 
 @inlined
-def may_trade(table: Timetable, ledger: Ledger, unit: int, tours: Ints, given: int, taken: int) -> bool:
+def is_halted(ledger: Ledger | None) -> bool:
+    if ledger is None:
+        return False
+    return bool(ledger.question[HALTED])
+
+
+@inlined
+def may_trade(
+    table: Timetable, ledger: Ledger | None, unit: int, tours: Ints, given: int, taken: int
+) -> bool:
     """Whether the user's rules let a unit with these tours take one, and give one up unless that is OPEN."""
-    if not has_rules(ledger):
+    if ledger is None:
         return True
     size = wide(0)
     for tour in tours:

@@ -36,7 +36,9 @@ METHODS = ("search", *PAPER_METHODS, "exact")
 STARTS = ("latest", "free")
 EXACT_SECONDS = 60.0
 USUAL_SECONDS, TOURS_A_SECOND = (10.0, 60.0), 100  # the range of the default limit, and its pace between
-MOST_OVERHEAD = 0.2  # the share of a limit that start-up and saving can take from the run
+# Start-up and saving take up to this share of a limit from the run, and more only to keep the overrun within
+# so many seconds. The run keeps a least share, whatever they take.
+USUAL_OVERHEAD, OVERRUN_SECONDS, LEAST_SHARE = 0.5, 0.5, 0.1
 
 
 class SearchKeywords(TypedDict, total=False):
@@ -171,4 +173,5 @@ class Request:
             return Clock(None, self.progress)
         usual = min(USUAL_SECONDS[1], max(USUAL_SECONDS[0], tours / TOURS_A_SECOND))
         limit = self.time_limit or (EXACT_SECONDS if self.method == "exact" else usual)
-        return Clock(limit - min(self.overhead, MOST_OVERHEAD * limit), self.progress)
+        counted = max(min(self.overhead, USUAL_OVERHEAD * limit), self.overhead - OVERRUN_SECONDS)
+        return Clock(max(limit - counted, LEAST_SHARE * limit), self.progress)

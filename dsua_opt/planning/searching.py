@@ -7,12 +7,12 @@ import math
 import numpy as np
 
 from ..search.breeding import Breeder
-from ..search.clock import Clock
 from ..search.charting import chart_of, plans_on
+from ..search.clock import Clock
 from ..search.survey import survey, weights_for
+from .fronts import front_size
 from .request import Request
 from .work import Work
-from .fronts import front_size
 
 STALL = 40  # generations without progress that end a search for which no limit was given
 SURVEYED_TOURS = 100  # with fewer, evolution alone is quick, and also finds plans that no weight favours

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import math
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -91,6 +92,13 @@ class Line:
     def __exit__(self, *_: object) -> None:
         if self._errors:
             raise self._errors.pop()
+
+
+def rules_ledger(
+    problem: Problem, give_up: Callable[[], bool] = never
+) -> AbstractContextManager[Ledger | None]:
+    """`Line.for_rules`, or None if there are none. A kernel then compiles in half the time."""
+    return Line.for_rules(problem, give_up) if problem.rules else nullcontext()
 
 
 def _answerer(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
 
-from ..kernels.chart import NO_PLAN, Chart, is_wanted
+from ..kernels.chart import NO_PLAN, Chart, put
 from ..model.arrays import Flags, Floats
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -22,15 +23,23 @@ def chart_of(problem: Problem, counts: range, least_pairs: int, seeds: Iterable[
     spans = np.log2(np.maximum(np.arange(size + 1) / least_pairs, 1)) * places
     place_of = np.unique(np.minimum(spans, places - 1).astype(int), return_inverse=True)[1] + 1
     shape = (len(counts), int(place_of[-1]) + 1)
-    pairs, rest, plans = np.full(shape, size + 1), np.full(shape, NO_PLAN), np.zeros((*shape, size), np.int32)
-    chart = Chart(counts[0], place_of, pairs, rest, plans, np.zeros(1, np.int64), np.zeros(1, np.int64))
+    chart = Chart(
+        counts[0],
+        place_of,
+        pairs=np.full(shape, size + 1),
+        rest=np.full(shape, NO_PLAN),
+        stored=np.zeros(shape, np.int64),
+        plans=np.zeros((math.prod(shape), size), np.int32),
+        filled=np.zeros(1, np.int64),
+        lock=np.zeros(1, np.int64),
+        halted=np.zeros(1, np.int64),
+    )
     for plan in (each for each in seeds if each.units in counts):
         row, (before, after) = plan.units - counts[0], plan.successions()
         total = int((problem.tours.start[after] - problem.tours.end[before] - 1).sum())
-        for place in (0, place_of[plan.pairs]):
-            if is_wanted.py_func(chart, row, place, plan.pairs, total):  # type: ignore[attr-defined]
-                pairs[row, place], rest[row, place] = plan.pairs, total
-                plans[row, place] = np.unique(plan.assignment, return_inverse=True)[1]
+        numbered = np.unique(plan.assignment, return_inverse=True)[1].astype(np.int32)
+        for place in (0, int(place_of[plan.pairs])):
+            put(chart, row, place, plan.pairs, total, numbered)
     return chart
 
 
@@ -38,12 +47,11 @@ def plans_on(chart: Chart, problem: Problem, most: int) -> list[Plan]:
     """The ends of each row and, up to about `most` in all, the plans between that are most needed."""
     leaner = np.maximum.accumulate(chart.rest, axis=1)
     unbeaten = np.diff(leaner, axis=1, prepend=NO_PLAN) > 0
-    rows, places = np.nonzero(unbeaten)
-    first = np.diff(rows, prepend=-1) > 0
+    first = np.diff(np.nonzero(unbeaten)[0], prepend=-1) > 0
     kept = first | np.append(first[1:], True)
     figures = np.log(np.maximum([chart.pairs[unbeaten], chart.rest[unbeaten]], 1))
     kept |= _spaced(np.where(first, 0, np.abs(np.diff(figures, prepend=0))), most - int(kept.sum()))
-    return [Plan(problem, chart.plans[at]) for at in zip(rows[kept], places[kept], strict=True)]
+    return [Plan(problem, chart.plans[at]) for at in chart.stored[unbeaten][kept]]
 
 
 def _spaced(rises: Floats, count: int) -> Flags:

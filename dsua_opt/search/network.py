@@ -127,10 +127,14 @@ def _lines(stints: _Stints) -> _Lines:
     ends = np.concatenate([stints.enters * span + stints.start, stints.exits * span + stints.ready])
     events, vertex = np.unique(ends, return_inverse=True)
     times, time = np.unique(events % span, return_inverse=True)
-    return _Lines(events // span, len(events) + time, vertex[:count], vertex[count:], len(events) + len(times))
+    return _Lines(
+        events // span, len(events) + time, vertex[:count], vertex[count:], len(events) + len(times)
+    )
 
 
-def _arcs_and_steps(stints: _Stints, lines: _Lines, order: Ints, firsts: Ints) -> tuple[np.ndarray, np.ndarray]:
+def _arcs_and_steps(
+    stints: _Stints, lines: _Lines, order: Ints, firsts: Ints
+) -> tuple[np.ndarray, np.ndarray]:
     """The arcs with the plan's flow on them, and the walk that makes a plan of any flow."""
     location, hub, begin, finish, source = lines
     sink, root, like, sizes = source + 1, source + 2, order[firsts], np.diff(firsts, append=len(order))
@@ -145,26 +149,34 @@ def _arcs_and_steps(stints: _Stints, lines: _Lines, order: Ints, firsts: Ints) -
     waiting = (units_at(waits_from) - units_at(waits_until)).cumsum()
     along = np.concatenate([np.flatnonzero(location[1:] == location[:-1]), np.arange(len(hub), source - 1)])
     outs, ins = np.flatnonzero(units_at(finish)), np.flatnonzero(units_at(begin))
-    fresh, retiring = (np.add.reduceat(each[order], firsts, dtype=int) for each in (stints.opens, stints.closes))
+    fresh, retiring = (
+        np.add.reduceat(each[order], firsts, dtype=int) for each in (stints.opens, stints.closes)
+    )
     arcs, (_, _, leaving, arriving, entering, ending, _) = _table(
         ARC,
-        dict(tail=[sink, source, root], head=[source, sink, root], pairs=[-flows.COMPELLING] * 2 + [0]),
-        dict(tail=along, head=along + 1, flow=waiting[along], most=UNLIMITED),
-        dict(tail=outs, head=hub[outs], flow=units_at(finish[moves])[outs], most=UNLIMITED, pairs=1),
-        dict(tail=hub[ins], head=ins, flow=units_at(onward[moves])[ins], most=UNLIMITED),
-        dict(head=begin[like], tail=source, flow=fresh, most=sizes, rest=-stints.start[like]),
-        dict(tail=finish[like], head=sink, flow=retiring, most=sizes, rest=stints.home[like]),
-        dict(tail=[root], head=root, most=UNLIMITED),
+        {"tail": [sink, source, root], "head": [source, sink, root], "pairs": [-flows.COMPELLING] * 2 + [0]},
+        {"tail": along, "head": along + 1, "flow": waiting[along], "most": UNLIMITED},
+        {
+            "tail": outs,
+            "head": hub[outs],
+            "flow": units_at(finish[moves])[outs],
+            "most": UNLIMITED,
+            "pairs": 1,
+        },
+        {"tail": hub[ins], "head": ins, "flow": units_at(onward[moves])[ins], "most": UNLIMITED},
+        {"head": begin[like], "tail": source, "flow": fresh, "most": sizes, "rest": -stints.start[like]},
+        {"tail": finish[like], "head": sink, "flow": retiring, "most": sizes, "rest": stints.home[like]},
+        {"tail": [root], "head": root, "most": UNLIMITED},
     )
 
     way_out, way_in = np.full((2, len(hub)), flows.NOTHING)
     way_out[outs], way_in[ins] = leaving, arriving
-    together = dict(less=flows.NOTHING, first=firsts, count=sizes)
+    together = {"less": flows.NOTHING, "first": firsts, "count": sizes}
     steps, _ = _table(
         STEP,
         dict(arc=ending, kind=flows.END, **together),
-        dict(arc=leaving, kind=flows.LEAVE, less=way_in[outs]),
-        dict(arc=arriving, kind=flows.ARRIVE, less=way_out[ins]),
+        {"arc": leaving, "kind": flows.LEAVE, "less": way_in[outs]},
+        {"arc": arriving, "kind": flows.ARRIVE, "less": way_out[ins]},
         dict(arc=entering, kind=flows.START, **together),
     )
     vertex = np.concatenate([finish[like], outs, ins, begin[like]])
@@ -175,7 +187,7 @@ def _arcs_and_steps(stints: _Stints, lines: _Lines, order: Ints, firsts: Ints) -
 def _table(fields: np.dtype, *blocks: dict[str, Any]) -> tuple[np.ndarray, list[Ints]]:
     """Records from blocks of columns, each as long as its first column. Also the rows of each block."""
     sizes = [len(next(iter(block.values()))) for block in blocks]
-    table, rows, low = np.zeros(sum(sizes), fields), [], 0
+    table, rows, low = np.zeros(sum(sizes), fields), list[Ints](), 0
     for block, size in zip(blocks, sizes, strict=True):
         for name, values in block.items():
             table[name][low : low + size] = values

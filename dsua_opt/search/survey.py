@@ -36,23 +36,29 @@ POLL_SECONDS = 0.02
 def weights_for(problem: Problem, places: int, *, with_rest: bool) -> Ints:
     """The weights on rest, from the lightest."""
     tours = problem.tours
-    horizon, heaviest = tours.end.max() - tours.start[0] + 1, min(HEAVIEST, HEAVIEST_A_TOUR / tours.length.mean())
+    horizon, heaviest = (
+        tours.end.max() - tours.start[0] + 1,
+        min(HEAVIEST, HEAVIEST_A_TOUR / tours.length.mean()),
+    )
     count = int(np.clip(places // PLACES_A_WEIGHT, 2, MOST_WEIGHTS)) if with_rest else 0
     weights = [TIE_BREAKING / horizon, *np.geomspace(heaviest, LIGHT / horizon, count)[::-1]]
-    return np.ceil(flows.PAIR * np.array(weights)).astype(np.int64)
+    return np.array([math.ceil(flows.PAIR * weight) for weight in weights])
 
 
-def survey(problem: Problem, chart: Chart, weights: Ints, seeds: Sequence[int], clock: Clock, rounds: float) -> None:
+def survey(
+    problem: Problem, chart: Chart, weights: Ints, seeds: Sequence[int], clock: Clock, rounds: float
+) -> None:
     """Improve a chart that has a plan in its first row, with a thread for each seed.
 
     Each stops after so many rounds, once it no longer gains, or when the clock expires.
     """
     rows = np.array_split(np.arange(len(chart.rest)), len(seeds))
-    start = chart.plans[0, 0].copy()
+    start = chart.plans[chart.stored[0, 0]].copy()
     walkers = [_Walker(problem, chart, weights, seed) for seed in seeds]
     with ThreadPoolExecutor(len(walkers)) as pool:
         running = {
-            pool.submit(each.walk, start, own.tolist(), rounds) for each, own in zip(walkers, rows, strict=True)
+            pool.submit(each.walk, start, own.tolist(), rounds)
+            for each, own in zip(walkers, rows, strict=True)
         }
         try:
             while running and not clock.expired:
@@ -73,7 +79,9 @@ class _Walker:
 
     def walk(self, start: Ints, rows: list[int], rounds: float) -> None:
         """Fill some rows by flows alone, and then do rounds on any."""
-        self._carry(network_of(self._problem, start, self._most, returns=False), rows, self._weights, math.inf)
+        self._carry(
+            network_of(self._problem, start, self._most, returns=False), rows, self._weights, math.inf
+        )
         done = gained = 0
         self._credit = 0.0
         while done < min(rounds, gained + max(PATIENCE, gained)) and not self._chart.halted[0]:
@@ -90,7 +98,9 @@ class _Walker:
         place = int(np.argmin(chart.pairs[row] - weight * chart.rest[row]))
         steps = int(len(self._problem.tours) * math.exp(rng.uniform(*np.log(STEPS_A_TOUR))))
         hottest = rng.uniform(*HOTTEST)
-        course = chains.Course(weight, steps, hottest, (COLDEST / hottest) ** (1 / steps), int(rng.integers(1 << 62)))
+        course = chains.Course(
+            weight, steps, hottest, (COLDEST / hottest) ** (1 / steps), int(rng.integers(1 << 62))
+        )
         chains.anneal(self._chains, chart, row, place, course)
         self._credit += ARCS_A_STEP * steps
 
@@ -99,7 +109,10 @@ class _Walker:
             return False
         if self._credit > 0:
             reach = int(WINDOW * len(weights))
-            lighter, window = weights[max(0, at - reach) : at + 1], weights[max(0, at - reach) : at + reach + 1]
+            lighter, window = (
+                weights[max(0, at - reach) : at + 1],
+                weights[max(0, at - reach) : at + reach + 1],
+            )
             flows.reflow(net, chart, units, lighter[::-1].copy())
             twin = flows.Network(*(each.copy() for each in net))
             self._carry(net, range(row, len(chart.rest)), window, 2)

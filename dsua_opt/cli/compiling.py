@@ -1,0 +1,56 @@
+"""On a first run, a second process compiles what the command will need later, and leaves it in the cache."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+
+@contextmanager
+def second_compiler() -> Iterator[Callable[[], None]]:
+    """Gives a function that starts the process, once. It is ended with the block."""
+    started: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        if not started:
+            with suppress(OSError):
+                nowhere = subprocess.DEVNULL
+                command = [sys.executable, "-P", "-m", __name__]  # -P keeps the user's folder off the path
+                started.append(subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere))
+
+    try:
+        yield start
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def _compile_the_search() -> None:
+    """The survey first, since the command is meanwhile compiling the seeds' kernels."""
+    from importlib.resources import files
+
+    import numpy as np
+
+    from ..model.plan import Plan
+    from ..model.policy import Policy
+    from ..planning.inputs import problem_of
+    from ..search.charting import chart_of
+    from ..search.clock import Clock
+    from ..search.survey import survey, weights_for
+
+    toy, policy = str(files("dsua_opt.examples") / "toy.csv"), Policy(2, 1)
+    problem = problem_of(toy, policy, None, None, None)
+    plan = Plan(problem, np.arange(len(problem.tours)))
+    chart = chart_of(problem, range(plan.units, plan.units + 1), plan.pairs, [plan])
+    survey(problem, chart, weights_for(problem, 1, with_rest=False), [0], Clock(), rounds=1)
+
+    from ..planning.solving import solve
+
+    solve(toy, policy, generations=2, workers=1)
+
+
+if __name__ == "__main__":
+    _compile_the_search()
