@@ -2,13 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: $(VENV)/.installed
 	$(BIN)/dsua solve dsua_opt/examples/surge.csv --length 12 --dwell 1 --out dsua-demo
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest
+
+# The tests again, with each dependency at the lower bound that pyproject.toml gives it.
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	sed -n '/^dependencies/,/^dask/s/.*"\([a-z0-9-]*\)>=\([0-9.]*\)".*/\1==\2/p' pyproject.toml > $(VENV)-lowest/pins
+	$(VENV)-lowest/bin/python -m pip install --quiet -c $(VENV)-lowest/pins -e ".[dev,dask]"
+	$(VENV)-lowest/bin/python -m pytest
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

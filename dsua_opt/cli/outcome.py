@@ -8,18 +8,19 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from ..files.folder import Folder
+from ..files.folder import Folder, spare_folders
+from ..model.errors import InputError
 from ..model.front import Front
 from ..model.run import PAPER_METHODS
 from ..model.shortfall import NoPlanError
-from ..planning.fronts import front_size
 from ..planning.request import Request
-from ..planning.saving import PARTIAL, RESULT_FILES, UNMET, save_shortfall, write_result
+from ..planning.saving import RESULT_FILES, save_shortfall, write_result
 from ..report import words
 from ..report.comparison import comparison
 from ..report.shortage import shortfall_words
@@ -28,7 +29,7 @@ from . import STARTED
 from .compiling import second_compiler
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
-SAVING_SECONDS = 2.5e-7  # for each tour of each plan
+SAVING_SECONDS = 2e-7  # for each tour of each plan
 _FOLDED = {
     "Locations per unit": "Locations\nper unit",
     "New locations per unit": "New locations\nper unit",
@@ -41,29 +42,50 @@ _FOLDED = {
 def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], out: Path, tours: int) -> None:
     """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
-    overhead = time.monotonic() - STARTED + SAVING_SECONDS * front_size(tours) * tours
+    request = Request(**settings)
+    overhead = time.monotonic() - STARTED + SAVING_SECONDS * request.front_size(tours) * tours
     try:
-        front = _watched(search, Request(**settings, overhead=overhead))
+        front = _watched(search, request, overhead)
     except NoPlanError as failure:
         if failure.shortfall is None:
             raise
         complain(str(failure))
         say(*shortfall_words(failure.shortfall))
-        save_shortfall(failure.shortfall, out)
-        say(f"Saved in {out}: {PARTIAL} and {UNMET}.")
+        _save(partial(save_shortfall, failure.shortfall), out, " and ")
         raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
     with _undisturbed():
-        written = write_result(front, out)
-    say(words.headline(front), *words.reasons(front))
-    table = comparison(front)
-    headings = [_FOLDED.get(column, column) for column in table.columns]
-    say_table(headings, *([row.cells for row in rows] for rows in table.sections))
-    say(*words.small_print(front), f"Saved in {out}: {', '.join(written)}.")
+        try:
+            _sum_up(front)
+        finally:
+            _save(partial(write_result, front), out, ", ")
     if front.interrupted:
         raise typer.Exit(INTERRUPTED)
 
 
-def _watched(search: Callable[[Request], Front], request: Request) -> Front:
+def _sum_up(front: Front) -> None:
+    say(words.headline(front), *words.reasons(front))
+    table = comparison(front)
+    headings = [_FOLDED.get(column, column) for column in table.columns]
+    say_table(headings, *([row.cells for row in rows] for rows in table.sections))
+    say(*words.small_print(front))
+
+
+def _save(write: Callable[[Path], list[str]], out: Path, between: str) -> None:
+    """A finished search is not thrown away because its folder will not take it."""
+    try:
+        written = write(out)
+    except InputError as refusal:
+        for spare in spare_folders(out):
+            try:
+                write(spare)
+            except InputError:
+                continue
+            raise InputError(f"{refusal} {out} is as it was, and this result is saved in {spare}.") from None
+        raise
+    say(f"Saved in {out}: {between.join(written)}.")
+
+
+def _watched(search: Callable[[Request], Front], request: Request, overhead: float) -> Front:
     with progress_bar() as show, second_compiler() as compile_ahead:
 
         def progress(now: Progress) -> None:
@@ -71,7 +93,7 @@ def _watched(search: Callable[[Request], Front], request: Request) -> Front:
                 compile_ahead()
             show(now)
 
-        return search(replace(request, progress=progress))
+        return search(replace(request, progress=progress, overhead=overhead))
 
 
 @contextmanager

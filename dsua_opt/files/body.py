@@ -120,10 +120,8 @@ class Body:
             len(cells) == 1 or ":" in text or grid.follows_a_gap(index) or index + 1 == len(grid.rows)
         ):
             return NOTE
-        has_no_figure = self._main != "unit" and not any(
-            is_period(cell) or cell[0].isdigit() for cell in cells.values()
-        )
-        if has_no_figure and len(cells) > 1 and reads_as_a_sentence(text):
+        is_sentence = self._main != "unit" and len(cells) > 1 and reads_as_a_sentence(text)
+        if is_sentence and not any(cell[0].isdigit() or is_period(cell) for cell in cells.values()):
             return NOTE
         labels = (cell for place, cell in cells.items() if place < main or place in self._columns.values())
         if main not in cells and any(map(is_named_like_a_total, labels)):

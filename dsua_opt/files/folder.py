@@ -5,13 +5,14 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 
 from ..model.errors import InputError
-from .atomic import replacing, write_text
+from .atomic import write_together
 
 MANIFEST = ".dsua-files.json"  # the digests of what we wrote, by file name
 ANOTHER = "choose another --out"
@@ -61,19 +62,23 @@ class Folder:
                 )
 
     def write(self, files: Mapping[str, str], outdated: Iterable[str] = (), mend: str = ANOTHER) -> None:
-        """Write all the files before any replaces an earlier one, and then remove our outdated ones."""
+        """Write all the files or none, and then remove our outdated ones."""
         self.claim(files, mend)
-        manifest = self._manifest()
-        with ExitStack() as drafts:
-            for name, text in files.items():
-                data = text.encode()
-                drafts.enter_context(replacing(self.path / name)).write_bytes(data)
-                manifest[name] = [
-                    _digest(data),
-                    *manifest.get(name, [])[:1],
-                ]  # either may be there after a crash
-            write_text(self.path / MANIFEST, json.dumps(manifest))
+        manifest, contents = self._manifest(), {name: text.encode() for name, text in files.items()}
+        for name, data in contents.items():  # after a crash, the old file or the new may be there
+            manifest[name] = [_digest(data), *manifest.get(name, [])[:1]]
+        contents = {MANIFEST: json.dumps(manifest).encode(), **contents}
+        write_together({self.path / name: data for name, data in contents.items()})
         for name in outdated:
             if name not in files and self._is_ours(name):
                 with suppress(OSError):
                     (self.path / name).unlink()
+
+
+def spare_folders(beside: Path) -> Iterator[Path]:
+    """Places for a result that its own folder will not take: a new one beside it, and a temporary one."""
+    own = beside.absolute()
+    names = (own.parent / f"{own.name}-{number}" for number in count(2))
+    yield next(each for each in names if not os.path.lexists(each))
+    with suppress(OSError):
+        yield Path(tempfile.mkdtemp(prefix="dsua-result-"))

@@ -22,21 +22,14 @@ from .proving import bounds_of
 from .request import Request
 from .work import Choice, Work
 
-FRONT_PLANS = 2000
-FRONT_CELLS = 6_000_000  # plans times tours
 SECONDS_A_CELL = 1.2e-7  # to choose, renumber and check the front
-MOST_FOR_FINISHING = 0.1  # of the time
+MOST_FOR_FINISHING = 0.2  # of the time
 
 
-def front_size(tours: int) -> int:
-    """The plans that a front keeps, unless the ends of each unit count are more."""
-    return min(FRONT_PLANS, FRONT_CELLS // tours)
-
-
-def finishing_seconds(choice: Choice, clock: Clock) -> float:
+def finishing_seconds(choice: Choice, request: Request, clock: Clock) -> float:
     """The time to keep back for `front_of`."""
     tours = len(choice.tour_sets[0].problem.tours)
-    return min(MOST_FOR_FINISHING * clock.remaining, SECONDS_A_CELL * front_size(tours) * tours)
+    return min(MOST_FOR_FINISHING * clock.remaining, SECONDS_A_CELL * request.front_size(tours) * tours)
 
 
 def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Clock) -> Front:
@@ -47,7 +40,7 @@ def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Cloc
         [p for each in done for p in _candidates(each)],
         [p for each in done for p in each.seeds],
     )
-    size = front_size(len(main.problem.tours))
+    size = request.front_size(len(main.problem.tours))
     chosen = choose_front(candidates, scorer, seeds, size)
     if main.problem.current is not None and all(plan.problem.needless for plan in chosen):
         lean = [plan for plan in candidates if not plan.problem.needless]  # one of which is recommended

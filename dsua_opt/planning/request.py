@@ -39,6 +39,8 @@ USUAL_SECONDS, TOURS_A_SECOND = (10.0, 60.0), 100  # the range of the default li
 # Start-up and saving take up to this share of a limit from the run, and more only to keep the overrun within
 # so many seconds. The run keeps a least share, whatever they take.
 USUAL_OVERHEAD, OVERRUN_SECONDS, LEAST_SHARE = 0.5, 0.5, 0.1
+FRONT_PLANS = 2000
+FRONT_CELLS, CELLS_A_SECOND = 6_000_000, 800_000  # plans times tours: at most, and for each second of a limit
 
 
 class SearchKeywords(TypedDict, total=False):
@@ -163,9 +165,17 @@ class Request:
             self.method == "search" and self.tuning.polish and self.operators is None
         )
 
-    @property
+    @cached_property
     def threads(self) -> int:
         return self.workers or cores()
+
+    def front_size(self, tours: int) -> int:
+        """The plans that a front keeps, unless the ends of each unit count are more."""
+        return max(1, min(FRONT_PLANS, self.in_time(FRONT_CELLS) // tours))
+
+    def in_time(self, cells: int) -> int:
+        """So many plans times tours, or fewer where scoring and saving them would fill the time limit."""
+        return int(min(cells, CELLS_A_SECOND * max(1, self.time_limit or math.inf)))
 
     def clock(self, tours: int) -> Clock:
         """With no limit given: 10 s for up to 1,000 tours, rising to 60 s at 6,000."""

@@ -55,11 +55,12 @@ def _unmet_text(cells: Iterable[Unmet]) -> str:
     return csv_text((cell._asdict() for cell in cells), Unmet._fields)
 
 
-def save_shortfall(shortfall: Shortfall, folder: str | os.PathLike[str]) -> None:
+def save_shortfall(shortfall: Shortfall, folder: str | os.PathLike[str]) -> list[str]:
     """Write the partial plan and the unmet demand, beside any earlier result."""
     Folder(folder).write(
         {PARTIAL: tours_text("partial", shortfall.plan), UNMET: _unmet_text(shortfall.unmet)}
     )
+    return [PARTIAL, UNMET]
 
 
 def export(

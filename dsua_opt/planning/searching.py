@@ -10,7 +10,6 @@ from ..search.breeding import Breeder
 from ..search.charting import chart_of, plans_on
 from ..search.clock import Clock
 from ..search.survey import survey, weights_for
-from .fronts import front_size
 from .request import Request
 from .work import Work
 
@@ -19,7 +18,7 @@ SURVEYED_TOURS = 100  # with fewer, evolution alone is quick, and also finds pla
 SURVEY_SHARE, UNLIKE_LENGTHS_SHARE = 0.7, 0.25  # at most; with unlike lengths, rest only stands in for dwell
 EVOLVING_SECONDS = 1.0  # the least time in which evolution adds anything to a survey
 ROUNDS_A_GENERATION = 8
-SECONDS_A_PLAN, SECONDS_A_CELL = 1.5e-4, 5e-8  # to move a plan from the chart to the archive
+SECONDS_A_PLAN, SECONDS_A_CELL = 1e-4, 5e-8  # to move a plan from the chart to the archive
 
 
 def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
@@ -29,6 +28,8 @@ def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
 
 def search(work: Work, request: Request, clock: Clock) -> None:
     """Improve the archive until the budget is spent, or nothing is left to gain."""
+    if clock.expired:
+        return
     if _suits_a_survey(work, request):
         share = SURVEY_SHARE if np.ptp(work.problem.tours.length) == 0 else UNLIKE_LENGTHS_SHARE
         alone = clock.remaining * (1 - share) < EVOLVING_SECONDS
@@ -59,7 +60,7 @@ def _survey(work: Work, request: Request, clock: Clock) -> None:
     chart = chart_of(problem, counts, work.bounds.pairs, work.archive.plans())
     weights = weights_for(problem, chart.rest.shape[1], with_rest=request.scorer.dwell is not None)
     seeds = np.random.default_rng(request.seed).integers(1 << 62, size=request.threads if clock.timed else 1)
-    most = front_size(tours)
+    most = request.front_size(tours)
     rounds = request.generations * ROUNDS_A_GENERATION if request.generations else math.inf
     surveying = clock.part(less=most * (SECONDS_A_PLAN + SECONDS_A_CELL * tours))
     survey(problem, chart, weights, seeds.tolist(), surveying, rounds)

@@ -194,7 +194,7 @@ def _refuse_above_limit(fewest: Plan, limit: int | None, bound: int) -> None:
 
 def _seeded_counts(problem: Problem, fewest: int, most: int, request: Request) -> range:
     counts = range(fewest, most + 1) if request.scorer.besides_units else range(fewest, fewest + 1)
-    return counts[:: len(counts) * len(problem.tours) // SEED_CELLS + 1]
+    return counts[:: len(counts) * len(problem.tours) // request.in_time(SEED_CELLS) + 1]
 
 
 def _stranded(problem: Problem) -> str:

@@ -162,7 +162,7 @@ def _for_request(problem: Problem, request: Request, start: Start | None) -> Pro
 
 def _front_for(choice: Choice, request: Request, clock: Clock) -> Front:
     """Work on each set of tours in turn, and choose one front from them all."""
-    working, done, failures = clock.part(less=finishing_seconds(choice, clock)), list[Work](), []
+    working, done, failures = clock.part(less=finishing_seconds(choice, request, clock)), list[Work](), []
     for at, tour_set in enumerate(choice.tour_sets):
         share = tour_set.weight / sum(each.weight for each in choice.tour_sets[at:])
         try:

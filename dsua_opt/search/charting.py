@@ -37,7 +37,7 @@ def chart_of(problem: Problem, counts: range, least_pairs: int, seeds: Iterable[
     for plan in (each for each in seeds if each.units in counts):
         row, (before, after) = plan.units - counts[0], plan.successions()
         total = int((problem.tours.start[after] - problem.tours.end[before] - 1).sum())
-        numbered = np.unique(plan.assignment, return_inverse=True)[1].astype(np.int32)
+        numbered = (np.cumsum(np.bincount(plan.assignment) > 0, dtype=np.int32) - 1)[plan.assignment]
         for place in (0, int(place_of[plan.pairs])):
             put(chart, row, place, plan.pairs, total, numbered)
     return chart

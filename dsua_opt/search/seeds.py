@@ -16,14 +16,15 @@ from .threads import in_threads
 
 SWEPT_TOURS = 1_500_000  # past this many tours in all, the time sweep skips unit counts
 OWN_SWEPT_TOURS = 10_000  # likewise for a user's ordering, which runs in Python
+SWAP_SECONDS = 0.4  # the least time for the paper's swap
 
 
 def paper_plans(problem: Problem, clock: Clock, workers: int, needed: str = "") -> dict[str, Plan]:
     """The paper's four methods, but for any that cannot staff the tours.
 
-    Unless it is the `needed` method, a swap is given up once it has had a second and the clock has expired.
+    Unless it is the `needed` method, a swap is given up once SWAP_SECONDS and the clock have run out.
     """
-    least = clock.elapsed + 1
+    least = clock.elapsed + SWAP_SECONDS
 
     def out_of_time() -> bool:
         return clock.expired and clock.elapsed > least

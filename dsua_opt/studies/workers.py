@@ -5,13 +5,17 @@ A job carries all its data, so no disk is shared.
 
 from __future__ import annotations
 
+import logging
 import os
 import pickle
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ..model.errors import DsuaError, InputError, PluginError
@@ -20,6 +24,8 @@ from ..search.threads import cores
 from .packing import packed
 
 Key = TypeVar("Key")
+LOOK_SECONDS = 2  # between two looks at whether a cluster still has workers
+log = logging.getLogger("dsua_opt")
 
 
 class Failure(NamedTuple):
@@ -38,12 +44,12 @@ def _run(job: bytes | Callable[[], Any]) -> Any:
         return Failure(f"{type(error).__name__}: {error}")
 
 
-def _serve(parent: int) -> None:
-    """A local worker leaves Ctrl-C to its parent, and ends if the parent is killed."""
+def _serve(lifeline: Connection) -> None:
+    """A local worker leaves Ctrl-C to its parent, and ends once the parent's end of the pipe is gone."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -56,6 +62,7 @@ class Workers:
     def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
         self._client = None if scheduler is None else _connect(scheduler)
         self._pool: Any = None
+        self._scheduler, self._lifeline = scheduler, Pipe(duplex=False)
         available = max(1, sum(self._client.nthreads().values())) if self._client else cores()
         self.count = available if count is None else whole(count, "workers", 1)
 
@@ -66,6 +73,8 @@ class Workers:
         if self._client:
             self._client.close()
         self._drop_pool()
+        for end in self._lifeline:
+            end.close()
 
     def run(self, jobs: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]:
         """Each job's key with its result or Failure, as they finish. A faulty plug-in ends them all."""
@@ -81,16 +90,32 @@ class Workers:
             yield key, result
 
     def _on_cluster(self, jobs: Mapping[Key, Callable[[], Any]]) -> Iterator[tuple[Key, Any]]:
-        from distributed import as_completed
-
+        """A cluster may get workers only once it has work, so one with none is waited for."""
         assert self._client is not None
         futures = {self._client.submit(_run, packed(job), pure=False): key for key, job in jobs.items()}
-        for future in as_completed(futures, loop=self._client.loop):
+        finished = SimpleQueue[Any]()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        for _ in futures:
+            future = self._next_of(finished)
             try:
                 result = future.result()
             except Exception as error:
                 result = Failure(f"the cluster lost this job ({type(error).__name__})")
             yield futures[future], result
+
+    def _next_of(self, finished: SimpleQueue[Any]) -> Any:
+        warned = False
+        while True:
+            with suppress(Empty):
+                return finished.get(timeout=LOOK_SECONDS)
+            with suppress(Exception):  # if the scheduler is lost, the jobs say so
+                if not warned and self._client and not self._client.nthreads():
+                    log.warning(
+                        f"the Dask scheduler at {self._scheduler} has no workers, so the jobs are waiting. "
+                        f"Start one with `dask worker {self._scheduler}`, or stop with Ctrl-C."
+                    )
+                    warned = True
 
     def _on_processes(self, jobs: Mapping[Key, Callable[[], Any]], width: int) -> Iterator[tuple[Key, Any]]:
         """A process that dies takes the others' jobs with it, so those are run again, each alone."""
@@ -99,7 +124,7 @@ class Workers:
         waiting, running, lost = list(jobs)[::-1], dict[Future[Any], Key](), list[Key]()
         while waiting or running:
             self._pool = self._pool or loky.ProcessPoolExecutor(
-                self.count, initializer=_serve, initargs=(os.getpid(),)
+                self.count, initializer=_serve, initargs=(self._lifeline[0],)
             )
             try:
                 while waiting and len(running) < width:

@@ -107,7 +107,7 @@ def test_ctrl_c_saves_the_best_plans_and_exits_130(dsua, monkeypatch):
     assert load("dsua-result").fewest_units.units == 207
 
 
-def test_a_time_limit_ends_the_search(dsua):
+def test_the_shortest_time_limit_still_gives_the_fewest_units(dsua):
     assert dsua("solve surge.csv --length 12 --dwell 1 --time-limit 0.01").code == 0
     assert load("dsua-result").fewest_units.units == 207
 

@@ -47,7 +47,7 @@ def start(tmp_path):
         process.wait()
 
 
-def test_a_sweep_on_dask_survives_a_killed_worker(start, surge, tmp_path, monkeypatch):
+def test_a_sweep_on_dask_asks_for_workers_and_survives_a_killed_one(start, surge, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr("distributed.utils._get_ip", lambda *_, **__: "127.0.0.1")
     file, local = (
@@ -58,10 +58,19 @@ def test_a_sweep_on_dask_survives_a_killed_worker(start, surge, tmp_path, monkey
     address = json.loads(
         until(lambda: file.exists() and file.read_text().endswith("}") and file.read_text())
     )["address"]
-    workers = [
-        start("-c", DASK, "worker", address, *local, "--no-nanny", "--nthreads", 1, folder=name)
-        for name in "ab"
-    ]
+    workers, warnings = [], []
+
+    def start_workers(message):
+        warnings.append(message)
+        options = [*local, "--no-nanny", "--nthreads", 2]
+        workers.extend(start("-c", DASK, "worker", address, *options, folder=name) for name in "ab")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("dsua_opt.studies.workers.LOOK_SECONDS", 0.2)
+        patch.setattr("dsua_opt.studies.workers.log.warning", lambda text: workers or start_workers(text))
+        free = sweep(surge, lengths=[9, 12], dwells=[1], methods=["ffl"], starts="free", scheduler=address)
+    assert "has no workers" in warnings[0] and f"dask worker {address}" in warnings[0]
+    assert [row["error"] for row in free.rows] == [None, None]
     with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
 
@@ -118,3 +127,38 @@ def test_a_killed_tuning_resumes_with_no_finished_trial_lost(start, examples, su
         and len(finished(study)) == len(before) + 3
     )
     assert not study.get_trials(states=[optuna.trial.TrialState.RUNNING])
+
+
+ORPHANING = """
+import fcntl, functools, os, pathlib, time
+from dsua_opt.studies.workers import Workers
+
+def hold(name):
+    fcntl.flock(held := open(name, "w"), fcntl.LOCK_EX)
+    pathlib.Path(name + ".held").touch()
+    time.sleep(200)
+
+with Workers(2) as workers:
+    list(workers.run({name: functools.partial(hold, name) for name in "ab"}))
+"""
+# As on Windows, a process's parent never seems to change.
+SAME_PARENT = "import os; parent = os.getppid(); os.getppid = lambda: parent"
+
+
+def test_local_workers_end_with_a_killed_parent(start, tmp_path, monkeypatch):
+    fcntl = pytest.importorskip("fcntl")
+    (tmp_path / "sitecustomize.py").write_text(SAME_PARENT)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    parent = start("-c", ORPHANING)
+    until(lambda: len(list(tmp_path.glob("*.held"))) == 2)
+
+    def is_free(name):
+        with (tmp_path / name).open() as file:
+            try:
+                return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB) is None
+            except BlockingIOError:
+                return False
+
+    assert not any(map(is_free, "ab"))
+    parent.kill()
+    until(lambda: all(map(is_free, "ab")))
