@@ -13,13 +13,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 from statistics import fmean, median, stdev
 
 import moocore
 import numpy as np
 from common import CASES_HELP, EXAMPLES, RESULTS, Notes, behind, points_of, read_case, read_cases, warm_up
-from peers import METHODS, Trail, problem_of
+from peers import GOALS, METHODS, TIMEFOLD, Trail, problem_of
 
 from dsua_opt import Profile, solve
 from dsua_opt.construct.ordering import FIRST_FIT
@@ -38,6 +40,36 @@ def pairs_at(trail: Trail, seconds: float) -> float:
     return min((pairs for when, pairs in trail if when <= seconds), default=math.inf)
 
 
+def trail_of(goal: str, method: str, case: str, seconds: float, seed: int) -> Trail:
+    command = [
+        sys.executable,
+        Path(__file__).with_name("peers.py"),
+        goal,
+        method,
+        case,
+        str(seconds),
+        str(seed),
+    ]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def timefold(texts: list[str], args: argparse.Namespace) -> None:
+    """Timefold's free edition has one thread, so its two models run side by side."""
+    notes, rows = Notes("timefold"), []
+    for text, goal in product(texts, GOALS):
+        ours, theirs = [], []
+        for seed in range(1, args.seeds + 1):
+            ours.append(trail_of(goal, "dsua", text, args.seconds / 30, seed)[-1][1])
+            with ThreadPoolExecutor() as pool:
+                runs = [pool.submit(trail_of, goal, name, text, args.seconds, seed) for name in TIMEFOLD]
+            theirs.append([run.result()[-1][1] for run in runs])
+        rows.append(
+            [read_case(text).name, goal, *(f"{each:,g}" for each in [median(ours), *np.median(theirs, 0)])]
+        )
+    header = [f"dsua, {args.seconds / 30:g} s", *(f"{name}, {args.seconds:g} s" for name in TIMEFOLD)]
+    notes.table(["Case", "Goal", *header], rows)
+
+
 def peers(texts: list[str], args: argparse.Namespace) -> None:
     notes, moments = Notes("peers"), [args.seconds / 600, args.seconds / 60, args.seconds / 6, args.seconds]
     for text in texts:
@@ -46,20 +78,7 @@ def peers(texts: list[str], args: argparse.Namespace) -> None:
             seeds = range(
                 1, 2 if method == "paper's program" else args.seeds + 1
             )  # HiGHS's answer has no seed
-            runs = (
-                [
-                    sys.executable,
-                    Path(__file__).with_name("peers.py"),
-                    method,
-                    text,
-                    str(args.seconds),
-                    str(seed),
-                ]
-                for seed in seeds
-            )
-            trails[method] = [
-                json.loads(subprocess.run(run, check=True, stdout=subprocess.PIPE).stdout) for run in runs
-            ]
+            trails[method] = [trail_of("pairs", method, text, args.seconds, seed) for seed in seeds]
         (RESULTS / f"peers-{Path(text).stem}.json").write_text(json.dumps(trails))
         front = solve(case.demand, case.policy, method="first-fit")
         notes.say(
@@ -191,7 +210,7 @@ def scale(_: list[str], args: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {"peers": peers, "operators": operators, "scale": scale}
+    parts = {"peers": peers, "timefold": timefold, "operators": operators, "scale": scale}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=CASES_HELP)
     parser.add_argument("--only", choices=parts, action="append")

@@ -5,13 +5,15 @@ from __future__ import annotations
 import os
 import platform
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 
-from dsua_opt import Demand, Front, Policy, read_demand, solve
+from dsua_opt import Demand, Front, Policy, per_rest, read_demand, solve
 
 RESULTS = Path(__file__).with_name("results")
 EXAMPLES = Path(__file__).parents[1] / "dsua_opt" / "examples"
@@ -33,9 +35,21 @@ def read_cases(texts: Sequence[str]) -> list[Case]:
     return [read_case(text) for text in texts or [str(EXAMPLES / "surge.csv")]]
 
 
+@cache
+def distance(one, other):
+    """An invented distance between two locations."""
+    a, b = crc32(one.encode()), crc32(other.encode())
+    return abs(a % 100 - b % 100) + abs(a // 100 % 100 - b // 100 % 100)
+
+
+@per_rest
+def retraining(unit, before, after):
+    return distance(before.location, after.location)
+
+
 def warm_up() -> None:
     """Compile or load every kernel, so that no measurement pays for it."""
-    solve(EXAMPLES / "toy.csv", Policy(2, 1), generations=2)
+    solve(EXAMPLES / "surge.csv", Policy(12, 1), generations=1)
 
 
 def points_of(front: Front) -> np.ndarray:

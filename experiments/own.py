@@ -8,14 +8,12 @@ from __future__ import annotations
 import argparse
 from collections import deque
 from contextlib import nullcontext
-from functools import cache
 from itertools import combinations
 from statistics import fmean
 from unittest.mock import patch
-from zlib import crc32
 
 import numpy as np
-from common import CASES_HELP, Case, Notes, behind, points_of, read_cases, warm_up
+from common import CASES_HELP, Case, Notes, behind, distance, points_of, read_cases, retraining, warm_up
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -25,20 +23,9 @@ from dsua_opt.studies import tune, uneven_surge
 from dsua_opt.toolkit import Bench
 
 
-@cache
-def distance(one, other):
-    a, b = crc32(one.encode()), crc32(other.encode())
-    return abs(a % 100 - b % 100) + abs(a // 100 % 100 - b // 100 % 100)
-
-
 @per_unit
 def places(unit, tours):
     return len({tour.location for tour in tours})
-
-
-@per_rest
-def retraining(unit, before, after):
-    return distance(before.location, after.location)
 
 
 @per_unit

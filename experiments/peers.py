@@ -1,4 +1,4 @@
-"""One method on one case, in a process of its own, printing (seconds, pairs at the fewest units) as JSON.
+"""One method on one case, in a process of its own, printing (seconds, cost at the fewest units) as JSON.
 
 OR-Tools and highspy each bundle HiGHS, and cannot be loaded into one process.
 """
@@ -10,9 +10,10 @@ import os
 import signal
 import sys
 import time
+from functools import partial
 
 import numpy as np
-from common import Case, read_case, warm_up
+from common import Case, read_case, retraining, warm_up
 
 from dsua_opt.construct.ordering import FIRST_FIT
 from dsua_opt.construct.starts import latest_tours
@@ -30,22 +31,53 @@ def ours(case: Case, seconds: float, seed: int) -> Trail:
     """The default search, for the whole front. It is stopped early if its pairs meet the quick bound."""
     from dsua_opt import solve
     from dsua_opt.exact.bounds import quick_bounds
+    from dsua_opt.planning import searching
     from dsua_opt.search.archive import Archive
 
     warm_up()
-    problem, trail, add = problem_of(case), [], Archive.add
+    problem, trail, charts, add, chart_of = problem_of(case), [], [], Archive.add, searching.chart_of
     floor = quick_bounds(problem, []).pairs
 
-    def watch(archive: Archive, plan: Plan) -> bool:
-        if plan.units == problem.fewest_units and (not trail or plan.pairs < trail[-1][1]):
-            trail.append((time.perf_counter() - began, plan.pairs))
-            if plan.pairs == floor:
+    def note(pairs: int) -> None:
+        if not trail or pairs < trail[-1][1]:
+            trail.append((time.perf_counter() - began, pairs))
+            if pairs == floor:
                 os.kill(os.getpid(), signal.SIGINT)
+
+    def watch_archive(archive: Archive, plan: Plan) -> bool:
+        if plan.units == problem.fewest_units:
+            note(plan.pairs)
         return add(archive, plan)
 
-    Archive.add, began = watch, time.perf_counter()
-    assert solve(case.demand, case.policy, time_limit=seconds, seed=seed).fewest_units.pairs == trail[-1][1]
+    def watch_chart(_: object) -> None:
+        for chart in charts:
+            note(int(chart.pairs[0, 0]))
+
+    searching.chart_of = lambda *arguments: charts.append(chart_of(*arguments)) or charts[-1]
+    Archive.add, began = watch_archive, time.perf_counter()
+    front = solve(case.demand, case.policy, time_limit=seconds, seed=seed, progress=watch_chart)
+    assert front.fewest_units.pairs == trail[-1][1]
     return trail
+
+
+def ours_for_a_cost(case: Case, seconds: float, seed: int) -> Trail:
+    """The whole front of units and `retraining`. Only its end is timed, which a proof may bring early."""
+    from dsua_opt import solve
+
+    warm_up()
+    solve(case.demand, case.policy, objectives=["units", retraining], generations=1)
+    began = time.perf_counter()
+    front = solve(case.demand, case.policy, objectives=["units", retraining], time_limit=seconds, seed=seed)
+    return [(time.perf_counter() - began, round(retraining(front.fewest_units)))]
+
+
+def timefold(case: Case, seconds: float, seed: int, *, model: str, cost: bool = False) -> Trail:
+    """Only its end is timed."""
+    from timefold_models import MODELS
+
+    plan = MODELS[model](FIRST_FIT.build(problem_of(case)), cost, seconds, seed)
+    assert plan.feasible
+    return [(seconds, round(retraining(plan)) if cost else plan.pairs)]
 
 
 def cp_sat(case: Case, seconds: float, seed: int) -> Trail:
@@ -131,8 +163,13 @@ def paper_program(case: Case, seconds: float, _: int) -> Trail:
     return [(seconds, plan.pairs)] if plan else []
 
 
+TIMEFOLD = {f"Timefold, {model}": partial(timefold, model=model) for model in ("units", "links")}
 METHODS = {"dsua": ours, "CP-SAT": cp_sat, "stock NSGA-II": stock_pymoo, "paper's program": paper_program}
+GOALS = {
+    "pairs": METHODS | TIMEFOLD,
+    "cost": {"dsua": ours_for_a_cost} | {name: partial(each, cost=True) for name, each in TIMEFOLD.items()},
+}
 
 if __name__ == "__main__":
-    method, text, limit, number = sys.argv[1:]
-    print(json.dumps(METHODS[method](read_case(text), float(limit), int(number))))
+    goal, method, text, limit, number = sys.argv[1:]
+    print(json.dumps(GOALS[goal][method](read_case(text), float(limit), int(number))))

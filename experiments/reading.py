@@ -20,10 +20,10 @@ from tests.files.layouts import Planner
 
 LAYOUTS = 3000
 READ = """
-import resource, sys, dsua_opt
+import pathlib, sys, time, dsua_opt
 dsua_opt.read_demand(sys.argv[1])
-use = resource.getrusage(resource.RUSAGE_SELF)
-print(f"{use.ru_utime + use.ru_stime:.1f} s,{use.ru_maxrss // 1024} MB")
+peak = int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+print(f"{time.process_time():.1f} s,{peak // 1024} MB")
 """
 
 

@@ -53,13 +53,13 @@ def test_a_program_solves_again_after_an_interrupt(monkeypatch):
 
 
 def test_plans_on_standard_output_are_utf_8_whatever_the_console(dsua, monkeypatch):
-    Path("toy.csv").write_text("location,1,2\nКиїв,1,1\n", encoding="utf-8")
+    Path("toy.csv").write_text("location,1,2\nŁódź,1,1\n", encoding="utf-8")
     assert dsua(f"{TOY} 1").code == 0
     console = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
     monkeypatch.setattr(sys, "stdout", console)
     assert run(["export", "out", "-o", "-"]) == 0
     console.flush()
-    assert ",Київ,1,2" in console.buffer.getvalue().decode()
+    assert ",Łódź,1,2" in console.buffer.getvalue().decode()
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ STALL = 40  # generations without progress that end a search for which no limit 
 SURVEYED_TOURS = 100  # with fewer, evolution alone is quick, and also finds plans that no weight favours
 SURVEY_SHARE, UNLIKE_LENGTHS_SHARE = 0.7, 0.25  # at most; with unlike lengths, rest only stands in for dwell
 EVOLVING_SECONDS = 1.0  # the least time in which evolution adds anything to a survey
-ROUNDS_A_GENERATION = 8
+ROUNDS_A_GENERATION, MOST_ROUNDS = 8, 400
 SECONDS_A_PLAN, SECONDS_A_CELL = 1e-4, 5e-8  # to move a plan from the chart to the archive
 
 
@@ -61,7 +61,7 @@ def _survey(work: Work, request: Request, clock: Clock) -> None:
     weights = weights_for(problem, chart.rest.shape[1], with_rest=request.scorer.dwell is not None)
     seeds = np.random.default_rng(request.seed).integers(1 << 62, size=request.threads if clock.timed else 1)
     most = request.front_size(tours)
-    rounds = request.generations * ROUNDS_A_GENERATION if request.generations else math.inf
+    rounds = min(MOST_ROUNDS, request.generations * ROUNDS_A_GENERATION) if request.generations else math.inf
     surveying = clock.part(less=most * (SECONDS_A_PLAN + SECONDS_A_CELL * tours))
     survey(problem, chart, weights, seeds.tolist(), surveying, rounds)
     for plan in plans_on(chart, problem, most):

@@ -8,10 +8,16 @@ import pytest
 from dsua_opt.cli import outcome
 from dsua_opt.construct.ordering import Ordering
 from dsua_opt.search import breeding
+from dsua_opt.search.clock import Clock
 from dsua_opt.search.scoring import Scorer
 
 LIMIT, START_UP = 5, 1.5
-COSTS = [(Ordering, "assign", 0.05), (Scorer, "_score", 0.0003), (breeding, "children_of", 0.05)]
+COSTS = [
+    (Clock, "tick", 0.02),
+    (Ordering, "assign", 0.05),
+    (Scorer, "_score", 0.0003),
+    (breeding, "children_of", 0.05),
+]
 
 
 @pytest.fixture
@@ -19,7 +25,7 @@ def now(monkeypatch):
     now = [START_UP]
 
     def read():
-        now[0] += 0.002
+        now[0] += 1e-5
         assert now[0] < 3 * LIMIT, "the limit is ignored"
         return now[0]
 

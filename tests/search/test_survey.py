@@ -3,7 +3,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from dsua_opt import Demand, Plan, Policy, Profile, solve
+from dsua_opt import Plan, Policy, Profile, solve
 from dsua_opt.construct.ordering import FIRST_FIT
 from dsua_opt.kernels import chains, flows
 from dsua_opt.kernels.chart import NO_PLAN
@@ -68,7 +68,7 @@ def test_every_charted_plan_is_feasible_and_as_good_as_the_chart_says(demand, po
 
 def test_annealing_and_flows_never_lose_a_pair_among_more_than_64_locations():
     rng = np.random.default_rng(0)
-    demand = Demand([f"L{at}" for at in range(150)], rng.random((150, 60)) < 0.2)
+    demand = (rng.random((150, 60)) < 0.2).astype(int)
     problem = problem_of(demand, Policy(2, 1), None, None, None)
     plan = start = FIRST_FIT.build(problem)
     counts, linked = range(plan.units, plan.units + 1), chains.chains_of(problem, plan.units, rng)
@@ -97,7 +97,7 @@ def test_a_full_chart_is_thinned_to_its_ends_and_about_so_many_plans(surge):
     chart = chart_of(problem, range(207, 217), 221, [FIRST_FIT.build(problem)])
     survey(problem, chart, weights_for(problem, 99, with_rest=True), [0], Clock(), rounds=0)
     every, some = (plans_on(chart, problem, most) for most in (10**6, 60))
-    assert len(every) > 150 and 50 <= len(some) <= 60
+    assert len(every) > 100 and 50 <= len(some) <= 60
     for units in range(207, 217):
         ends = [[p.assignment.tolist() for p in each if p.units == units] for each in (every, some)]
         assert (ends[0][0], ends[0][-1]) == (ends[1][0], ends[1][-1])

@@ -121,5 +121,5 @@ function showWhy(title, lead, barred, note) {
   const bars = [element("p", {}, summary), whyTable("barred", ["Unit", "Rule", "Reason"], barred, 3)];
   byId("why").replaceChildren(element("h3", {}, title), element("div", { className: "charts" }, element("div", {}, ...lead), element("div", {}, ...bars)), element("p", { className: "note" }, note));
   byId("why").hidden = false;
-  byId("why").scrollIntoView({ behavior: "smooth", block: "nearest" });
+  byId("why").scrollIntoView({ block: "nearest" });
 }
