@@ -1,7 +1,7 @@
-"""The command's speed against another installation of it, such as an earlier release. Run it on an idle machine.
+"""The command's speed against another installation, such as an earlier release. Run it on an idle machine.
 
-The cases are a JSON object. Each has `demand` (a file beside it), `length`, `dwell`, `max_units`, `seconds`, and
-`best_known` plans as [units, pairs, average dwell].
+The cases are a JSON object. Each has `demand` (a file beside it), `length`, `dwell`, `max_units`, `seconds`,
+and `best_known` plans as [units, pairs, average dwell].
 """
 
 from __future__ import annotations
@@ -76,9 +76,7 @@ def first_run(args: argparse.Namespace, notes: Notes) -> None:
             for _ in range(args.seeds)
         ]
         theirs, ours = np.median(pairs, axis=0)
-        notes.say(
-            f"Nothing compiled, a limit of {limit} s: {ours:.1f} s against {theirs:.1f} s, or {ours / theirs:.2f}."
-        )
+        notes.say(f"First run, limit {limit} s: {ours:.1f} s against {theirs:.1f} s, or {ours / theirs:.2f}.")
 
 
 def fewest(args: argparse.Namespace, notes: Notes) -> None:

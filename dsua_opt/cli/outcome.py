@@ -29,7 +29,7 @@ from . import STARTED
 from .compiling import second_compiler
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
-SAVING_SECONDS = 2e-7  # for each tour of each plan
+SAVING_SECONDS, SECONDS_A_CELL = 0.15, 2e-7  # to save any result, and more for each tour of each plan
 _FOLDED = {
     "Locations per unit": "Locations\nper unit",
     "New locations per unit": "New locations\nper unit",
@@ -43,7 +43,9 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
     """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
     request = Request(**settings)
-    overhead = time.monotonic() - STARTED + SAVING_SECONDS * request.front_size(tours) * tours
+    overhead = (
+        time.monotonic() - STARTED + SAVING_SECONDS + SECONDS_A_CELL * request.front_size(tours) * tours
+    )
     try:
         front = _watched(search, request, overhead)
     except NoPlanError as failure:

@@ -7,6 +7,7 @@ import zlib
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..model.demand import Demand
 from ..model.errors import InputError
 from ..model.fleet import Fleet, Unit
 from ..model.own_calendar import OwnCalendar, as_calendar, calendar_record
+from ..model.plan import Plan
 from ..model.policy import DwellRule, LengthRule, Policy, spell_dwell
 from ..model.tours import Tour, Tours
 
@@ -37,6 +39,16 @@ def pack(numbers: Ints) -> str:
     return base64.b64encode(
         zlib.compress(numbers.astype("<u4").view(np.uint8).reshape(-1, 4).T.tobytes(), 1)
     ).decode()
+
+
+_PACKED: WeakKeyDictionary[Plan, str] = WeakKeyDictionary()
+
+
+def packed_plan(plan: Plan) -> str:
+    """`pack` of its assignment, which both the result and its report need."""
+    if plan not in _PACKED:
+        _PACKED[plan] = pack(plan.assignment)
+    return _PACKED[plan]
 
 
 def unpack(text: str, count: int) -> Ints:

@@ -51,7 +51,7 @@ def result_text(front: Front) -> str:
         figures = {"units": plan.units, "pairs": plan.pairs, "average_dwell": plan.average_dwell}
         return figures | {
             "tour_set": problems.index(plan.problem),
-            "assignment": records.pack(plan.assignment),
+            "assignment": records.packed_plan(plan),
         }
 
     run = vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}}

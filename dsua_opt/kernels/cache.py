@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 
@@ -33,7 +34,8 @@ class SafeCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
-            found = super().load_overload(signature, context)
+            rtsys.initialize(context)  # and not the whole compiler, as numba would, in a quarter of a second
+            found = self._load_overload(signature, context)
             # Two processes that save at once can file one signature's code under another.
             if found is None or found.signature.args == normalize_signature(signature)[0]:
                 return found

@@ -51,7 +51,7 @@ def put(chart: Chart, row: int, place: int, pairs: int, rest: int, plan: Ints) -
     swap_first(chart.lock, 0)
 
 
-@inlined
+@hot
 def copy_out(chart: Chart, row: int, place: int, plan: Ints) -> None:
     while swap_first(chart.lock, 1):
         pass

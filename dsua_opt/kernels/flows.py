@@ -177,8 +177,14 @@ def _make_plan(net: Network) -> None:
             else:
                 where = moving if kind == LEAVE else location
                 net.links[unit, NEXT], net.waiting[where] = net.waiting[where], unit
-    for tour in range(len(net.plan)):
-        net.plan[tour] = net.unit_of[U(net.stint_of[tour])]
+    for unit in range(fresh):
+        net.links[unit, NEXT] = NONE
+    fresh = 0
+    for tour in range(len(net.plan)):  # number the units in order of first tour, as a front does
+        unit = wide(net.unit_of[U(net.stint_of[tour])])
+        if net.links[unit, NEXT] == NONE:
+            net.links[unit, NEXT], fresh = fresh, fresh + 1
+        net.plan[tour] = net.links[unit, NEXT]
     net.state[WORK] += len(net.plan)
 
 

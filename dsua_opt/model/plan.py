@@ -82,13 +82,10 @@ class Plan:
         """The mean, over all rests, of the rest divided by the length of the tour before it."""
         return self._dwell_figures[0]
 
-    @cached_property
+    @property
     def unit_dwell(self) -> float | None:
         """The mean, over units with two or more tours, of each unit's own mean dwell."""
-        before, after = self.successions()
-        rests = np.bincount(self.assignment[before])
-        totals = np.bincount(self.assignment[before], self._dwells(before, after))
-        return round(float((totals[rests > 0] / rests[rests > 0]).mean()), DIGITS) if len(before) else None
+        return self._dwell_figures[2]
 
     @property
     def min_dwell(self) -> float | None:
@@ -151,9 +148,14 @@ class Plan:
         return np.divide(tours.start[after] - tours.end[before] - 1, tours.length[before], dtype=np.float64)
 
     @cached_property
-    def _dwell_figures(self) -> tuple[float | None, float | None]:
-        dwells = self.dwells()
-        return (round(float(dwells.mean()), DIGITS), float(dwells.min())) if len(dwells) else (None, None)
+    def _dwell_figures(self) -> tuple[float | None, float | None, float | None]:
+        before, after = self.successions()
+        if not len(before):
+            return None, None, None
+        dwells, unit = self._dwells(before, after), self.assignment[before]
+        rests, totals = np.bincount(unit), np.bincount(unit, dwells)
+        by_unit = totals[rests > 0] / rests[rests > 0]
+        return round(float(dwells.mean()), DIGITS), float(dwells.min()), round(float(by_unit.mean()), DIGITS)
 
     @cached_property
     def _pair_figures(self) -> tuple[int, int]:
@@ -174,6 +176,8 @@ def tidy(plan: Plan, kind: Ints | None = None) -> Plan:
     `kind` is for objectives and rules that tell more units apart than the pool does.
     """
     kind = plan.problem.pool.kind if kind is None else kind
+    if not kind.any() and np.diff(np.maximum.accumulate(plan.assignment), prepend=-1).max() == 1:
+        return plan
     first_tour = np.full(len(kind), len(plan.assignment))
     np.minimum.at(first_tour, plan.assignment, np.arange(len(plan.assignment)))
     used = np.flatnonzero(first_tour < len(plan.assignment))

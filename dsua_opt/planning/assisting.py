@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import cycle
 from typing import Self
@@ -13,7 +14,6 @@ from ..exact.proofs import Prover
 from ..exact.roster_pool import RosterPool
 from ..model.arrays import ends_first
 from ..model.plan import Plan
-from ..search.breeding import Breeder
 from ..search.clock import Clock
 from .proving import Finding, cost_job, meets_bound, of_prover, summed_costs
 from .request import Request
@@ -21,7 +21,7 @@ from .work import Work
 
 ASIDE_SHARE = 0.95  # of the search's time, by which all that runs beside it must end
 COSTS_SHARE = 0.7  # of what remains of that, for the user's costs
-POLISH_AFTER, POLISH_SHARE, POLISH_SECONDS = 0.25, 0.75, 3  # the last is the least time worth starting in
+POLISH_AFTER, POLISH_SHARE, POLISH_SECONDS = 0.15, 0.8, 3  # the last is the least time worth starting in
 POOL_SHARE = 0.4
 POOL_PAUSE = 2  # after a look at the pool that finds nothing, wait so many times as long as it took
 POOL_CHILDREN = 24  # new plans that are worth another look at the pool
@@ -36,8 +36,8 @@ class Assistant:
     broods, and only on small problems.
     """
 
-    def __init__(self, work: Work, request: Request, breeder: Breeder, clock: Clock) -> None:
-        self._work, self._breeder, self._clock, self._aside = work, breeder, clock, clock.part(ASIDE_SHARE)
+    def __init__(self, work: Work, request: Request, clock: Clock) -> None:
+        self._work, self._clock, self._aside = work, clock, clock.part(ASIDE_SHARE)
         self._thread, self._pending = ThreadPoolExecutor(1), list[Future[Finding]]()
         problem, scorer = work.problem, request.scorer
         wanted = request.assisted and request.generations != 0 and not work.complete
@@ -51,7 +51,6 @@ class Assistant:
     def __enter__(self) -> Self:
         for at, cost in enumerate(self._costs):
             self._start(cost_job(self._work, cost), COSTS_SHARE / (len(self._costs) - at))
-        self._breeder.between_broods = self._check_in
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
@@ -60,17 +59,20 @@ class Assistant:
         if failure is None:
             self._take_finished()
 
-    def _check_in(self) -> None:
-        """Take what has been found, and start what is due."""
+    def polish_if_due(self, fewest: Callable[[], Sequence[Plan]]) -> None:
+        """`fewest` gives the best plans so far with the fewest units."""
+        if self._clock.elapsed > self._polish_due and not self._pending:
+            prover, self._polish_due = Prover(self._work.problem, list(fewest()), self._work.bounds), math.inf
+            self._start(lambda clock: of_prover(prover.polish(clock)), POLISH_SHARE)
+
+    def check_in(self, children: deque[Plan]) -> None:
+        """Between two broods, take what has been found, and start what is due."""
         self._take_finished()
+        shelves = self._work.archive.shelves
+        self.polish_if_due(lambda: shelves[min(shelves)].plans)
         if self._pending or self._aside.expired:
             return
-        work, children = self._work, self._breeder.recent
-        if self._clock.elapsed > self._polish_due:
-            shelves, self._polish_due = work.archive.shelves, math.inf
-            prover = Prover(work.problem, list(shelves[min(shelves)].plans), work.bounds)
-            self._start(lambda clock: of_prover(prover.polish(clock)), POLISH_SHARE)
-        elif len(children) >= (POOL_CHILDREN if self._clock.timed else UNTIMED_POOL_CHILDREN):
+        if len(children) >= (POOL_CHILDREN if self._clock.timed else UNTIMED_POOL_CHILDREN):
             pooling = next(self._turns, None)
             if pooling and pooling.due <= self._clock.elapsed:
                 if job := pooling.job(list(children)):

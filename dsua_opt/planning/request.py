@@ -38,9 +38,10 @@ EXACT_SECONDS = 60.0
 USUAL_SECONDS, TOURS_A_SECOND = (10.0, 60.0), 100  # the range of the default limit, and its pace between
 # Start-up and saving take up to this share of a limit from the run, and more only to keep the overrun within
 # so many seconds. The run keeps a least share, whatever they take.
-USUAL_OVERHEAD, OVERRUN_SECONDS, LEAST_SHARE = 0.5, 0.5, 0.1
+USUAL_OVERHEAD, OVERRUN_SECONDS, LEAST_SHARE = 0.6, 0.4, 0.1
 FRONT_PLANS = 2000
 FRONT_CELLS, CELLS_A_SECOND = 6_000_000, 800_000  # plans times tours: at most, and for each second of a limit
+CELLS_A_PLAN = 700  # any plan takes as long to score and save as so many tours more would
 
 
 class SearchKeywords(TypedDict, total=False):
@@ -171,7 +172,8 @@ class Request:
 
     def front_size(self, tours: int) -> int:
         """The plans that a front keeps, unless the ends of each unit count are more."""
-        return max(1, min(FRONT_PLANS, self.in_time(FRONT_CELLS) // tours))
+        in_time = self.in_time(FRONT_PLANS * (tours + CELLS_A_PLAN)) // (tours + CELLS_A_PLAN)
+        return max(1, min(FRONT_CELLS // tours, in_time))
 
     def in_time(self, cells: int) -> int:
         """So many plans times tours, or fewer where scoring and saving them would fill the time limit."""

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..search.breeding import Breeder
-from ..search.charting import chart_of, plans_on
+from ..search.charting import chart_of, first_row, plans_on
 from ..search.clock import Clock
 from ..search.survey import survey, weights_for
+from .assisting import Assistant
+from .proving import is_settled
 from .request import Request
 from .work import Work
 
 STALL = 40  # generations without progress that end a search for which no limit was given
 SURVEYED_TOURS = 100  # with fewer, evolution alone is quick, and also finds plans that no weight favours
-SURVEY_SHARE, UNLIKE_LENGTHS_SHARE = 0.7, 0.25  # at most; with unlike lengths, rest only stands in for dwell
-EVOLVING_SECONDS = 1.0  # the least time in which evolution adds anything to a survey
+SURVEY_SHARE, FOR_PAIRS_SHARE = 0.7, 0.2  # at most; the second where it finds only the fewest pairs
+EVOLVING_SECONDS = 1.5  # the least time in which evolution adds anything to a survey
+SURE_SECONDS = 0.25  # for a survey that has no evolution after it, however little time is left
 ROUNDS_A_GENERATION, MOST_ROUNDS = 8, 400
 SECONDS_A_PLAN, SECONDS_A_CELL = 1e-4, 5e-8  # to move a plan from the chart to the archive
+MOST_FOR_MOVING = 0.2  # of the time
 
 
 def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
@@ -28,15 +33,17 @@ def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
 
 def search(work: Work, request: Request, clock: Clock) -> None:
     """Improve the archive until the budget is spent, or nothing is left to gain."""
-    if clock.expired:
-        return
-    if _suits_a_survey(work, request):
-        share = SURVEY_SHARE if np.ptp(work.problem.tours.length) == 0 else UNLIKE_LENGTHS_SHARE
-        alone = clock.remaining * (1 - share) < EVOLVING_SECONDS
-        _survey(work, request, clock if alone else clock.part(share))
-        if alone or clock.expired:
+    suits, with_dwell = _suits_a_survey(work, request), request.scorer.dwell is not None
+    whole = not with_dwell or np.ptp(work.problem.tours.length) == 0  # or else rest says little of dwell
+    with Assistant(work, request, clock) as assistant:
+        if suits and whole and clock.remaining * (1 - SURVEY_SHARE) < EVOLVING_SECONDS:
+            _survey(work, request, clock.at_least(SURE_SECONDS), assistant, with_rest=with_dwell)
             return
-    _evolve(work, request, clock)
+        if suits:
+            share = SURVEY_SHARE if whole else FOR_PAIRS_SHARE
+            _survey(work, request, clock.part(share), assistant, with_rest=with_dwell and bool(whole))
+        if not clock.expired:
+            _evolve(work, request, clock, assistant)
 
 
 def _suits_a_survey(work: Work, request: Request) -> bool:
@@ -52,36 +59,35 @@ def _suits_a_survey(work: Work, request: Request) -> bool:
     )
 
 
-def _survey(work: Work, request: Request, clock: Clock) -> None:
+def _survey(work: Work, request: Request, clock: Clock, assistant: Assistant, *, with_rest: bool) -> None:
     """With no time limit the result must repeat, so there is one thread."""
     clock.tell("Searching", plans=len(work.archive))
+    if clock.expired:
+        return
     problem, tours = work.problem, len(work.problem.tours)
     counts = range(min(work.archive.shelves), work.max_units + 1)
     chart = chart_of(problem, counts, work.bounds.pairs, work.archive.plans())
-    weights = weights_for(problem, chart.rest.shape[1], with_rest=request.scorer.dwell is not None)
+    weights = weights_for(problem, chart.rest.shape[1], with_rest=with_rest)
     seeds = np.random.default_rng(request.seed).integers(1 << 62, size=request.threads if clock.timed else 1)
-    most = request.front_size(tours)
+    most = request.front_size(tours) if with_rest else len(counts)
+    moving = min(MOST_FOR_MOVING * clock.remaining, most * (SECONDS_A_PLAN + SECONDS_A_CELL * tours))
     rounds = min(MOST_ROUNDS, request.generations * ROUNDS_A_GENERATION) if request.generations else math.inf
-    surveying = clock.part(less=most * (SECONDS_A_PLAN + SECONDS_A_CELL * tours))
-    survey(problem, chart, weights, seeds.tolist(), surveying, rounds)
+    polish = partial(assistant.polish_if_due, partial(first_row, chart, problem))
+    survey(problem, chart, weights, seeds.tolist(), clock.part(less=moving), rounds, polish)
     for plan in plans_on(chart, problem, most):
         work.archive.add(plan)
 
 
-def _evolve(work: Work, request: Request, clock: Clock) -> None:
+def _evolve(work: Work, request: Request, clock: Clock, assistant: Assistant) -> None:
     from ..search.evolution import evolve
-    from .assisting import Assistant
-    from .proving import is_settled
 
     may_stall = request.generations is None and (request.time_limit is None or request.method == "exact")
     breeder = breeder_of(work, request, clock)
-    steps = evolve(
-        breeder, request.algorithm, request.seed, request.generations, STALL if may_stall else math.inf
-    )
-    with Assistant(work, request, breeder, clock):
-        for generation in steps:
-            work.generations, work.stats = generation, breeder.stats
-            if clock.expired or generation == request.generations or is_settled(work):
-                break
-            done = generation / request.generations if request.generations else None
-            clock.tell("Searching", done=done, plans=len(work.archive))
+    breeder.between_broods = partial(assistant.check_in, breeder.recent)
+    patience = STALL if may_stall else math.inf
+    for generation in evolve(breeder, request.algorithm, request.seed, request.generations, patience):
+        work.generations, work.stats = generation, breeder.stats
+        if clock.expired or generation == request.generations or is_settled(work):
+            break
+        done = generation / request.generations if request.generations else None
+        clock.tell("Searching", done=done, plans=len(work.archive))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..files.records import pack
+from ..files.records import packed_plan
 from ..model.demand import counted
 from ..model.front import Front
 from ..model.plan import Plan
@@ -61,7 +61,7 @@ def _data(front: Front) -> dict[str, Any]:
             "unmet": plan.unmet if plan else 0,
             "wasteful": bool(plan and problem.current is not None and plan.problem.needless),
             "tourSet": plan and list(examples).index(plan.problem),
-            "assignment": plan and pack(plan.assignment),
+            "assignment": plan and packed_plan(plan),
         }
 
     counts = range(bounds.units, front[-1].units + 1)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..kernels.chart import NO_PLAN, Chart, put
+from ..kernels.chart import NO_PLAN, Chart, copy_out, put
 from ..model.arrays import Flags, Floats
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -41,6 +41,15 @@ def chart_of(problem: Problem, counts: range, least_pairs: int, seeds: Iterable[
         for place in (0, int(place_of[plan.pairs])):
             put(chart, row, place, plan.pairs, total, numbered)
     return chart
+
+
+def first_row(chart: Chart, problem: Problem) -> list[Plan]:
+    """The plans with the fewest units, which may be read while threads write."""
+    plans, copy = [], np.empty(len(problem.tours), np.int32)
+    for place in np.flatnonzero(chart.rest[0] != NO_PLAN).tolist():
+        copy_out(chart, 0, place, copy)
+        plans.append(Plan(problem, copy.copy()))
+    return plans
 
 
 def plans_on(chart: Chart, problem: Problem, most: int) -> list[Plan]:

@@ -81,6 +81,12 @@ class Clock:
         stage._whole = self
         return stage
 
+    def at_least(self, seconds: float) -> Clock:
+        """A clock for a stage that is worth so many seconds, even past the limit."""
+        stage = copy.copy(self)
+        stage._deadline, stage._whole = self.elapsed + max(seconds, self.remaining), None
+        return stage
+
     def cancel(self) -> None:
         """End this stage now, and every part of it."""
         self._deadline = 0.0

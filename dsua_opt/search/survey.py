@@ -8,7 +8,7 @@ carries them across the front.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
 import numpy as np
@@ -46,11 +46,18 @@ def weights_for(problem: Problem, places: int, *, with_rest: bool) -> Ints:
 
 
 def survey(
-    problem: Problem, chart: Chart, weights: Ints, seeds: Sequence[int], clock: Clock, rounds: float
+    problem: Problem,
+    chart: Chart,
+    weights: Ints,
+    seeds: Sequence[int],
+    clock: Clock,
+    rounds: float,
+    meanwhile: Callable[[], None] = lambda: None,
 ) -> None:
     """Improve a chart that has a plan in its first row, with a thread for each seed.
 
-    Each stops after so many rounds, once it no longer gains, or when the clock expires.
+    Each stops after so many rounds, once it no longer gains, or when the clock expires. `meanwhile` is
+    called often, on this thread.
     """
     rows = np.array_split(np.arange(len(chart.rest)), len(seeds))
     start = chart.plans[chart.stored[0, 0]].copy()
@@ -66,6 +73,7 @@ def survey(
                 for each in ended:
                     each.result()
                 clock.tick()
+                meanwhile()
         finally:
             chart.halted[0] = 1
 
