@@ -116,9 +116,10 @@ def peers(texts: list[str], args: argparse.Namespace) -> None:
 def operators(texts: list[str], args: argparse.Namespace) -> None:
     """How far each front trails the best plans of all the runs, on average and at worst."""
     shares, notes = Profile().shares, Notes("operators")
-    mixes = {"default": Profile(), "without the exact polish": Profile(polish=False)}
-    mixes |= {f"without {name}": Profile(shares={**shares, name: 0}) for name in shares if name != "climb"}
-    mixes |= {f"with {name}": Profile(shares={**shares, name: 1}) for name in ("rematch", "swap")}
+    mixes = {"default": Profile(), "evolution alone": Profile(polish=False)}
+    changes = {f"without {name}": {name: 0} for name in shares if name != "climb"}
+    changes |= {f"with {name}": {name: 1} for name in ("rematch", "swap")}
+    mixes |= {name: Profile(shares={**shares, **change}, polish=False) for name, change in changes.items()}
     trailing = {name: [] for name in mixes}
     for case in read_cases(texts):
         fronts = {

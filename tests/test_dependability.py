@@ -16,6 +16,7 @@ from scipy import sparse
 
 from dsua_opt import InputError, Policy, bounds, load, save
 from dsua_opt.cli.app import run
+from dsua_opt.cli.compiling import second_compiler
 from dsua_opt.exact import highs
 from dsua_opt.search.clock import Clock
 from dsua_opt.search.threads import cores
@@ -152,3 +153,14 @@ def test_an_intel_mac_is_given_the_last_numba_that_has_a_wheel_for_it():
     holding = [each for each in wanted if not each.marker or each.marker.evaluate(mac)]
     versions = ["0.62.1", "0.63.0", "0.68.1"]
     assert [each for each in versions if all(each in one.specifier for one in holding)] == ["0.62.1"]
+
+
+def test_a_second_compiler_is_started_once_and_does_not_outlive_the_command(monkeypatch):
+    started, popen = [], subprocess.Popen
+    monkeypatch.setattr("subprocess.Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1])
+    with second_compiler() as start:
+        start(), start()
+        assert [process.wait(200) for process in started] == [0]
+    with second_compiler() as start:
+        start()
+    assert started[1].returncode not in (None, 0)

@@ -7,6 +7,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from ..kernels.chart import put
+from ..kernels.jit import is_cached
+
 
 @contextmanager
 def second_compiler() -> Iterator[Callable[[], None]]:
@@ -14,7 +17,7 @@ def second_compiler() -> Iterator[Callable[[], None]]:
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
-        if not started:
+        if not started and is_cached(put):
             with suppress(OSError):
                 nowhere = subprocess.DEVNULL
                 command = [sys.executable, "-P", "-m", __name__]  # -P keeps the user's folder off the path

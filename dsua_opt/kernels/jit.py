@@ -40,6 +40,11 @@ def _compiler(**options: object) -> Callable[[Function], Function]:
     return compile_
 
 
+def is_cached(kernel: Any) -> bool:
+    """Whether a kernel's compiled code is kept for later runs."""
+    return isinstance(kernel._cache, SafeCache)
+
+
 def hot(function: Function) -> Function:
     """Compile a function that threads can run side by side. It may not allocate, so counts no references."""
     return _compiler(_nrt=False, no_cfunc_wrapper=True)(function)

@@ -166,6 +166,11 @@ class Request:
             self.method == "search" and self.tuning.polish and self.operators is None
         )
 
+    @property
+    def has_own_evolution(self) -> bool:
+        """Whether the algorithm, or how the operators are used, is the user's choice."""
+        return self.algorithm is not None or replace(self.tuning, ordering=None) != Profile()
+
     @cached_property
     def threads(self) -> int:
         return self.workers or cores()

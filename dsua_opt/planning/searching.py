@@ -7,9 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from ..model.run import OperatorStats
 from ..search.breeding import Breeder
 from ..search.charting import chart_of, first_row, plans_on
 from ..search.clock import Clock
+from ..search.plugins import name_of
 from ..search.survey import survey, weights_for
 from .assisting import Assistant
 from .proving import is_settled
@@ -18,7 +20,7 @@ from .work import Work
 
 STALL = 40  # generations without progress that end a search for which no limit was given
 SURVEYED_TOURS = 100  # with fewer, evolution alone is quick, and also finds plans that no weight favours
-SURVEY_SHARE, FOR_PAIRS_SHARE = 0.7, 0.2  # at most; the second where it finds only the fewest pairs
+SURVEY_SHARE, SEEDING_SHARE = 0.7, 0.2  # at most; the second where evolution has the main part
 EVOLVING_SECONDS = 1.5  # the least time in which evolution adds anything to a survey
 SURE_SECONDS = 0.25  # for a survey that has no evolution after it, however little time is left
 ROUNDS_A_GENERATION, MOST_ROUNDS = 8, 400
@@ -33,15 +35,17 @@ def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
 
 def search(work: Work, request: Request, clock: Clock) -> None:
     """Improve the archive until the budget is spent, or nothing is left to gain."""
-    suits, with_dwell = _suits_a_survey(work, request), request.scorer.dwell is not None
-    whole = not with_dwell or np.ptp(work.problem.tours.length) == 0  # or else rest says little of dwell
+    work.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in request.variation}
     with Assistant(work, request, clock) as assistant:
-        if suits and whole and clock.remaining * (1 - SURVEY_SHARE) < EVOLVING_SECONDS:
-            _survey(work, request, clock.at_least(SURE_SECONDS), assistant, with_rest=with_dwell)
-            return
-        if suits:
-            share = SURVEY_SHARE if whole else FOR_PAIRS_SHARE
-            _survey(work, request, clock.part(share), assistant, with_rest=with_dwell and bool(whole))
+        if _suits_a_survey(work, request):
+            # Where lengths differ, a total of rest says little of dwell.
+            with_rest = request.scorer.dwell is not None and not np.ptp(work.problem.tours.length)
+            is_enough = (with_rest or request.scorer.dwell is None) and not request.has_own_evolution
+            if is_enough and clock.remaining * (1 - SURVEY_SHARE) < EVOLVING_SECONDS:
+                _survey(work, request, clock.at_least(SURE_SECONDS), assistant, with_rest=with_rest)
+                return
+            share = SURVEY_SHARE if is_enough else SEEDING_SHARE
+            _survey(work, request, clock.part(share), assistant, with_rest=with_rest)
         if not clock.expired:
             _evolve(work, request, clock, assistant)
 

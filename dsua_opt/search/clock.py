@@ -82,9 +82,10 @@ class Clock:
         return stage
 
     def at_least(self, seconds: float) -> Clock:
-        """A clock for a stage that is worth so many seconds, even past the limit."""
-        stage = copy.copy(self)
-        stage._deadline, stage._whole = self.elapsed + max(seconds, self.remaining), None
+        """A clock for a stage that is worth so many seconds, up to twice that past the run's limit."""
+        stage, now = copy.copy(self), self.elapsed
+        stage._deadline = max(now + self.remaining, min(now + seconds, self._limit + 2 * seconds))
+        stage._whole = None
         return stage
 
     def cancel(self) -> None:

@@ -30,8 +30,8 @@ class Profile:
 
     `ordering` makes further seeds. `shares` say how often each operator is drawn, and 0 drops one.
     `tenure` is the least number of tabu iterations before a tour may return to a unit. `effort` is
-    the number of pairs of units that an operator looks at in one plan. With `polish`, exact methods
-    assist the search where they are quick.
+    the number of pairs of units that an operator looks at in one plan. With `polish`, flows and other
+    exact methods assist the search where they are quick.
     """
 
     ordering: Ordering | OwnOrdering | None = None

@@ -101,3 +101,17 @@ def test_a_full_chart_is_thinned_to_its_ends_and_about_so_many_plans(surge):
     for units in range(207, 217):
         ends = [[p.assignment.tolist() for p in each if p.units == units] for each in (every, some)]
         assert (ends[0][0], ends[0][-1]) == (ends[1][0], ends[1][-1])
+
+
+def test_a_short_run_still_uses_the_operators_of_a_profile(surge, monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("dsua_opt.search.clock.time", type("Time", (), {"monotonic": lambda: now[0]}))
+
+    def calls(profile):
+        def tick(_):
+            now[0] += 0.05
+
+        front = solve(surge, Policy(12, 1), time_limit=1, profile=profile, progress=tick, max_units=209)
+        return front.run.operators["tabu"].calls
+
+    assert calls(None) == 0 < calls(Profile(shares={"tabu": 1}))
