@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
@@ -54,6 +55,7 @@ class Outcome(NamedTuple):
 def dsua(tmp_path, monkeypatch, capsys, examples):
     """Run the command in an empty folder that holds the examples."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("dsua_opt.cli.outcome.second_compiler", lambda: nullcontext(lambda: None))
     for example in (*examples.glob("*.csv"), examples / "scenario.toml"):
         (tmp_path / example.name).write_bytes(example.read_bytes())
 

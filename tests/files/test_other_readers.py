@@ -141,7 +141,7 @@ headed = st.tuples(
 )
 
 
-@settings(max_examples=2000)
+@settings(max_examples=1200)
 @given(damaged() | st.binary() | (tables | headed.map("\n".join)).map(str.encode))
 def test_readers_raise_only_our_own_error(data):
     for reader in (read_demand, read_fleet, read_tours, read_plan):

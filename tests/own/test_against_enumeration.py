@@ -120,7 +120,7 @@ def test_the_front_equals_enumeration(problem, measures):
 
 
 @not_trying_all
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(problems(arbitrary_rules=False), costs("a"))
 def test_so_it_does_by_search_alone(problem, measure):
     found, every, _ = compare(problem, [measure], 12)

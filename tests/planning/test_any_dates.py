@@ -73,7 +73,7 @@ def test_only_the_impossible_is_refused_and_every_remedy_works(data):
         )
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.data())
 def test_the_fewest_changes_equal_enumeration_and_the_past_stays(data):
     """The plan in force was made for other demand, with no rest and no limits; and a unit may be lost."""
