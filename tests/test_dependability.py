@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+import threading
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -51,6 +52,15 @@ def test_a_program_solves_again_after_an_interrupt(monkeypatch):
         assert not program.solve(Clock()).optimal
     again = program.solve(Clock())
     assert again.optimal and again.objective == pytest.approx(knapsacks().solve(Clock()).objective)
+
+
+def test_a_program_that_will_not_stop_is_left_and_its_best_solution_kept(monkeypatch):
+    best, clock, ended = knapsacks().solve(Clock()), Clock().part(), threading.Event()
+    monkeypatch.setattr(highs, "_run", lambda solver: (solver.run(), clock.cancel(), ended.wait(60)))
+    left = knapsacks().solve(clock)
+    ended.set()
+    assert not left.optimal and left.objective == pytest.approx(best.objective)
+    assert left.values == pytest.approx(best.values)
 
 
 def test_plans_on_standard_output_are_utf_8_whatever_the_console(dsua, monkeypatch):

@@ -1,4 +1,4 @@
-"""From a relaxation to whole numbers, for programs that are too large for branch and bound."""
+"""From a relaxation to whole numbers, far sooner than by branch and bound on the whole program."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ import math
 
 import numpy as np
 
+from ..model.arrays import Floats
 from ..search.clock import Clock
-from .highs import Program, Solution
+from .highs import NO_SOLUTION, Program, Solution
 
 SHARE = 0.12  # of the fractional columns, which are rounded up at each step
 TOLERANCE = 1e-5
+MOST_FRACTIONS = 2000  # among whose roundings branch and bound can choose
 
 
 def dive(program: Program, relaxed: Solution, columns: int, clock: Clock) -> Solution:
@@ -37,3 +39,15 @@ def dive(program: Program, relaxed: Solution, columns: int, clock: Clock) -> Sol
             program.limit_columns(numbers, low, high)
             relaxed, most = (solution, 1) if (solution := program.solve(clock)).optimal else (relaxed, 0)
     return relaxed
+
+
+def best_rounding(program: Program, relaxed: Floats, clock: Clock) -> Solution:
+    """The best solution whose first columns are the relaxation's, each rounded up or down.
+
+    Its bound holds only for such solutions.
+    """
+    low, high = np.floor(relaxed + TOLERANCE), np.ceil(relaxed - TOLERANCE)
+    if np.count_nonzero(low < high) > MOST_FRACTIONS:
+        return NO_SOLUTION
+    program.limit_columns(np.arange(len(relaxed)), low, high)
+    return program.solve(clock)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -17,9 +18,8 @@ from ..search.clock import Clock
 
 Matrix = Any  # any of scipy's sparse arrays
 INFINITY = math.inf
-GRACE_SECONDS = (
-    0.25  # in some steps HiGHS heeds neither its limit nor an interrupt; it is then left to end alone
-)
+# In some steps HiGHS heeds neither its limit nor an interrupt. After so long it is left to end alone.
+GRACE_SECONDS = 0.25
 THREAD_NAME = "dsua-highs"
 WHOLE_GAP = 0.99  # closes the search where every cost is whole, as it is unless a program says otherwise
 
@@ -60,6 +60,10 @@ def _floats(values: ArrayLike, count: int) -> Floats:
     return np.broadcast_to(np.asarray(values, dtype=np.float64), count).copy()
 
 
+def _so_far(data: Any) -> Solution:
+    return NO_SOLUTION._replace(values=np.array(data.mip_solution), objective=data.objective_function_value)
+
+
 def _run(highs: Any) -> None:
     """In place of `startSolve`, whose locks let only one program in a process run at a time."""
     highs.run()
@@ -75,6 +79,8 @@ class Program:
         self._stop = stop = threading.Event()
         for event in ("cbSimplexInterrupt", "cbIpmInterrupt", "cbMipInterrupt"):
             getattr(self._highs, event).subscribe(lambda asking: asking.interrupt(stop.is_set()))
+        self._latest = latest = deque([NO_SOLUTION], 1)  # the best solution so far of the run in hand
+        self._highs.cbMipImprovingSolution.subscribe(lambda told: latest.append(_so_far(told.data_out)))
         self.set(**{"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": WHOLE_GAP} | options)
 
     def set(self, **options: object) -> None:
@@ -139,6 +145,7 @@ class Program:
             highs.setSolution(self.columns, np.arange(self.columns), _floats(start, self.columns))
         self.set(time_limit=clock.remaining + (0 if self._integer else highs.getRunTime()))
         self._stop.clear()
+        self._latest.append(NO_SOLUTION)
         highs.enableCallbacks()  # which forgets an earlier interrupt
         thread = threading.Thread(target=_run, args=(highs,), name=THREAD_NAME)
         thread.start()
@@ -151,7 +158,7 @@ class Program:
             thread.join(GRACE_SECONDS)
         if thread.is_alive():
             self._highs, self._left_running = highspy.Highs(), True  # nothing may touch the one that runs
-            return NO_SOLUTION
+            return self._latest[0]
         info, solution, status = highs.getInfo(), highs.getSolution(), highs.getModelStatus()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         optimal = status == highspy.HighsModelStatus.kOptimal

@@ -20,7 +20,7 @@ from ..construct.ordering import ROUND_ROBIN
 from ..construct.redating import Redating
 from ..exact.dated_rosters import RosterModel
 from ..exact.dates import Ceilings, DatesModel
-from ..exact.diving import dive
+from ..exact.diving import best_rounding, dive
 from ..exact.highs import Program, Solution, rounded_up
 from ..kernels.rosters import OPEN
 from ..model.errors import InputError
@@ -33,7 +33,7 @@ FIRST_ROUNDS, LAST_ROUNDS = 2, 20  # of a stage's search: before the program and
 NODES = 100  # where no time limit applies, so that the answer repeats
 # Shares of the time that remains.
 EARLIER_LEVEL, LAST_LEVEL, UNITS_WHEN_SHORT = 0.5, 0.85, 0.5
-DIVING = 0.85
+DIVING, DIVING_FIRST = 0.85, 0.4  # the second where branch and bound follows
 RELAXATION, LOOSE_PROGRAM, DEALING, WITHOUT_RULES, GROWING = 0.6, 0.4, 0.3, 0.3, 0.5
 
 
@@ -155,9 +155,13 @@ class _Fitting(_Stages):
             relaxation = self._model.program(goal, ceilings, integer=False)
             take(relaxed := relaxation.solve(clock.part(RELAXATION)))
             search(FIRST_ROUNDS)
-            if is_open() and not self._model.can_branch:
-                dived = dive(relaxation, relaxed, self._model.choices, clock.part(DIVING))
-                take(dived._replace(bound=bound))
+            share = DIVING_FIRST if self._model.can_branch else DIVING
+            if is_open():
+                take(dive(relaxation, relaxed, self._model.choices, clock.part(share))._replace(bound=bound))
+            if is_open() and relaxed.values is not None:
+                program = limited(self._model.program(goal, ceilings, integer=True), clock)
+                best = best_rounding(program, relaxed.values[: self._model.choices], clock.part(share))
+                take(best._replace(bound=bound))
         if is_open() and self._model.can_branch:
             program = limited(self._model.program(goal, ceilings, integer=True), clock)
             solving = clock.part(1 if self._model.is_exact else LOOSE_PROGRAM)
