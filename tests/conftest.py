@@ -1,10 +1,11 @@
 from contextlib import nullcontext
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from dsua_opt import Policy, read_demand, solve
 from dsua_opt.cli.app import run
@@ -18,6 +19,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The second worker starts halfway, on the readers, while the first compiles the kernels for both."""
+    readers = [item for item in items if item.path.parent.name == "files"]
+    others, half = [item for item in items if item.path.parent.name != "files"], len(items) // 2
+    items[:] = [*others[:half], *readers, *others[half:]]
+
+
+@pytest.fixture
+def unshrunk(monkeypatch):
+    """The checks of plug-ins report the first fault that they find, and do not look for a smaller one."""
+    monkeypatch.setattr("dsua_opt.checking.contracts.settings", partial(settings, phases=[Phase.generate]))
 
 
 @pytest.fixture(scope="session")

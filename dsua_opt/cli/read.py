@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -62,7 +61,7 @@ def _read(file: str, kind: str | None, demand: str | None, reading: Reading) -> 
     from ..files.demand_file import read_demand
     from ..files.fleet_file import read_fleet
     from ..files.sources import NoTableError, Source, replayable
-    from ..files.tours_file import read_plans, read_tours
+    from ..files.tours_file import UnstaffedTourError, read_plans, read_tours
     from .inputs import Inputs
 
     inputs, source = Inputs(demand, reading), replayable(file)
@@ -86,10 +85,17 @@ def _read(file: str, kind: str | None, demand: str | None, reading: Reading) -> 
         "fleet": fleet_rows,
     }
     kind = kind or ("fleet" if reading.fleet_sheet else "plan" if reading.plan_sheet else None)
-    for each in () if kind else KINDS:
-        with suppress(NoTableError):
+    if kind:
+        return kind, readers[kind](source())
+    lacking = {}
+    for each in KINDS:
+        try:
             return each, readers[each](source())
-    return kind or "demand", readers[kind or "demand"](source())
+        except UnstaffedTourError:
+            return "tours", readers["tours"](source())
+        except NoTableError as error:
+            lacking[each] = error
+    raise InputError(f"{lacking['demand']} If this is not demand, say what it is with --as.")
 
 
 def _show(kind: str, rows: Rows) -> None:

@@ -80,7 +80,8 @@ def find_table(
                 faults.append(fault)
     if not found:
         fullest = max(likely or grids.values(), key=lambda grid: sum(map(len, grid.rows)))
-        raise faults[0] if faults else NoTableError(f"{fullest.name}: {wanted.lacks(fullest)}.")
+        alone = " has only one row" if len(fullest.rows) == 1 else ""
+        raise faults[0] if faults else NoTableError(f"{fullest.name}{alone}: {wanted.lacks(fullest)}.")
     if len(found) > 1:
         names = ", ".join(grid.sheet for grid, _ in found)
         raise InputError(f"{_name_of(source)} has such a table on several sheets ({names}); {wanted.choose}.")

@@ -15,6 +15,8 @@ from .headers import EVERY_NAME, key
 
 log = logging.getLogger("dsua_opt")
 SAMPLE_ROWS = 60
+SAVE_AS_UTF8 = "save it as UTF-8"
+NAME_THE_ENCODING = f"give --encoding, such as cp1251, or {SAVE_AS_UTF8}"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -34,8 +36,11 @@ def unprotect(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> str:
-    """Text in the marked or given encoding, else in UTF-8 or UTF-16, else in Windows-1252 with a warning."""
+def decode(data: bytes, name: str, encoding: str | None = None, *, mend: str = NAME_THE_ENCODING) -> str:
+    """Text in the marked or given encoding, else in UTF-8 or UTF-16, else in Windows-1252 with a warning.
+
+    `mend` is the advice for a file in another encoding.
+    """
     encoding = next((marked for mark, marked in _MARKS.items() if data.startswith(mark)), encoding)
     head = data[:400]
     if encoding is None and head.count(0) > len(head) // 5:
@@ -46,32 +51,29 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         except UnicodeError:
             if encoding:
                 raise
-            text = _as_windows_1252(data, name)
+            text = _as_windows_1252(data, name, mend)
     except LookupError as error:
         raise InputError(f'there is no encoding "{encoding}"; try utf-8, cp1250 or cp1252.') from error
     except UnicodeError as error:
-        raise InputError(
-            f"{name} is not text in {encoding or 'UTF-8'}; give --encoding, such as cp1251, or save "
-            "it as UTF-8."
-        ) from error
+        raise InputError(f"{name} is not text in {encoding or 'UTF-8'}; {mend}.") from error
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
         raise InputError(f"{name} is not a table; give a CSV, TSV, xlsx, xls or ods file.")
     return text
 
 
-def _as_windows_1252(data: bytes, name: str) -> str:
+def _as_windows_1252(data: bytes, name: str, mend: str) -> str:
     """The usual code page of Western files. Damaged UTF-8 and other alphabets are refused, not garbled."""
     mixed = data.decode(errors="replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", mixed)) > mixed.count("\ufffd"):
         row = mixed[: mixed.index("\ufffd")].count("\n") + 1
-        raise InputError(f"{name}, row {row}: a character is not UTF-8; type it again, or give --encoding.")
+        raise InputError(f"{name}, row {row}: a character is not UTF-8; type it again, or {mend}.")
     text = data.decode("cp1252")
     if re.search(r"[^\x00-\x7f]{4}", text):
         raise UnicodeError
     at = next(index for index, letter in enumerate(text) if not letter.isascii())
     word = next(w for w in re.split(r"[,;\t\r\n]", text[max(0, at - 30) : at + 30]) if not w.isascii())
-    log.warning('%s was read as Windows-1252; if "%s" looks wrong, give --encoding.', name, word)
+    log.warning('%s was read as Windows-1252; if "%s" looks wrong, %s.', name, word, mend)
     return text
 
 

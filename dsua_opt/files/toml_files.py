@@ -17,7 +17,7 @@ from .atomic import write_text
 from .options import read_options
 from .records import Record, check_version
 from .sources import read_bytes
-from .text import decode
+from .text import SAVE_AS_UTF8, decode
 
 PROFILE_VERSION = SCENARIO_VERSION = 2
 _NUMBER, _PERIOD, _DWELL = (int, float), (str, int), (str, int, float)
@@ -37,7 +37,7 @@ _FILES = ("demand", "tours", "fleet", "history", "pins", "start_from", "profile"
 
 def _read(path: str | os.PathLike[str]) -> Record:
     try:
-        return tomllib.loads(decode(read_bytes(path, 1 << 22), str(path)))
+        return tomllib.loads(decode(read_bytes(path, 1 << 22), str(path), mend=SAVE_AS_UTF8))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise (
             error if isinstance(error, InputError) else InputError(f"{path} is not valid TOML: {error}.")

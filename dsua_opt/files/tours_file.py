@@ -28,6 +28,10 @@ TOURS, PLAN = ("location", "start", "end"), ("unit", "location", "start", "end")
 _COUNTS = ("count", "quantity", "qty", "units", "noofunits", "numberofunits")
 
 
+class UnstaffedTourError(InputError):
+    """A tour has no unit, as fixed tours may and a plan may not."""
+
+
 def read_tours(
     source: Source, *, calendar: AnyCalendar | None = None, **keywords: Unpack[ReadKeywords]
 ) -> Tours:
@@ -145,7 +149,9 @@ def _listed(
     locations, units = Names(grid, "location"), Names(grid, "unit")
     filled, touched = defaultdict[str, list[Tour]](list), defaultdict[str, list[Tour]](list)
     for (at, row), outer, inner in zip(rows, spans.touched, spans.filled, strict=True):
-        unit = units.check(at, row["unit"]) if row.get("unit") or plans else ""
+        if plans and not row["unit"]:
+            raise UnstaffedTourError(*grid.error(at, "the unit is empty; fill it in on every row.").args)
+        unit = units.check(at, row["unit"]) if row.get("unit") else ""
         count = count_of(grid, at, row.get("demand") or "1", "the count")
         if unit and count > 1:
             raise grid.error(

@@ -287,3 +287,26 @@ def test_our_own_workbook_reads_back_from_either_sheet(toy_front, tmp_path):
 def test_the_clean_file_reads_back_the_same(dsua, file, reader):
     assert dsua(f"read {file}.csv --output clean.csv").code == 0
     assert reader("clean.csv") == reader(f"{file}.csv")
+
+
+def test_tours_with_an_empty_unit_are_not_taken_for_a_plan(dsua):
+    Path("tours.csv").write_text(text := "location,start,end,unit\nNorth,1,9,Anvil\nCoast,3,5,\n")
+    assert dsua("read tours.csv --output -").out.split()[1:] == ["Anvil,North,1,9", ",Coast,3,5"]
+    assert "row 3: the unit is empty" in dsua("read tours.csv --as plan").err
+    first = "unit,location,start,end\nAnvil,North,1,9\n,Coast,3,5\n"
+    assert read_tours(io.StringIO(first)) == read_tours(io.StringIO(text))
+
+
+def test_a_file_of_no_known_kind_gets_advice_that_mends_it(dsua):
+    Path("units.csv").write_text("callsign,type\nAnvil,heavy\n")
+    assert "--as" in dsua("read units.csv").err
+    assert "--unit-column" in dsua("read units.csv --as fleet").err
+    assert "Anvil" in dsua("read units.csv --as fleet --unit-column callsign").out
+    Path("bare.csv").write_text("location,2031-01,2031-02\n")
+    assert "bare.csv has only one row" in dsua("read bare.csv").err
+
+
+def test_a_scenario_in_another_encoding_is_not_told_of_an_option_for_tables(dsua):
+    Path("other.toml").write_bytes('demand = "\u0441\u043f\u0440\u043e\u0441.csv"'.encode("cp1251"))
+    told = dsua("solve other.toml").err
+    assert "save it as UTF-8" in told and "--encoding" not in told

@@ -310,7 +310,7 @@ def test_a_status_claims_nothing_of_an_objective_without_a_bound(toy):
     assert not any(row["status"] == "proven" or "pairs" in row["status"] for row in front.rows())
 
 
-def test_the_check_covers_purity_and_the_compiled_price(toy):
+def test_the_check_covers_purity_and_the_compiled_price(unshrunk, toy):
     check_objective(moves, examples=20)
     check_objective(
         per_tour(lambda u, t: {"P": 1, "H": 2}[u.data["base"]], name="b"),

@@ -98,7 +98,7 @@ def test_an_objective_that_is_never_defined_still_gives_a_front(toy):
     assert solve(toy, Policy(2, 1), objectives=[Constant(None)], generations=2).fewest_units.units == 7
 
 
-def test_the_checks_catch_broken_plug_ins():
+def test_the_checks_catch_broken_plug_ins(unshrunk):
     with pytest.raises(AssertionError, match='"careless" returned an infeasible plan'):
         check_operator(careless, fleets=False)
     check_operator(deaf_to_the_fleet, fleets=False, examples=30)
