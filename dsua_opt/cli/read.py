@@ -81,7 +81,7 @@ def _read(file: str, kind: str | None, demand: str | None, reading: Reading) -> 
             read_plans(each, calendar=needs.calendar if needs else None, **keywords)
         ),
         "demand": lambda each: clean.demand_rows(read_demand(each, **inputs.main)),
-        "tours": lambda each: clean.tour_rows({"": read_tours(each, **inputs.main)}),
+        "tours": lambda each: clean.fixed_tour_rows(read_tours(each, **inputs.main)),
         "fleet": fleet_rows,
     }
     kind = kind or ("fleet" if reading.fleet_sheet else "plan" if reading.plan_sheet else None)

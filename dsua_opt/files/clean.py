@@ -68,3 +68,8 @@ def tour_rows(plans: dict[str, Tours]) -> Rows:
             for tour in tours
         ]
     )
+
+
+def fixed_tour_rows(tours: Tours) -> Rows:
+    """The unit comes last, where an empty one cannot be taken for the one above it."""
+    return [dict(sorted(row.items(), key=lambda cell: cell[0] == "unit")) for row in tour_rows({"": tours})]

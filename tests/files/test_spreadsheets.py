@@ -291,7 +291,7 @@ def test_the_clean_file_reads_back_the_same(dsua, file, reader):
 
 def test_tours_with_an_empty_unit_are_not_taken_for_a_plan(dsua):
     Path("tours.csv").write_text(text := "location,start,end,unit\nNorth,1,9,Anvil\nCoast,3,5,\n")
-    assert dsua("read tours.csv --output -").out.split()[1:] == ["Anvil,North,1,9", ",Coast,3,5"]
+    assert dsua("read tours.csv --output -").out.split() == text.split()
     assert "row 3: the unit is empty" in dsua("read tours.csv --as plan").err
     first = "unit,location,start,end\nAnvil,North,1,9\n,Coast,3,5\n"
     assert read_tours(io.StringIO(first)) == read_tours(io.StringIO(text))
