@@ -123,11 +123,10 @@ def _refresh(nodes: np.ndarray, seen: Ints, head: Any) -> int:
 
 
 @inlined
-def _two_gaps(chains: Chains, word: Any) -> tuple[Any, Any]:
-    """The nodes before two gaps. Mostly they lie beside tours at one location at about one time."""
+def _two_gaps(chains: Chains, x: Any, word: Any) -> tuple[Any, Any]:
+    """The nodes before two gaps, the first beside tour x. Mostly the second is at its location and time."""
     nodes, count = chains.nodes, len(chains.by_location)
-    x, way = _below(word, count), (word >> U(48)) & U(WAYS - 1)
-    tour = nodes[x]
+    tour, way = nodes[x], (word >> U(48)) & U(WAYS - 1)
     if way < SAME_LOCATION:
         low, high = (tour["near_low"], tour["near_high"]) if way < NEAR else (tour["low"], tour["high"])
         y = U(chains.by_location[U(low) + _below(word >> U(24), high - low)])
@@ -193,7 +192,7 @@ def anneal(chains: Chains, chart: Chart, row: int, place: int, course: Course) -
     nodes, count = chains.nodes, len(chains.plan)
     copy_out(chart, row, place, chains.plan)
     _link(chains)
-    state, heat = U(course.seed), course.hottest
+    state, heat, turn = U(course.seed), course.hottest, 0
     for _ in range(course.steps):
         if chart.halted[0]:
             break
@@ -201,7 +200,8 @@ def anneal(chains: Chains, chart: Chart, row: int, place: int, course: Course) -
         state = state * U(6364136223846793005) + U(1442695040888963407)
         word = (state ^ (state >> U(32))) * U(0xD6E8FEB86659FD93)
         word ^= word >> U(32)
-        a_at, b_at = _two_gaps(chains, word)
+        turn = turn + 1 if turn + 1 < count else 0  # location by location, whose nodes then stay in cache
+        a_at, b_at = _two_gaps(chains, U(chains.by_location[U(turn)]), word)
         a, b = nodes[a_at], nodes[b_at]
         our_head, their_head = U(a["unit"]), U(b["unit"])
         clash = (a["ready"] > nodes[U(b["next"])]["start"]) | (b["ready"] > nodes[U(a["next"])]["start"])

@@ -28,6 +28,7 @@ WINDOW = 0.25  # the share of the weights, on each side of its own, to which a g
 AT_FEWEST, AT_LIGHTEST = 0.35, 0.35  # the shares of rounds with the fewest units, and for the fewest pairs
 HOTTEST, COLDEST = (0.09, 0.18), 0.07
 STEPS_A_TOUR = (40, 400)
+QUICK_STEPS_A_TOUR, STEEP = 25, 0.0005  # quick rounds go on while each saves this share of the pairs
 ARCS_A_STEP = 2.0  # so many arcs may be priced in carrying gains, for each step of annealing
 PATIENCE = 150  # rounds without a gain that end a walk, unless the gains took more
 POLL_SECONDS = 0.02
@@ -91,21 +92,35 @@ class _Walker:
             network_of(self._problem, start, self._most, returns=False), rows, self._weights, math.inf
         )
         done = gained = 0
+        if 0 in rows:
+            self._descend()
         self._credit = 0.0
         while done < min(rounds, gained + max(PATIENCE, gained)) and not self._chart.halted[0]:
             done += 1
-            gained = done if self._round() else gained
+            gained = done if self._round(*self._drawn()) else gained
 
-    def _round(self) -> bool:
-        """Anneal the best plan for some unit count and weight, reflow it, and carry any gain."""
-        chart, rng, weights = self._chart, self._rng, self._weights
+    def _descend(self) -> None:
+        """Quick rounds for the fewest pairs at the fewest units. While they gain, they beat long ones."""
+        pairs, before = self._chart.pairs[0], math.inf
+        self._credit = -math.inf  # a later round carries all their gains at once
+        while pairs.min() < before * (1 - STEEP) and not self._chart.halted[0]:
+            before = pairs.min()
+            self._round(0, 0, QUICK_STEPS_A_TOUR, HOTTEST[0])
+
+    def _drawn(self) -> tuple[int, int, float, float]:
+        """The arguments of a round, at random."""
+        chart, rng = self._chart, self._rng
         row = 0 if rng.random() < AT_FEWEST else int(rng.integers(len(chart.rest)))
-        at = 0 if rng.random() < AT_LIGHTEST else int(rng.integers(len(weights)))
-        row = row if chart.rest[row, 0] != NO_PLAN else 0
+        at = 0 if rng.random() < AT_LIGHTEST else int(rng.integers(len(self._weights)))
+        steps_a_tour = math.exp(rng.uniform(*np.log(STEPS_A_TOUR)))
+        return row if chart.rest[row, 0] != NO_PLAN else 0, at, steps_a_tour, rng.uniform(*HOTTEST)
+
+    def _round(self, row: int, at: int, steps_a_tour: float, hottest: float) -> bool:
+        """Anneal the best plan for a unit count and weight, reflow it, and carry any gain."""
+        chart, rng, weights = self._chart, self._rng, self._weights
         weight = float(weights[at] / flows.PAIR)
         place = int(np.argmin(chart.pairs[row] - weight * chart.rest[row]))
-        steps = int(len(self._problem.tours) * math.exp(rng.uniform(*np.log(STEPS_A_TOUR))))
-        hottest = rng.uniform(*HOTTEST)
+        steps = int(len(self._problem.tours) * steps_a_tour)
         course = chains.Course(
             weight, steps, hottest, (COLDEST / hottest) ** (1 / steps), int(rng.integers(1 << 62))
         )
