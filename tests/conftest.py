@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
 
 from dsua_opt import Policy, read_demand, solve
 from dsua_opt.cli.app import run
@@ -19,6 +20,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws literals from the modules imported so far, which would tie examples to the tests' order.
+providers.is_local_module_file = lambda path: False
 
 
 def pytest_collection_modifyitems(items):

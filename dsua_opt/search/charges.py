@@ -17,6 +17,9 @@ from .scales import Scale
 from .scoring import Scorer, sign_of
 
 AMONG_THE_WORST = 0.1  # a worst case is priced from somewhere in this share of the parts' distinct values
+OFF_CENTRE = (
+    0.3  # so often a spread is priced about another centre, since a better plan may have another mean
+)
 
 
 class Charges(NamedTuple):
@@ -87,7 +90,10 @@ def _curved(
             pivot=_mean_to_beat(measure, None, scale), slope=sign_of(measure) / scale.step
         ), 1
     if measure.total == "spread":
-        return term._replace(form=parts.SQUARE, pivot=own.mean(), slope=1 / scale.step), sign_of(measure)
+        shift = rng.normal() * max(own.std(), scale.step) if rng.random() < OFF_CENTRE else 0.0
+        return term._replace(form=parts.SQUARE, pivot=own.mean() + shift, slope=1 / scale.step), sign_of(
+            measure
+        )
     outward = 1 if measure.total == "max" else -1
     ranked = np.unique(outward * own)[::-1]
     worst_case = outward == sign_of(measure)

@@ -148,3 +148,17 @@ def test_the_flow_and_the_pools_prove_the_best_value(problem, measure):
         assert scores["a"] is None or front.status(plan).endswith(
             f" a proven at {plan.units} unit{'s'[: plan.units - 1]}"
         )
+
+
+@not_trying_all
+def test_the_search_finds_a_smaller_spread_about_another_mean():
+    """About the mean of a plan that costs 0, 0, 0 and 3, no step towards 9, 9, 9 and 9 looks good."""
+    fleet = Fleet(Unit(name, data={"base": name}) for name in ("near", "far"))
+    tours = Tours(Tour(at, 3 * n, 3 * n) for n, at in enumerate("AAAB"))
+    price = per_tour(
+        lambda unit, tour: 9 if unit.data["base"] == "far" else 3 * (tour.location == "B"),
+        name="a",
+        total="spread",
+    )
+    found, every, _ = compare(Problem(tours, Policy(dwell=0), fleet=fleet), [price], 12)
+    assert found == pareto(every) == {(1, 0)}
