@@ -20,7 +20,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-# Hypothesis also draws literals from the modules imported so far, which would tie examples to the tests' order.
+# Hypothesis also draws literals from the modules imported so far, which ties examples to the tests' order.
 providers.is_local_module_file = lambda path: False
 
 

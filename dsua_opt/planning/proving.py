@@ -74,7 +74,7 @@ def is_settled(work: Work) -> bool:
         if (bounds := work.bounds.objectives.get(objective.name)) is None:
             return False
         at = scorer.objectives.index(objective)
-        for units in bounds:
+        for units in (count for count in bounds if count >= work.bounds.units):
             most = units if scorer.units or units == work.bounds.units else work.max_units
             best = min(shelf.costs[:, at].min() for count, shelf in shelves.items() if count <= most)
             if not meets_bound(work, objective.name, units, best):
