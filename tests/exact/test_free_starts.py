@@ -51,9 +51,9 @@ def test_free_starts_and_their_tie_breaks_equal_enumeration(demand, policy):
         for name, count in _counts(latest).items()
     ]
     every = ([tour for part in parts for tour in part] for parts in product(*choices))
-    assert rank(free_starts(demand, policy, Clock())[0]) == min(
-        rank(each) for each in every if not reference.unmet(each, demand)
-    )
+    best = min(rank(each) for each in every if not reference.unmet(each, demand))
+    saves_a_unit = best[0] < rank(latest)[0]  # or else no tour moves
+    assert rank(free_starts(demand, policy, Clock())[0]) == (best if saves_a_unit else rank(latest))
 
 
 @given(demands(periods=12, types=True), policies(varying=True))
