@@ -10,8 +10,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .model.errors import InputError
-from .model.limits import whole
+from .errors import InputError
+from .model import whole
 
 __all__ = ["Groups", "demand", "groups", "ratio", "table", "units"]
 

@@ -24,8 +24,8 @@ from common import CASES_HELP, EXAMPLES, RESULTS, Notes, behind, points_of, read
 from peers import GOALS, METHODS, TIMEFOLD, Trail, problem_of
 
 from dsua_opt import Profile, solve
-from dsua_opt.construct.ordering import FIRST_FIT
-from dsua_opt.model.run import PAPER_METHODS
+from dsua_opt.model import PAPER_METHODS
+from dsua_opt.seeds.ordering import FIRST_FIT
 from dsua_opt.studies import uneven_surge
 
 # The command, which then reports its own peak memory (on Linux).

@@ -18,9 +18,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from dsua_opt import Plan, Policy, Profile, bounds, ordering, per_rest, per_unit, solve
-from dsua_opt.search import breeding
+from dsua_opt.search.evolution import breeder
 from dsua_opt.studies import tune, uneven_surge
-from dsua_opt.toolkit import Bench
+from dsua_opt.toolkit import Neighbourhood
 
 
 @per_unit
@@ -125,7 +125,7 @@ def crossed(plan, mate, rng, aim):
         return plan
     costs, counts = [], []
     for parent in (plan, mate):
-        space = Bench(parent, rng, aim, units=parent.assignment)._space
+        space = Neighbourhood(parent, rng, aim, units=parent.assignment)._space
         costs.append(np.bincount(set_of[space.units], space.state.figures @ space.prices.weights, sets))
         counts.append(np.bincount(set_of[space.units], minlength=sets))
     taken = (counts[0] == counts[1]) & (costs[1] < costs[0] - 1e-9)
@@ -134,7 +134,7 @@ def crossed(plan, mate, rng, aim):
 
 def with_crossover():
     """Cross each parent with one of the latest children, before its operator works on it."""
-    children_of, latest = breeding.children_of, deque(maxlen=32)
+    children_of, latest = breeder.children_of, deque(maxlen=32)
 
     def crossing(operator, plan, rng, aim):
         mate = latest[rng.integers(len(latest))] if latest else plan
@@ -142,16 +142,16 @@ def with_crossover():
         latest.append(children[0])
         return children
 
-    return patch.object(breeding, "children_of", crossing)
+    return patch.object(breeder, "children_of", crossing)
 
 
 def recombination(cases: list[Case], args: argparse.Namespace) -> None:
     """What the pool of rosters, a two-parent crossover and pymoo's selection each add."""
     variants = {
         "default": nullcontext,
-        "without the pool": lambda: patch("dsua_opt.planning.assisting.POOL_CHILDREN", 10**9),
+        "without the pool": lambda: patch("dsua_opt.planning.solve.exact_assistant.POOL_CHILDREN", 10**9),
         "with the crossover": with_crossover,
-        "without pymoo's selection": lambda: patch.object(breeding, "FROM_ARCHIVE", 1),
+        "without pymoo's selection": lambda: patch.object(breeder, "FROM_ARCHIVE", 1),
     }
     table = {name: [name] for name in variants}
     for case in cases:

@@ -14,7 +14,7 @@ import numpy as np
 from common import EXAMPLES, RESULTS, Notes
 
 from dsua_opt import read_demand, steady
-from dsua_opt.model.run import PAPER_METHODS
+from dsua_opt.model import PAPER_METHODS
 from dsua_opt.studies import steady_state, sweep
 
 PUBLISHED = Path(__file__).with_name("published")

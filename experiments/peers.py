@@ -15,10 +15,9 @@ from functools import partial
 import numpy as np
 from common import Case, read_case, retraining, warm_up
 
-from dsua_opt.construct.ordering import FIRST_FIT
-from dsua_opt.construct.starts import latest_tours
-from dsua_opt.model.plan import Plan
-from dsua_opt.model.problem import Problem
+from dsua_opt.dates.latest_starts import latest_tours
+from dsua_opt.model import Plan, Problem
+from dsua_opt.seeds.ordering import FIRST_FIT
 
 Trail = list[tuple[float, int]]
 
@@ -30,12 +29,18 @@ def problem_of(case: Case) -> Problem:
 def ours(case: Case, seconds: float, seed: int) -> Trail:
     """The default search, for the whole front. It is stopped early if its pairs meet the quick bound."""
     from dsua_opt import solve
-    from dsua_opt.exact.bounds import quick_bounds
-    from dsua_opt.planning import searching
+    from dsua_opt.exact.quick_bounds import quick_bounds
+    from dsua_opt.planning.solve import search_stage
     from dsua_opt.search.archive import Archive
 
     warm_up()
-    problem, trail, charts, add, chart_of = problem_of(case), [], [], Archive.add, searching.chart_of
+    problem, trail, charts, add, flow_archive_of = (
+        problem_of(case),
+        [],
+        [],
+        Archive.add,
+        search_stage.flow_archive_of,
+    )
     floor = quick_bounds(problem, []).pairs
 
     def note(pairs: int) -> None:
@@ -53,7 +58,7 @@ def ours(case: Case, seconds: float, seed: int) -> Trail:
         for chart in charts:
             note(int(chart.pairs[0, 0]))
 
-    searching.chart_of = lambda *arguments: charts.append(chart_of(*arguments)) or charts[-1]
+    search_stage.flow_archive_of = lambda *arguments: charts.append(flow_archive_of(*arguments)) or charts[-1]
     Archive.add, began = watch_archive, time.perf_counter()
     front = solve(case.demand, case.policy, time_limit=seconds, seed=seed, progress=watch_chart)
     assert front.fewest_units.pairs == trail[-1][1]

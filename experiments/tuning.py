@@ -9,9 +9,9 @@ from statistics import fmean
 from common import Notes
 
 from dsua_opt import Policy, read_demand, solve
-from dsua_opt.search.plugins import load_objectives
+from dsua_opt.plugins.loading import load_objectives
 from dsua_opt.studies import even_surge, tune, uneven_surge
-from dsua_opt.studies.targets import OrderingTarget
+from dsua_opt.studies.tuning.targets import OrderingTarget
 
 POLICIES = [Policy(9, 1), Policy(12, 1), Policy(12, 2), Policy(15, 2)]
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from dsua_opt import Plan
-from dsua_opt.toolkit import Aim, AimedOperator, Bench, Shape
+from dsua_opt.toolkit import Neighbourhood, Shape, WeightedOperator, Weights
 
 
-class Anneal(AimedOperator):
+class Anneal(WeightedOperator):
     """All three exchanges."""
 
     name = "anneal"
     shapes = Shape.ANY
 
-    def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        return Bench(plan, rng, aim).anneal(self.shapes)
+    def improve(self, plan: Plan, rng: np.random.Generator, aim: Weights) -> list[Plan]:
+        return Neighbourhood(plan, rng, aim).anneal(self.shapes)
 
 
 class Relocate(Anneal):

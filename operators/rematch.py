@@ -6,23 +6,23 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from dsua_opt import Plan
-from dsua_opt.toolkit import Aim, AimedOperator, Bench
+from dsua_opt.toolkit import Neighbourhood, WeightedOperator, Weights
 
 MOST_UNITS = 250  # the assignment problem is cubic in these
 CUTS = 4
 TIE_BREAK = 1e-6
 
 
-class Rematch(AimedOperator):
+class Rematch(WeightedOperator):
     """At each of a few cuts, the best matching for the aim, with ties broken at random."""
 
     name = "rematch"
 
-    def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
+    def improve(self, plan: Plan, rng: np.random.Generator, aim: Weights) -> list[Plan]:
         starts = plan.problem.tours.start
         for cut in rng.choice(starts, CUTS).tolist():
             chosen = rng.permutation(np.unique(plan.assignment))[:MOST_UNITS]
-            units, costs = Bench(plan, rng, aim, units=chosen).joinings(cut)
+            units, costs = Neighbourhood(plan, rng, aim, units=chosen).joinings(cut)
             if aim.expired:
                 break
             takers, givers = linear_sum_assignment(costs + rng.random(costs.shape) * TIE_BREAK)

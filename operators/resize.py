@@ -5,36 +5,36 @@ from __future__ import annotations
 import numpy as np
 
 from dsua_opt import Plan
-from dsua_opt.toolkit import Aim, AimedOperator, Bench, with_a_unit_fewer
+from dsua_opt.toolkit import Neighbourhood, WeightedOperator, Weights, with_a_unit_fewer
 
 from .trace import wander
 
 WANDERING = 0.5  # the share of plans that then walk along the trade-off, in place of annealing
 
 
-def _settle(bench: Bench, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-    return wander(bench, rng, aim) if rng.random() < WANDERING else bench.anneal()
+def _settle(neighbourhood: Neighbourhood, rng: np.random.Generator, aim: Weights) -> list[Plan]:
+    return wander(neighbourhood, rng, aim) if rng.random() < WANDERING else neighbourhood.anneal()
 
 
-class AddUnit(AimedOperator):
+class AddUnit(WeightedOperator):
     """Give an idle unit the tours that it is most use for. At the unit limit, only anneal."""
 
     name = "add-unit"
 
-    def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
-        bench = Bench(plan, rng, aim, hire=True)
-        bench.employ()
-        return _settle(bench, rng, aim)
+    def improve(self, plan: Plan, rng: np.random.Generator, aim: Weights) -> list[Plan]:
+        neighbourhood = Neighbourhood(plan, rng, aim, hire=True)
+        neighbourhood.employ()
+        return _settle(neighbourhood, rng, aim)
 
 
-class RemoveUnit(AimedOperator):
+class RemoveUnit(WeightedOperator):
     """Share a lightly used unit's tours among the others. Where that cannot be done, only anneal."""
 
     name = "remove-unit"
 
-    def improve(self, plan: Plan, rng: np.random.Generator, aim: Aim) -> list[Plan]:
+    def improve(self, plan: Plan, rng: np.random.Generator, aim: Weights) -> list[Plan]:
         smaller = with_a_unit_fewer(plan, rng, aim)
         if smaller is None:
-            return Bench(plan, rng, aim).anneal()
+            return Neighbourhood(plan, rng, aim).anneal()
         touched = np.unique(smaller.assignment[smaller.assignment != plan.assignment])
-        return _settle(Bench(smaller, rng, aim, around=touched), rng, aim)
+        return _settle(Neighbourhood(smaller, rng, aim, around=touched), rng, aim)

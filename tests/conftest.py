@@ -26,15 +26,15 @@ providers.is_local_module_file = lambda path: False
 
 def pytest_collection_modifyitems(items):
     """The second worker starts halfway, on the readers, while the first compiles the kernels for both."""
-    readers = [item for item in items if item.path.parent.name == "files"]
-    others, half = [item for item in items if item.path.parent.name != "files"], len(items) // 2
+    readers = [item for item in items if item.path.parent.name == "reading"]
+    others, half = [item for item in items if item.path.parent.name != "reading"], len(items) // 2
     items[:] = [*others[:half], *readers, *others[half:]]
 
 
 @pytest.fixture
 def unshrunk(monkeypatch):
     """The checks of plug-ins report the first fault that they find, and do not look for a smaller one."""
-    monkeypatch.setattr("dsua_opt.checking.contracts.settings", partial(settings, phases=[Phase.generate]))
+    monkeypatch.setattr("dsua_opt.testing.contracts.settings", partial(settings, phases=[Phase.generate]))
 
 
 @pytest.fixture(scope="session")
@@ -72,7 +72,7 @@ class Outcome(NamedTuple):
 def dsua(tmp_path, monkeypatch, capsys, examples):
     """Run the command in an empty folder that holds the examples."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("dsua_opt.cli.outcome.second_compiler", lambda: nullcontext(lambda: None))
+    monkeypatch.setattr("dsua_opt.cli.run_and_save.second_compiler", lambda: nullcontext(lambda: None))
     for example in (*examples.glob("*.csv"), examples / "scenario.toml"):
         (tmp_path / example.name).write_bytes(example.read_bytes())
 

@@ -7,22 +7,35 @@ from importlib.metadata import entry_points
 
 import typer
 
-MODULES = ("dsua_opt", "dsua_opt.steady", "dsua_opt.studies", "dsua_opt.testing")
+MODULES = ("dsua_opt", "dsua_opt.steady", "dsua_opt.studies", "dsua_opt.testing", "dsua_opt.toolkit")
 # Classes that are not exported, but that exported functions return, and where each may be found.
 RETURNED = {
-    "Audit": "planning.audit",
-    "Baseline": "model.front",
-    "Bounds": "model.bounds",
-    "Findings": "studies.common",
-    "FreeStarts": "model.bounds",
-    "Gap": "model.bounds",
-    "PlanProblem": "search.evolution",
+    "Audit": "planning.check",
+    "Bar": "planning.explain",
+    "Baseline": "model.results.run",
+    "Bounds": "model.results.bounds",
+    "Candidate": "planning.explain",
+    "Change": "model.results.changes",
+    "Explanation": "planning.explain",
+    "Findings": "studies.findings",
+    "FreeStarts": "model.results.bounds",
+    "FrontComparison": "planning.compare",
+    "Gap": "model.results.bounds",
+    "ObjectiveGap": "model.results.bounds",
+    "OperatorStats": "model.results.run",
+    "OwnCalendar": "model.periods.own_calendar",
+    "OwnOrdering": "seeds.own_ordering",
+    "PlanComparison": "planning.compare",
+    "PlanProblem": "search.evolution.pymoo_problem",
     "Pool": "model.pool",
     "Problem": "model.problem",
-    "Progress": "search.clock",
-    "Run": "model.front",
-    "Shortfall": "model.shortfall",
-    "Tuning": "studies.tuning",
+    "ProblemMeasure": "plugins.objectives",
+    "ProgramResult": "dates.paper_program",
+    "Progress": "budget.clock",
+    "Run": "model.results.run",
+    "Shortfall": "model.results.shortfall",
+    "Trailing": "planning.compare",
+    "Tuning": "studies.tuning.run",
     "Unmet": "model.feasibility",
     "Violation": "model.feasibility",
 }

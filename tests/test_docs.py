@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pytest
 
+from dsua_opt.budget.clock import Clock
 from dsua_opt.cli.app import run
-from dsua_opt.planning.request import Request
-from dsua_opt.search.clock import Clock
+from dsua_opt.planning.inputs.request import Request
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

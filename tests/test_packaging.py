@@ -2,10 +2,12 @@ import ast
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import dsua_opt
 import dsua_opt.studies
@@ -39,3 +41,13 @@ def test_type_checkers_and_python_see_the_same_names(package):
     }
     assert declared - {None} == set(package.__all__)
     assert all(getattr(package, name).__name__ == name for name in package.__all__)
+
+
+def test_an_intel_mac_is_given_the_last_numba_that_has_a_wheel_for_it():
+    root, mac = ROOT, {"sys_platform": "darwin", "platform_machine": "x86_64"}
+    lines = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    lines += (root / "constraints.txt").read_text().splitlines()
+    wanted = [Requirement(line) for line in lines if line.startswith("numba")]
+    holding = [each for each in wanted if not each.marker or each.marker.evaluate(mac)]
+    versions = ["0.62.1", "0.63.0", "0.68.1"]
+    assert [each for each in versions if all(each in one.specifier for one in holding)] == ["0.62.1"]

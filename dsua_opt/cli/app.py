@@ -10,8 +10,9 @@ from typing import Annotated
 
 import typer
 
-from ..model.errors import DsuaError, InputError, PluginError
-from . import (
+from dsua_opt.errors import DsuaError, InputError, PluginError
+
+from .commands import (
     bounds,
     check,
     compare,

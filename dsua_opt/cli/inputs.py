@@ -8,19 +8,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..caps import cap
-from ..files.demand_file import read_demand
-from ..files.fleet_file import read_fleet
-from ..files.toml_files import Scenario, read_scenario
-from ..files.tours_file import read_facts, read_tours
-from ..model.demand import Demand
-from ..model.errors import InputError
-from ..model.fleet import Fleet
-from ..model.own_calendar import AnyCalendar
-from ..model.policy import DwellRule, LengthRule, Policy
-from ..model.problem import Problem
-from ..model.rules import Rule
-from ..model.tours import Tours
+from dsua_opt.errors import InputError
+from dsua_opt.model import AnyCalendar, Demand, DwellRule, Fleet, LengthRule, Policy, Problem, Rule, Tours
+from dsua_opt.plugins.cap import cap
+from dsua_opt.reading.demand.read import read_demand
+from dsua_opt.reading.fleet import read_fleet
+from dsua_opt.reading.tours import read_facts, read_tours
+from dsua_opt.storage.scenario import Scenario, read_scenario
+
 from .options import Reading, Rules, Searching
 
 
@@ -60,7 +55,7 @@ def _cap(text: str) -> Rule:
 
 def own_rules(caps: Iterable[str] | None, named: Iterable[str] | None) -> tuple[Rule, ...]:
     """The rules of --cap and --rules."""
-    from ..search.plugins import load_rules
+    from dsua_opt.plugins.loading import load_rules
 
     return load_rules([*map(_cap, caps or ()), *load_rules(",".join(named or ()))])
 
@@ -150,7 +145,7 @@ class Inputs:
         return own_rules(rules.cap or (None if stored is None else [stored]), rules.rules)
 
     def problem(self, rules: Rules) -> Problem:
-        from ..planning.inputs import problem_of
+        from dsua_opt.planning.inputs.problem import problem_of
 
         if not self.files.keys() & {"demand", "tours"}:
             raise InputError(

@@ -12,7 +12,7 @@ from typing import Annotated, Any, get_type_hints
 import typer
 from typer import Option
 
-from ..installed import installed
+from dsua_opt.plugins.installed import installed
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..search.clock import Progress
+    from dsua_opt.budget.clock import Progress
 
 NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -67,7 +67,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
     from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
     from rich.progress import Progress as Bar
 
-    from ..search.clock import COMPILING
+    from dsua_opt.budget.clock import COMPILING
 
     console, told = Console(stderr=True), set[str]()
     columns = (

@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..search.clock import Clock
+from dsua_opt.budget.clock import Clock
+from dsua_opt.model import Floats
+
 from .highs import NO_SOLUTION, Program, Solution
 
 SHARE = 0.12  # of the fractional columns, which are rounded up at each step

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..model.arrays import Floats, Ints
-from ..search.clock import Clock
+from dsua_opt.budget.clock import Clock
+from dsua_opt.model import Floats, Ints
 
 Matrix = Any  # any of scipy's sparse arrays
 INFINITY = math.inf

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..kernels.rosters import OPEN
-from ..model.arrays import Flags, Ints
-from ..model.problem import Problem
+from dsua_opt.kernels.rosters import OPEN
+from dsua_opt.model import Flags, Ints, Problem
+
 from .highs import Matrix
 from .slots import Slots, slots_of
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Ints
-from ..model.problem import Problem
+from dsua_opt.model import Ints, Problem
 
 
 class Slots(NamedTuple):

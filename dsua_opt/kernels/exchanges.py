@@ -10,9 +10,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..model.arrays import Floats, Ints
-from .jit import U, count_bits, helper, hot, inlined, wide
-from .layout import (
+from dsua_opt.model import Floats, Ints
+
+from .evaluation import HALTED, Oracle, count_pairs, is_barred, price, sum_dwells
+from .exchange_arrays import (
     CHOSEN,
     DWELL_COLUMN,
     FIRST_TERM,
@@ -24,7 +25,7 @@ from .layout import (
     Prices,
     State,
 )
-from .parts import HALTED, Ledger, count_pairs, is_barred, price, sum_dwells
+from .jit import U, count_bits, helper, hot, inlined, wide
 from .rosters import Timetable
 
 TAIL, WINDOW, RELOCATION, SWAP = 1, 2, 4, 8  # shapes of exchange, as bits; a swap is one tour for one
@@ -75,35 +76,35 @@ def _adopt(table: Timetable, look: Lookup, state: State, side: int, size: int, r
 
 
 @inlined
-def _measure(table: Timetable, ledger: Ledger, state: State, side: int, size: int, row: int) -> None:
+def _measure(table: Timetable, oracle: Oracle, state: State, side: int, size: int, row: int) -> None:
     """The first two figures of a trial roster."""
     half, kind = _half(state, side), wide(state.rosters.kind[U(row)])
-    state.trial_figures[side, PAIRS_COLUMN] = count_pairs(table, ledger, kind, state.trial, half, size)
+    state.trial_figures[side, PAIRS_COLUMN] = count_pairs(table, oracle, kind, state.trial, half, size)
     state.trial_figures[side, DWELL_COLUMN] = -sum_dwells(table, state.trial, half, size)
 
 
 @inlined
 def _price(
-    table: Timetable, ledger: Ledger, prices: Prices, state: State, side: int, size: int, row: int, term: int
+    table: Timetable, oracle: Oracle, prices: Prices, state: State, side: int, size: int, row: int, term: int
 ) -> float:
     """One term's figure for a trial roster. Returns it weighted."""
     unit, kind, column = wide(state.rosters.unit[U(row)]), wide(state.rosters.kind[U(row)]), FIRST_TERM + term
-    figure = price(table, ledger, term, unit, kind, state.trial, _half(state, side), size)
+    figure = price(table, oracle, term, unit, kind, state.trial, _half(state, side), size)
     state.trial_figures[side, U(column)] = figure
     return float(prices.weights[U(column)] * figure)
 
 
 @hot
-def price_all(table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State) -> None:
+def price_all(table: Timetable, oracle: Oracle, look: Lookup, prices: Prices, state: State) -> None:
     """Bring the gaps, figures, totals and floors up to date with the rosters."""
     rosters, side = state.rosters, wide(0)
     for row in range(len(rosters.size)):
         size = wide(rosters.size[row])
         for at in range(size):
             state.trial[at] = rosters.tours[row, at]
-        _measure(table, ledger, state, side, size, row)
-        for term in range(len(ledger.terms)):
-            cost = _price(table, ledger, prices, state, side, size, row, term)
+        _measure(table, oracle, state, side, size, row)
+        for term in range(len(oracle.terms)):
+            cost = _price(table, oracle, prices, state, side, size, row, term)
             prices.floors[FIRST_TERM + term] = min(prices.floors[FIRST_TERM + term], cost)
         _adopt(table, look, state, side, size, row)
 
@@ -133,7 +134,7 @@ def _lay_out(
 
 @inlined
 def _try(
-    table: Timetable, ledger: Ledger, prices: Prices, state: State, move: Exchange,
+    table: Timetable, oracle: Oracle, prices: Prices, state: State, move: Exchange,
     estimate: float, room: float, bar: float,
 ) -> float:  # fmt: skip
     """Lay out the exchange as the trial, and return the change in cost, which is infinite if it is barred.
@@ -151,18 +152,18 @@ def _try(
         if not prices.alike and is_barred(table, kind, state.trial, _half(state, side), size):
             return math.inf
         if math.isnan(estimate):
-            _measure(table, ledger, state, side, size, row)
+            _measure(table, oracle, state, side, size, row)
             for column in range(FIRST_TERM):
                 change = state.trial_figures[side, column] - state.figures[U(row), column]
                 rise += prices.weights[column] * change
-    for turn in range(2 * len(ledger.terms)):
+    for turn in range(2 * len(oracle.terms)):
         term, side = turn >> 1, turn & 1
         row, size = (b, b_size) if side else (a, a_size)
         column = FIRST_TERM + term
         before = prices.weights[column] * state.figures[U(row), column]
-        after = _price(table, ledger, prices, state, side, size, row, term)
+        after = _price(table, oracle, prices, state, side, size, row, term)
         rise, room = rise + after - before, room - (before - prices.floors[column])
-        if rise - room >= bar or ledger.question[HALTED]:
+        if rise - room >= bar or oracle.question[HALTED]:
             return math.inf
         if after < prices.floors[column]:
             room += (prices.floors[column] - after) * (1 - side)
@@ -171,9 +172,9 @@ def _try(
 
 
 @helper
-def try_exactly(table: Timetable, ledger: Ledger, prices: Prices, state: State, move: Exchange) -> float:
+def try_exactly(table: Timetable, oracle: Oracle, prices: Prices, state: State, move: Exchange) -> float:
     """Lay out the exchange as the trial, with all its figures, and return the change in cost."""
-    return _try(table, ledger, prices, state, move, math.nan, 0.0, math.inf)
+    return _try(table, oracle, prices, state, move, math.nan, 0.0, math.inf)
 
 
 @inlined
@@ -248,7 +249,7 @@ def _count(state: State, sort: int, chosen: bool) -> None:
 
 @inlined
 def choose(
-    table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State, a: int, b: int,
+    table: Timetable, oracle: Oracle, look: Lookup, prices: Prices, state: State, a: int, b: int,
     shapes: int, heat: float, bar: float, more_units: int,
 ) -> tuple[Exchange, float]:  # fmt: skip
     """Of two rows' exchanges that change the units by `more_units`, the cheapest after noise of this heat.
@@ -262,7 +263,7 @@ def choose(
     a_size, b_size = state.rosters.size[U(a)], state.rosters.size[U(b)]
     on_pairs, on_dwell = prices.weights[PAIRS_COLUMN], prices.weights[DWELL_COLUMN]
     room = room_to_gain(prices, state, a) + room_to_gain(prices, state, b)
-    estimate_suffices = prices.alike and prices.estimable and len(ledger.terms) == 0
+    estimate_suffices = prices.alike and prices.estimable and len(oracle.terms) == 0
     low = 1 if prices.alike else 0  # among like units, a head exchange is a tail exchange
     if last - low > MOST_CUTS:
         low += draw(state, last - low - MOST_CUTS + 1)
@@ -294,9 +295,9 @@ def choose(
             if shape & shapes and (used == more_units or more_units == ANY_CHANGE):
                 if not estimate_suffices:
                     sort = _sort_of(pairs, dwell)
-                    if ledger.first_rule and not _is_worth_trying(state, sort):
+                    if oracle.first_rule and not _is_worth_trying(state, sort):
                         continue
-                    rise = _try(table, ledger, prices, state, move, rise, room, bar + luck)
+                    rise = _try(table, oracle, prices, state, move, rise, room, bar + luck)
                     _count(state, sort, rise - luck < bar)
                 if rise - luck < bar:
                     chosen, chosen_rise, bar = move, rise, rise - luck
@@ -305,7 +306,7 @@ def choose(
 
 @hot
 def price_joinings(
-    table: Timetable, ledger: Ledger, look: Lookup, prices: Prices, state: State, cuts: Ints, costs: Floats
+    table: Timetable, oracle: Oracle, look: Lookup, prices: Prices, state: State, cuts: Ints, costs: Floats
 ) -> None:
     """`costs[a, b]` becomes the cost of row a's tours before `cuts[a]`, and then row b's from `cuts[b]`.
 
@@ -322,12 +323,12 @@ def price_joinings(
                 continue
             if is_barred(table, wide(rosters.kind[a]), state.trial, side, size):
                 continue
-            _measure(table, ledger, state, side, size, a)
+            _measure(table, oracle, state, side, size, a)
             cost = 0.0
             for column in range(FIRST_TERM):
                 cost += prices.weights[column] * state.trial_figures[side, column]
-            for term in range(len(ledger.terms)):
-                cost += _price(table, ledger, prices, state, side, size, a, term)
-            if ledger.question[HALTED]:
+            for term in range(len(oracle.terms)):
+                cost += _price(table, oracle, prices, state, side, size, a, term)
+            if oracle.question[HALTED]:
                 return
             costs[a, b] = cost

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Flags, Ints, frozen
-from ..model.problem import Problem
+from dsua_opt.model import Flags, Ints, Problem
+from dsua_opt.model.arrays import frozen
+
 from .jit import U, hot, inlined, wide
 
 OPEN = -1  # in an assignment, a tour that has no unit yet

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dsua_opt.errors import InputError
+
 from .arrays import Ints, frozen
-from .calendar import Calendar, parse_period
-from .errors import InputError
-from .limits import MAX_CELLS, MAX_PERIODS, MAX_TABLE_CELLS, MAX_TOURS, whole, within
-from .own_calendar import AnyCalendar
+from .periods.calendar import Calendar, parse_period
+from .periods.own_calendar import AnyCalendar
+from .sizes import MAX_CELLS, MAX_PERIODS, MAX_TABLE_CELLS, MAX_TOURS, whole, within
+from .wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -185,11 +187,6 @@ def layered(layers: Ints, levels: Sequence[int], like: Demand) -> Demand:
         types=like.types * len(levels),
         priorities=np.repeat(levels, len(like.locations)).tolist(),
     )
-
-
-def counted(number: int, noun: str) -> str:
-    """`1 unit`, `2 units`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _numbers(counts: ArrayLike) -> np.ndarray:

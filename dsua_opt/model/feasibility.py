@@ -10,15 +10,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .arrays import Ints, groups, successions
-from .calling import tours_in_words
-from .demand import counted
 from .fleet import Unit
 from .history import last_owed
-from .limits import ALWAYS
-from .own_calendar import AnyCalendar
+from .periods.own_calendar import AnyCalendar
 from .pool import BARRED
 from .problem import Problem
+from .sizes import ALWAYS
 from .tours import Tour
+from .user_functions import tours_in_words
+from .wording import counted
 
 
 class Violation(NamedTuple):

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from .errors import InputError
-from .limits import ALWAYS, MAX_PERIODS, MAX_UNITS, whole, within
-from .own_calendar import AnyCalendar
+from dsua_opt.errors import InputError
+
+from .periods.own_calendar import AnyCalendar
+from .periods.rounding import first_filled, first_touched, last_filled, last_touched
 from .policy import DwellRule, LengthRule, Policy, parse_dwell
-from .rounding import first_filled, first_touched, last_filled, last_touched
+from .sizes import ALWAYS, MAX_PERIODS, MAX_UNITS, whole, within
 
 
 class Columns(dict[str, str]):

@@ -4,21 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dsua_opt.errors import InputError
+
 from .arrays import Floats, Ints, frozen, successions
-from .display import shown
-from .errors import InputError
 from .feasibility import Violation, violations
 from .problem import Problem
 from .totals import DIGITS
 from .tours import Tour, Tours
+from .views.tables import rosters_html, tour_rows
+from .views.timeline import timeline_figure
+from .wording import amount, figure
 
 if TYPE_CHECKING:
     import pandas as pd
+
+FIGURES = (
+    "units",
+    "pairs",
+    "locations_per_unit",
+    "average_dwell",
+    "unit_dwell",
+    "min_dwell",
+    "max_locations",
+)
 
 
 class Plan:
@@ -130,17 +143,21 @@ class Plan:
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each tour: unit, location, start, end, and the rest before it."""
-        return cast("pd.DataFrame", shown("plan_frame", self))
+        import pandas as pd
+
+        return pd.DataFrame(tour_rows(self.problem, self.by_unit())).astype({"rest_before": "Int64"})
 
     def figure(self) -> Any:
         """A plotly timeline of units, coloured by location."""
-        return shown("plan_figure", self)
+        return timeline_figure(
+            self.problem.tours, self.assignment, self.problem.pool.names, figures_in_words(self)
+        )
 
     def _repr_html_(self) -> str:
-        return str(shown("plan_html", self))
+        return rosters_html(f"Plan: {figures_in_words(self)}", self.problem, self.by_unit())
 
     def __repr__(self) -> str:
-        dwell = "undefined" if self.average_dwell is None else f"{self.average_dwell:.4f}"
+        dwell = figure(self.average_dwell)
         return f"<Plan: {self.units} units, {self.locations_per_unit:.4f} locations per unit, dwell {dwell}>"
 
     def _dwells(self, before: Ints, after: Ints) -> Floats:
@@ -168,6 +185,18 @@ class Plan:
         first[1:] = codes[1:] != codes[:-1]
         units = codes[first] // len(tours.locations)
         return len(units), int(np.bincount(units).max(initial=0))
+
+
+def figures_in_words(plan: Plan, further: Mapping[str, float | None] | None = None) -> str:
+    """With the values of any `further` objectives."""
+    values = ({"unmet": plan.unmet} if plan.unmet else {}) | dict(further or {})
+    new = "new " if plan.problem.pool.known.any() else ""
+    parts = [f"{plan.units} units", *(f"{name} {amount(value)}" for name, value in values.items())]
+    parts += [
+        f"{plan.locations_per_unit:.3f} {new}locations per unit",
+        f"average dwell {figure(plan.average_dwell, 3)}",
+    ]
+    return ", ".join(parts)
 
 
 def tidy(plan: Plan, kind: Ints | None = None) -> Plan:

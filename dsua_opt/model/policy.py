@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from dsua_opt.errors import InputError
+
 from .arrays import Ints
-from .errors import InputError
-from .limits import MAX_PERIOD_NUMBER, MAX_PERIODS, whole
-from .own_calendar import AnyCalendar
+from .periods.own_calendar import AnyCalendar
+from .sizes import MAX_PERIOD_NUMBER, MAX_PERIODS, whole
 
 MAX_DWELL = 1000
 _NUMBER = r"\s*([0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})\s*"

@@ -9,12 +9,13 @@ from itertools import count
 
 import numpy as np
 
+from dsua_opt.errors import InputError
+
 from .arrays import Flags, Ints, frozen, groups
-from .errors import InputError
 from .fleet import Fleet, Unit
 from .history import after_history
-from .limits import MAX_FLEET_CELLS, within
 from .policy import Policy
+from .sizes import MAX_FLEET_CELLS, within
 from .tours import Tour, Tours, unit_types
 
 BARRED, FITS, KEEPS = 0, 1, 2  # KEEPS: the unit fits the tour, and has it in the current plan

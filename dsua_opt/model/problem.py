@@ -9,10 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
+from dsua_opt.errors import InputError
+
 from .arrays import Flags, Ints, frozen, groups, overlaps, peak
 from .demand import Demand
-from .errors import InputError
 from .fleet import Fleet, Unit
+from .history import Histories
 from .policy import Policy
 from .pool import KEEPS, Pool
 from .rules import Rule
@@ -42,6 +44,7 @@ class Problem:
     history: Tours | None = field(default=None, kw_only=True)
     may_fall_short: bool = field(default=False, kw_only=True)
     left_out: Tours | None = field(default=None, kw_only=True)
+    history_is_scored: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not len(self.tours):
@@ -68,6 +71,11 @@ class Problem:
             history=self.history,
             now=self.now,
         )
+
+    @cached_property
+    def histories(self) -> Histories:
+        """What each unit did before the horizon."""
+        return Histories(self.history if self.history_is_scored else None, self.pool.named, len(self.pool))
 
     @cached_property
     def past(self) -> Flags:

@@ -6,18 +6,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
 
-from .calling import BadReturnError, Roster, guarded, name_for
 from .fleet import Unit
-from .own_calendar import AnyCalendar
+from .periods.own_calendar import AnyCalendar
 from .tours import Tour
+from .user_functions import BadReturnError, Decorated, Roster, guarded, name_for
 
 Test = Callable[[Unit, list[Tour]], Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class Rule(Decorated):
     """What `@rule` makes. Called, it is the function that it was made from."""
 
+    role = "rule"
     function: Test
     name: str
 

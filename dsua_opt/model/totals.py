@@ -9,6 +9,7 @@ import numpy as np
 
 from .arrays import Floats
 
+Direction = Literal["min", "max"]
 Total = Literal["sum", "mean", "min", "max", "spread"]
 TOTALS: tuple[str, ...] = get_args(Total)
 DIGITS = 12  # figures are rounded, so that equal plans compare equal whatever the order of a sum

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsua_opt.errors import InputError
+
 from .arrays import Ints, frozen
-from .calendar import Calendar
-from .errors import InputError
-from .limits import MAX_PERIOD_NUMBER, MAX_PERIODS, MAX_TOURS, within
-from .own_calendar import AnyCalendar, as_calendar
+from .periods.calendar import Calendar
+from .periods.own_calendar import AnyCalendar, as_calendar
+from .sizes import MAX_PERIOD_NUMBER, MAX_PERIODS, MAX_TOURS, within
 
 
 class Tour(NamedTuple):

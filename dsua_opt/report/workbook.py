@@ -9,16 +9,16 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
 
-from ..model.changes import changes_between
-from ..model.errors import InputError
-from ..model.feasibility import unmet
-from ..model.front import Front
-from ..model.limits import within
-from ..model.plan import Plan
-from . import words
-from .comparison import comparison
-from .groups import group_rows
-from .views import colours, plan_rows, rosters_in_order
+from dsua_opt.errors import InputError
+from dsua_opt.model import Front, Plan, within
+from dsua_opt.model.feasibility import unmet
+from dsua_opt.model.results.changes import changes_between
+from dsua_opt.model.views.tables import tour_rows
+from dsua_opt.model.views.timeline import colours, rosters_in_order
+
+from .table import comparison
+from .words import answer as words
+from .words.groups import group_rows
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383  # below a header, and beside the names
 LETTERS_A_COLUMN = 17
@@ -41,7 +41,12 @@ def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
             sheets.summary(front, shown, plans[shown])
             sheets.table("Front", front.rows())
             sheets.table(
-                "Tours", ({"plan": name} | row for name, plan in plans.items() for row in plan_rows(plan))
+                "Tours",
+                (
+                    {"plan": name} | row
+                    for name, plan in plans.items()
+                    for row in tour_rows(plan.problem, plan.by_unit())
+                ),
             )
             sheets.grid(plans[shown])
             for title, rows in _further_tables(plans[shown]).items():
@@ -127,10 +132,10 @@ class _Sheets:
         first, width = int(tours.start[0]), min(MOST_COLUMNS, int(tours.end.max() - tours.start[0]) + 1)
         fills = {
             shade: self._book.add_format({"bg_color": shade, "font_color": _ink(shade), "font_size": 8})
-            for shade in colours(plan)
+            for shade in colours(tours)
         }
         styles, turned = (
-            [fills[shade] for shade in colours(plan)],
+            [fills[shade] for shade in colours(tours)],
             self._book.add_format({"rotation": 90, "bold": True}),
         )
         sheet.freeze_panes(1, 1)
@@ -145,7 +150,7 @@ class _Sheets:
             ["unit (later periods do not fit)" if cut else "unit", *labels],
             [self._head, *[turned] * width],
         )
-        for row, roster in enumerate(rosters_in_order(plan), 1):
+        for row, roster in enumerate(rosters_in_order(tours, plan.assignment), 1):
             _write_text(sheet, row, 0, plan.problem.pool.names[plan.assignment[roster[0]]], None)
             for number in roster:
                 tour, style = tours[number], styles[tours.location[number]]

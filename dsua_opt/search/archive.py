@@ -8,15 +8,15 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from ..model.arrays import Flags, Floats, groups
-from ..model.plan import Plan
+from dsua_opt.model import Flags, Floats, Plan, groups
+
 from .scoring import UNDEFINED, Scorer
 
 OVERFILL = 1.25  # a shelf is thinned once it holds so many times its size
 WASTEFUL_PAIRS, WASTEFUL_DWELL = 1.25, 1.002
 
 
-class Shelf(NamedTuple):
+class SubFront(NamedTuple):
     """Plans with one unit count, none of which is as good as another in every cost. See `Scored`."""
 
     plans: list[Plan]
@@ -27,22 +27,22 @@ class Shelf(NamedTuple):
 class Archive:
     """Plans are compared only within a unit count, so that the search can stand on each count."""
 
-    def __init__(self, scorer: Scorer, max_units: int, shelf_size: int) -> None:
-        self.scorer, self.max_units, self._shelf_size = scorer, max_units, shelf_size
-        self.shelves: dict[int, Shelf] = {}
+    def __init__(self, scorer: Scorer, max_units: int, subfront_size: int) -> None:
+        self.scorer, self.max_units, self._subfront_size = scorer, max_units, subfront_size
+        self.subfronts: dict[int, SubFront] = {}
 
     def __len__(self) -> int:
-        return sum(len(shelf.plans) for shelf in self.shelves.values())
+        return sum(len(subfront.plans) for subfront in self.subfronts.values())
 
     def plans(self) -> list[Plan]:
-        return [plan for units in sorted(self.shelves) for plan in self.shelves[units].plans]
+        return [plan for units in sorted(self.subfronts) for plan in self.subfronts[units].plans]
 
     def leading_units(self) -> list[int]:
         """The unit count of each plan that no plan of any count beats."""
-        counts = sorted(self.shelves)
-        units = np.repeat(counts, [len(self.shelves[each].plans) for each in counts])
+        counts = sorted(self.subfronts)
+        units = np.repeat(counts, [len(self.subfronts[each].plans) for each in counts])
         leading: list[int] = units[
-            unbeaten(np.vstack([self.shelves[each].costs for each in counts]))
+            unbeaten(np.vstack([self.subfronts[each].costs for each in counts]))
         ].tolist()
         return leading
 
@@ -55,23 +55,25 @@ class Archive:
             return False
         _, cost, count, broken = self.scorer.scored(plan)
         empty = np.empty((0, len(cost)))
-        plans, costs, counts = self.shelves.get(plan.units) or Shelf([], empty, empty)
+        plans, costs, counts = self.subfronts.get(plan.units) or SubFront([], empty, empty)
         as_good, no_better = (costs <= cost).all(axis=1), (cost <= costs).all(axis=1)
         if broken or as_good.any():
             for tie in () if broken else np.flatnonzero(as_good & no_better):
                 plans[tie], counts[tie] = plan, count
             return False
         kept = np.flatnonzero(~no_better)
-        shelf = Shelf(
+        subfront = SubFront(
             [*(plans[at] for at in kept), plan],
             np.vstack([costs[kept], cost]),
             np.vstack([counts[kept], count]),
         )
-        if len(shelf.plans) > self._shelf_size * OVERFILL + 1:
-            kept = np.sort(np.argsort(-importance(shelf.costs), kind="stable")[: self._shelf_size])
-            shelf = Shelf([shelf.plans[at] for at in kept], shelf.costs[kept], shelf.counts[kept])
-        self.shelves[plan.units] = shelf
-        return shelf.plans[-1] is plan
+        if len(subfront.plans) > self._subfront_size * OVERFILL + 1:
+            kept = np.sort(np.argsort(-importance(subfront.costs), kind="stable")[: self._subfront_size])
+            subfront = SubFront(
+                [subfront.plans[at] for at in kept], subfront.costs[kept], subfront.counts[kept]
+            )
+        self.subfronts[plan.units] = subfront
+        return subfront.plans[-1] is plan
 
 
 def unbeaten(costs: Floats) -> Flags:

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
 
-from ..construct.ordering import Ordering
-from ..construct.own_ordering import OwnOrdering
-from ..model.errors import InputError
-from ..model.limits import whole
+from dsua_opt.errors import InputError
+from dsua_opt.model import whole
+from dsua_opt.seeds.ordering import Ordering
+from dsua_opt.seeds.own_ordering import OwnOrdering
+from dsua_opt.storage.atomic import write_text
+from dsua_opt.storage.profile import profile_text, stored_profile
+from dsua_opt.storage.records import Record
 
 # How often each operator is drawn. `climb` runs only where an objective is of a whole plan.
 DEFAULT_SHARES = {
@@ -48,3 +53,26 @@ class Profile:
                 raise InputError(f'the share of operator "{name}" is {share!r}; give a number, 0 or more.')
         if not any(self.shares.values()):
             raise InputError("every operator has a share of 0; raise at least one.")
+
+
+def profile_record(profile: Profile) -> Record:
+    search = {name: getattr(profile, name) for name in ("tenure", "effort", "polish")}
+    record, ordering = {"search": search | {"shares": dict(profile.shares)}}, profile.ordering
+    if isinstance(ordering, OwnOrdering):
+        return {"ordering": {"name": ordering.name, "parameters": dict(ordering.values)}} | record
+    return ({"ordering": asdict(ordering)} if ordering else {}) | record
+
+
+def read_profile(path: str | os.PathLike[str]) -> Profile:
+    """Read a profile that `dsua tune` wrote."""
+    record = stored_profile(path, [each.name for each in fields(Ordering)])
+    if (stored := record.get("ordering")) and "name" in stored:
+        return Profile(
+            ordering=OwnOrdering(None, stored["name"], {}, stored["parameters"]), **record["search"]
+        )
+    return Profile(ordering=None if stored is None else Ordering(**stored), **record["search"])
+
+
+def write_profile(profile: Profile, path: str | os.PathLike[str]) -> None:
+    """Write a profile for `solve(profile=...)` and `dsua solve --profile`."""
+    write_text(Path(path), profile_text(profile_record(profile)))

@@ -8,13 +8,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.measures import Direction, Measure, ProblemMeasure
-from ..model.plan import Plan
-from ..model.problem import Problem
-from ..model.run import Scores
-from ..pricing.pricing import Pricing
-from .plugins import Objective, score
+from dsua_opt.model import Floats, Plan, Problem, Scores
+from dsua_opt.model.totals import Direction
+from dsua_opt.plugins.loading import Objective, score
+from dsua_opt.plugins.objectives import Measure, ProblemMeasure
+from dsua_opt.terms.evaluator import Evaluator
 
 UNDEFINED = 1e100  # the cost of an undefined value: worse than any other, yet never NaN in a difference
 LINEAR_TOTALS = ("sum", "mean")
@@ -58,7 +56,7 @@ class Scorer:
         self.pairs = self._same_as("unit", "pairs", "min", LINEAR_TOTALS)
         self.dwell = self._same_as("rest", "dwell", "max", LINEAR_TOTALS)
         self.besides_units = [each for each in objectives if each is not self.units]
-        self._pricings: dict[Problem, Pricing] = {}
+        self._evaluators: dict[Problem, Evaluator] = {}
         self._scored: WeakKeyDictionary[Plan, Scored] = WeakKeyDictionary()
 
     def _same_as(self, per: str, figure: str, direction: str, totals: Sequence[str]) -> Objective | None:
@@ -68,12 +66,12 @@ class Scorer:
                 return each
         return None
 
-    def pricing(self, problem: Problem) -> Pricing:
+    def evaluator(self, problem: Problem) -> Evaluator:
         """The priced objectives, in order, as they apply to a problem."""
-        if problem not in self._pricings:
+        if problem not in self._evaluators:
             measures = [each.for_problem(problem) for each in self.priced]
-            self._pricings.setdefault(problem, Pricing(problem, measures, by_name=bool(self.whole_plan)))
-        return self._pricings[problem]
+            self._evaluators.setdefault(problem, Evaluator(problem, measures, by_name=bool(self.whole_plan)))
+        return self._evaluators[problem]
 
     def scored(self, plan: Plan) -> Scored:
         if (known := self._scored.get(plan)) is None:
@@ -87,12 +85,12 @@ class Scorer:
         return self.scored(plan).costs
 
     def _score(self, plan: Plan) -> Scored:
-        pricing = self.pricing(plan.problem)
-        (parts,), (broken,) = pricing.tally(plan.assignment[None])
+        evaluator = self.evaluator(plan.problem)
+        (parts,), (broken,) = evaluator.tally(plan.assignment[None])
         values: dict[str, float | None] = dict.fromkeys(self.directions)
         counts = dict.fromkeys(self.directions, 1)
         if not broken:
-            for measure, term, own in zip(pricing.measures, pricing.terms, parts, strict=True):
+            for measure, term, own in zip(evaluator.measures, evaluator.terms, parts, strict=True):
                 own = own[~np.isnan(own)]
                 fixed = own[:0] if term.fixed is None else term.fixed[np.unique(plan.assignment)]
                 values[measure.name] = measure.value(own, fixed)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..lazy import lazy_names
+from dsua_opt.lazy import lazy_names
 
 if TYPE_CHECKING:
     from .generators import even_surge as even_surge
@@ -10,15 +10,7 @@ if TYPE_CHECKING:
     from .generators import steady_state as steady_state
     from .generators import uneven_surge as uneven_surge
     from .rolling import rolling_horizon as rolling_horizon
-    from .sweeping import sweep as sweep
-    from .tuning import tune as tune
+    from .sweeps.run import sweep as sweep
+    from .tuning.run import tune as tune
 else:
-    __all__, __getattr__, __dir__ = lazy_names(
-        __name__,
-        {
-            "generators": "even_surge noisy steady_state uneven_surge",
-            "rolling": "rolling_horizon",
-            "sweeping": "sweep",
-            "tuning": "tune",
-        },
-    )
+    __all__, __getattr__, __dir__ = lazy_names(__name__)

@@ -6,10 +6,9 @@ import math
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
-from ..model.demand import Demand
-from ..model.errors import InputError
-from ..model.limits import MAX_CELLS, MAX_PERIODS, MAX_TOURS, whole, within
+from dsua_opt.errors import InputError
+from dsua_opt.model import Demand, Floats, Ints, whole, within
+from dsua_opt.model.sizes import MAX_CELLS, MAX_PERIODS, MAX_TOURS
 
 FIRST = "2030-01"
 

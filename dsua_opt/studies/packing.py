@@ -10,8 +10,8 @@ from typing import Any
 
 import cloudpickle
 
-from ..model.errors import PluginError
-from ..search.user_files import own_modules
+from dsua_opt.errors import PluginError
+from dsua_opt.plugins.user_files import own_modules
 
 _CACHED = type(functools.cache(len))
 

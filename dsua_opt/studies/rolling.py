@@ -6,22 +6,19 @@ import os
 from collections.abc import Iterable
 from functools import partial
 
-from ..files.folder import Folder
-from ..model.demand import Demand
-from ..model.errors import InputError
-from ..model.fleet import Fleet
-from ..model.limits import whole
-from ..model.policy import Policy
-from ..model.rules import Rule
-from ..model.tours import Tours
-from ..planning.audit import check
-from ..planning.inputs import as_demand, as_terms, problem_of
-from ..planning.replanning import replan_problem
-from ..planning.request import Request
-from ..planning.solving import solve_problem
-from ..search.clock import Progress
-from ..search.plugins import RulesLike, load_rules
-from .common import Findings, Reporter, Row, files_of, uninterrupted
+from dsua_opt.budget.clock import Progress
+from dsua_opt.errors import InputError
+from dsua_opt.model import Demand, Fleet, Policy, Rule, Tours, whole
+from dsua_opt.planning.check import check
+from dsua_opt.planning.inputs.problem import problem_of
+from dsua_opt.planning.inputs.replan_problem import replan_problem
+from dsua_opt.planning.inputs.request import Request
+from dsua_opt.planning.inputs.sources import as_demand, as_terms
+from dsua_opt.planning.solve.stages import solve_problem
+from dsua_opt.plugins.loading import RulesLike, load_rules
+from dsua_opt.storage.folder import Folder
+
+from .findings import Findings, Reporter, Row, files_of, uninterrupted
 from .workers import Failure, Workers
 
 _FIGURES = ("units", "pairs", "locations_per_unit", "average_dwell")

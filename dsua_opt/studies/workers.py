@@ -18,9 +18,10 @@ from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, Self, TypeVar
 
-from ..model.errors import DsuaError, InputError, PluginError
-from ..model.limits import whole
-from ..search.threads import cores
+from dsua_opt.budget.threads import cores
+from dsua_opt.errors import DsuaError, InputError, PluginError
+from dsua_opt.model import whole
+
 from .packing import packed
 
 Key = TypeVar("Key")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from dsua_opt import load, read_demand
-from dsua_opt.search.clock import Clock
+from dsua_opt.budget.clock import Clock
 
 TOY = "toy.csv --length 2 --dwell 1"
 

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import pytest
 
-from dsua_opt.cli import outcome
-from dsua_opt.construct.ordering import Ordering
-from dsua_opt.search import breeding
-from dsua_opt.search.clock import Clock
+from dsua_opt.budget.clock import Clock
+from dsua_opt.cli import run_and_save
+from dsua_opt.search.evolution import breeder
 from dsua_opt.search.scoring import Scorer
+from dsua_opt.seeds.ordering import Ordering
 
 LIMIT, START_UP = 5, 1.5
 COSTS = [
     (Clock, "tick", 0.02),
     (Ordering, "assign", 0.05),
     (Scorer, "_score", 0.0003),
-    (breeding, "children_of", 0.05),
+    (breeder, "children_of", 0.05),
 ]
 
 
@@ -36,9 +36,9 @@ def now(monkeypatch):
 
         return call
 
-    monkeypatch.setattr("dsua_opt.search.clock.time", type("Time", (), {"monotonic": read}))
-    monkeypatch.setattr(outcome, "time", type("Time", (), {"monotonic": read}))
-    monkeypatch.setattr(outcome, "STARTED", 0.0)
+    monkeypatch.setattr("dsua_opt.budget.clock.time", type("Time", (), {"monotonic": read}))
+    monkeypatch.setattr(run_and_save, "time", type("Time", (), {"monotonic": read}))
+    monkeypatch.setattr(run_and_save, "STARTED", 0.0)
     for owner, name, seconds in COSTS:
         monkeypatch.setattr(owner, name, charged(getattr(owner, name), seconds))
     return now

@@ -3,7 +3,7 @@ from statistics import pstdev
 import pytest
 
 from dsua_opt import Policy, Tour, check, solve
-from dsua_opt.search.plugins import load_objectives
+from dsua_opt.plugins.loading import load_objectives
 from dsua_opt.studies import uneven_surge
 from dsua_opt.testing import check_objective
 

@@ -8,17 +8,17 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from dsua_opt import Plan, PluginError, Policy, Profile, per_rest, per_tour, per_unit, solve
-from dsua_opt.checking.strategies import ruled
-from dsua_opt.kernels import walks
-from dsua_opt.kernels.layout import Course, Memory
-from dsua_opt.pricing.workspace import no_records
-from dsua_opt.search.aim import Aim, Terrain
+from dsua_opt.kernels import local_search
+from dsua_opt.kernels.exchange_arrays import Annealing, Memory
+from dsua_opt.plugins.loading import load_objectives, load_operators
 from dsua_opt.search.archive import Archive
-from dsua_opt.search.plugins import load_objectives, load_operators
-from dsua_opt.search.scales import scales_of
+from dsua_opt.search.neighbourhoods.scales import scales_of
+from dsua_opt.search.neighbourhoods.weights import SearchState, Weights
 from dsua_opt.search.scoring import Scorer
+from dsua_opt.terms.workspace import no_records
 from dsua_opt.testing import check_operator, plans
-from dsua_opt.toolkit import AimedOperator, Bench, Shape
+from dsua_opt.testing.strategies import ruled
+from dsua_opt.toolkit import Neighbourhood, Shape, WeightedOperator
 from tests import reference
 
 NAMES = sorted(
@@ -45,7 +45,7 @@ objectives = st.lists(
 
 def aim_of(plan, chosen="locations,dwell", **weights):
     scorer = Scorer(load_objectives(chosen))
-    return Aim(Terrain(scorer, scales_of(scorer, [plan])), weights)
+    return Weights(SearchState(scorer, scales_of(scorer, [plan])), weights)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -61,14 +61,14 @@ class AnySequence(RuleBasedStateMachine):
     def start(self, plan, chosen):
         scorer = Scorer(chosen)
         self.plans, self.archive = [plan], Archive(scorer, len(plan.problem.pool), 20)
-        self.terrain = Terrain(scorer, scales_of(scorer, [plan]), QUICK, shelves=self.archive.shelves)
+        self.search = SearchState(scorer, scales_of(scorer, [plan]), QUICK, subfronts=self.archive.subfronts)
 
     @rule(name=st.sampled_from(NAMES), seed=seeds)
     def apply(self, name, seed):
         for plan in self.plans:
             self.archive.add(plan)
         (operator,), before, rng = load_operators(name), self.plans[0], np.random.default_rng(seed)
-        self.plans = operator.improve(before, rng, self.terrain.draw_aim(rng))
+        self.plans = operator.improve(before, rng, self.search.draw_weights(rng))
         allowed = {"add-unit": {0, 1}, "remove-unit": {-1, 0, *range(-9, 0)}}.get(name, {0})
         assert name == "deepen" or self.plans[0].units - before.units in allowed
 
@@ -86,15 +86,15 @@ TestAnySequence.settings = settings(max_examples=150, stateful_step_count=15)
 def test_running_totals_follow_the_plain_ones(plan, seed, sums):
     chosen = [*load_objectives("locations,dwell"), *sums]
     aim = aim_of(plan, chosen, **{each.name: 1.0 for each in chosen})
-    bench = Bench(plan, np.random.default_rng(seed), aim)
-    state, began = bench._space.state, bench._space.state.totals.copy()
-    bench._space.run(walks.anneal, no_records(), int(Shape.ANY), Course(300, 5.0, 1.0))
-    end = bench.plan()
+    neighbourhood = Neighbourhood(plan, np.random.default_rng(seed), aim)
+    state, began = neighbourhood._space.state, neighbourhood._space.state.totals.copy()
+    neighbourhood._space.run(local_search.anneal, no_records(), int(Shape.ANY), Annealing(300, 5.0, 1.0))
+    end = neighbourhood.plan()
     units, pairs, dwell = reference.figures(end.by_unit(), end.problem.fleet)
     assert state.totals[:2] == pytest.approx([pairs, -(dwell or 0) * (len(end.assignment) - units)], abs=0.01)
     assert state.totals == pytest.approx(state.figures.sum(axis=0))
     for each, moved in zip(sums, (state.totals - began)[2:], strict=True):
-        step = aim._terrain.scales[each.name].step * (1 if each.direction == "min" else -1)
+        step = aim._search.scales[each.name].step * (1 if each.direction == "min" else -1)
         assert moved * step == pytest.approx(each(end) - each(plan), abs=1e-6)
 
 
@@ -129,11 +129,11 @@ def test_each_operator_follows_a_users_cost(name, cost, toy):
 
 
 def test_an_operator_of_the_toolkit_steers_and_is_checked(surge):
-    class Tails(AimedOperator):
+    class Tails(WeightedOperator):
         name = "tails"
 
         def improve(self, plan, rng, aim):
-            return Bench(plan, rng, aim).anneal(Shape.TAIL | Shape.SWAP)
+            return Neighbourhood(plan, rng, aim).anneal(Shape.TAIL | Shape.SWAP)
 
     class Careless(Tails):
         def improve(self, plan, rng, aim):
@@ -154,10 +154,10 @@ def test_more_than_64_locations():
 
 
 def _tabu(plan, tenure, iterations, memory=None):
-    space = Bench(plan, np.random.default_rng(1), aim_of(plan, locations=1.0, dwell=1.0))._space
+    space = Neighbourhood(plan, np.random.default_rng(1), aim_of(plan, locations=1.0, dwell=1.0))._space
     count = len(plan.assignment)
     memory = memory or Memory(np.empty(count, np.int32), np.full(count, -1), np.zeros(count, np.int64))
-    space.run(walks.tabu_search, no_records(), memory, iterations, 200, tenure)
+    space.run(local_search.tabu_search, no_records(), memory, iterations, 200, tenure)
     return [Plan(plan.problem, space.assignment(each)) for each in (None, memory.best)]
 
 

@@ -8,7 +8,7 @@ from pymoo.optimize import minimize
 from pymoo.util.ref_dirs import get_reference_directions
 
 from dsua_opt import InputError, Policy, Profile, pymoo_problem, solve
-from dsua_opt.search.algorithms import ALGORITHMS
+from dsua_opt.search.evolution.algorithms import ALGORITHMS
 from tests import reference
 from tests.reference import TOY_FRONT, point
 

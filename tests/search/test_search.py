@@ -6,9 +6,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 from dsua_opt import NoPlanError, Policy, Profile, solve
-from dsua_opt.construct.starts import latest_tours
+from dsua_opt.budget.clock import Clock
+from dsua_opt.dates.latest_starts import latest_tours
 from dsua_opt.search.archive import importance
-from dsua_opt.search.clock import Clock
 from dsua_opt.testing import demands, policies
 from tests import reference
 from tests.reference import TOY_FRONT, point

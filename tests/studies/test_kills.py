@@ -10,9 +10,9 @@ import pytest
 from optuna.storages.journal import JournalFileBackend
 
 from dsua_opt import Policy
-from dsua_opt.search.plugins import load_objectives, load_rules
+from dsua_opt.plugins.loading import load_objectives, load_rules
 from dsua_opt.studies import sweep, tune
-from tests.own.mine import MINE
+from tests.mine import MINE
 
 # Dask looks for its own address by pointing a socket at a public one, so that is stubbed out.
 DASK = (

@@ -7,8 +7,8 @@ import optuna
 import pytest
 
 from dsua_opt import Demand, InputError, Policy, Profile, read_profile
-from dsua_opt.construct.ordering import FFL
-from dsua_opt.planning.inputs import problem_of
+from dsua_opt.planning.inputs.problem import problem_of
+from dsua_opt.seeds.ordering import FFL
 from dsua_opt.studies import even_surge, noisy, rolling_horizon, steady_state, sweep, tune, uneven_surge
 from dsua_opt.studies.workers import Failure, Workers
 

@@ -1,0 +1,1 @@
+"""The clock, the shares of the time limit, and threads."""

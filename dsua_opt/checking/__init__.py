@@ -1,1 +1,0 @@
-"""What `dsua_opt.testing` offers."""

@@ -1,0 +1,112 @@
+"""dsua check"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from dsua_opt.errors import InputError
+
+from ..options import (
+    DemandOption,
+    FleetOption,
+    HistoryOption,
+    PinsOption,
+    Reading,
+    Rules,
+    Text,
+    ToursOption,
+    grouped,
+)
+from ..terminal import NO_PLAN, say
+
+if TYPE_CHECKING:
+    from dsua_opt.model import AnyCalendar
+    from dsua_opt.planning.check import Audit
+
+
+@grouped
+def command(
+    file: Annotated[str, Argument(metavar="PLAN", help="One or more plans: unit, location, start, end.")],
+    *,
+    demand: DemandOption = None,
+    rules: Rules,
+    fleet: FleetOption = None,
+    tours: ToursOption = None,
+    history: HistoryOption = None,
+    pins: PinsOption = None,
+    allow_unmet: Annotated[
+        bool, Option("--allow-unmet", help="List unmet demand, but do not count it as a broken rule.")
+    ] = False,
+    plan: Annotated[Text, Option(metavar="ID", help="Check only this plan of the file.")] = None,
+    now: Annotated[
+        Text, Option(metavar="PERIOD", help="Note what went wrong up to this period, and judge the rest.")
+    ] = None,
+    reading: Reading,
+) -> None:
+    """Audit any plan.
+
+    Lists every rule that it breaks, and sets its figures beside the bounds.
+    """
+    from dsua_opt.planning.check import check
+    from dsua_opt.reading.tours import read_plan, read_plans
+
+    from ..inputs import Inputs
+
+    inputs = Inputs(demand, reading, tours=tours, fleet=fleet, history=history, pins=pins)
+    needs, fixed, (policy, units) = inputs.demand(), inputs.tours(), inputs.terms(rules)
+    if (frame := needs or fixed) is None:
+        raise InputError("give what the plan must cover, with --demand or --tours.")
+    if plan is None:
+        plans = read_plans(file, calendar=frame.calendar, **inputs.for_plans)
+    else:
+        plans = {plan: read_plan(file, plan, calendar=frame.calendar, **inputs.for_plans)}
+    failed, own, facts = 0, inputs.rules(rules), inputs.facts(frame.calendar)
+    for name, each in plans.items():
+        audit = check(
+            each,
+            needs,
+            policy,
+            tours=fixed,
+            fleet=units,
+            now=now,
+            rules=own,
+            allow_unmet=allow_unmet,
+            **facts,
+        )
+        failed += not audit.feasible
+        _say_audit(f"Plan {name}" if name else "The plan", audit, frame.calendar, in_full=len(plans) == 1)
+    if len(plans) > 1:
+        say(f"{len(plans) - failed:,} of {len(plans):,} plans keep every rule.")
+    if needs and policy.length is None and not (units and all(unit.length for unit in units)):
+        say("Tour lengths were not checked; give --length to check them.")
+    if failed:
+        raise Exit(NO_PLAN)
+
+
+def _say_audit(title: str, audit: Audit, calendar: AnyCalendar, *, in_full: bool) -> None:
+    from dsua_opt.model import counted
+    from dsua_opt.model.wording import figure
+    from dsua_opt.report.words.answer import bound_words
+    from dsua_opt.report.words.unmet import range_words
+
+    say(
+        f"{title} keeps every rule."
+        if audit.feasible
+        else f"{title} breaks {counted(len(audit.violations), 'rule')}:"
+    )
+    say(*(f"  {broken.rule}: {broken.message}" for broken in audit.violations))
+    if short := sum(cell.short for cell in audit.unmet):
+        say(f"  It leaves {counted(short, 'unit-period')} unmet{':' if in_full else '.'}")
+        say(*(f"  {line}" for line in range_words(audit.unmet, calendar) if in_full))
+    if audit.past and in_full:
+        say("  In the past, which is not judged:", *(f"    {line}" for line in audit.past))
+    say(
+        f"  {counted(audit.tours, 'tour')}, {counted(audit.units, 'unit')}, {counted(audit.pairs, 'pair')}, "
+        f"{audit.locations_per_unit:.4f} locations per unit; average dwell {figure(audit.average_dwell)}, "
+        f"unit dwell {figure(audit.unit_dwell)}, worst rest {figure(audit.min_dwell)}."
+    )
+    for bounds in (audit.bounds, audit.latest_bounds) if in_full else ():
+        if bounds:
+            say(*bound_words(bounds, max(audit.units, bounds.units)))

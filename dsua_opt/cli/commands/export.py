@@ -1,0 +1,102 @@
+"""dsua export"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from dsua_opt.errors import InputError
+
+from ..options import ResultArgument, Text
+from ..terminal import say, say_data
+
+
+def command(
+    folder: ResultArgument,
+    output: Annotated[
+        Path,
+        Option(
+            "--output", "-o", metavar="FILE", help="A .csv file or an .xlsx workbook; - for standard output."
+        ),
+    ],
+    plan: Annotated[
+        Text,
+        Option(
+            metavar="NAME",
+            help="Ids such as p7, separated by commas; all, recommended, fewest-units, fewest-locations, "
+            "longest-dwell, least-unmet, fewest-changes or best-OBJECTIVE; or a method such as ffl. "
+            " [default: recommended]",
+        ),
+    ] = None,
+    max_units: Annotated[
+        int | None, Option(metavar="N", help="Choose among plans with at most so many units.")
+    ] = None,
+    max_locations: Annotated[
+        float | None, Option(metavar="X", help="... and at most so many locations per unit.")
+    ] = None,
+    min_dwell: Annotated[
+        float | None,
+        Option(
+            metavar="X",
+            help="... and at least this average dwell, over all rests. For the worst rest, "
+            "give --at-least min-dwell=X.",
+        ),
+    ] = None,
+    at_most: Annotated[
+        list[str] | None, Option(metavar="NAME=X", help="... and at most this in any objective. Repeatable.")
+    ] = None,
+    at_least: Annotated[
+        list[str] | None, Option(metavar="NAME=X", help="... and at least this in any objective. Repeatable.")
+    ] = None,
+    best: Annotated[
+        Text, Option(metavar="A,B", help="In place of --plan: the best in objective A, with ties going by B.")
+    ] = None,
+) -> None:
+    """Write plans as CSV or as a workbook, by name or by limits."""
+    from dsua_opt.model import counted
+    from dsua_opt.planning.export import chosen_plans, export
+    from dsua_opt.report.words.answer import described
+    from dsua_opt.storage.csv_files import plan_lines
+    from dsua_opt.storage.result import load
+
+    if best is not None and plan is not None:
+        raise InputError("give --plan or --best, not both.")
+    front = load(folder).narrowed(
+        max_units=max_units,
+        max_locations=max_locations,
+        min_dwell=min_dwell,
+        at_most=_limits(at_most, "--at-most"),
+        at_least=_limits(at_least, "--at-least"),
+    )
+    if best is not None:
+        plans = chosen_plans(front, front.best(*(name.strip() for name in best.split(","))))
+    else:
+        plans = chosen_plans(front, "all" if plan == "all" else (plan or "recommended").split(","))
+    if str(output) == "-":
+        say_data(plan_lines(plans))
+        return
+    export(front, output, plans.values())
+    name, first = next(iter(plans.items()))
+    say(
+        f"Wrote {output}: "
+        + (
+            f"{name}, with {described(front, first)}."
+            if len(plans) == 1
+            else f"{counted(len(plans), 'plan')}."
+        )
+    )
+
+
+def _limits(texts: list[str] | None, option: str) -> dict[str, float]:
+    limits, tighter = dict[str, float](), min if option == "--at-most" else max
+    for text in texts or ():
+        name, _, number = (part.strip() for part in text.rpartition("="))
+        try:
+            limits[name] = tighter(float(number), limits.get(name, float(number)))
+        except ValueError:
+            name = ""
+        if not name:
+            raise InputError(f'{option} is "{text}"; write it like cost=1500.')
+    return limits

@@ -1,0 +1,110 @@
+"""Run a search, save what comes of it, and sum it up."""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from dsua_opt.budget.clock import COMPILING, Progress
+from dsua_opt.errors import InputError
+from dsua_opt.model import PAPER_METHODS, Front, NoPlanError
+from dsua_opt.planning.export import RESULT_FILES, save_shortfall, write_result
+from dsua_opt.planning.inputs.request import Request
+from dsua_opt.report.table import comparison
+from dsua_opt.report.words import answer as words
+from dsua_opt.report.words.unmet import shortfall_words
+from dsua_opt.storage.folder import Folder, spare_folders
+
+from . import STARTED
+from .second_compiler import second_compiler
+from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
+
+SAVING_SECONDS, SECONDS_A_CELL = 0.15, 2e-7  # to save any result, and more for each tour of each plan
+_FOLDED = {
+    "Locations per unit": "Locations\nper unit",
+    "New locations per unit": "New locations\nper unit",
+    "Average dwell": "Average\ndwell",
+    "Pairs gap": "Pairs\ngap",
+    "Dwell gap": "Dwell\ngap",
+}
+
+
+def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], out: Path, tours: int) -> None:
+    """Starting up and saving count against the time limit."""
+    Folder(out).claim(RESULT_FILES)
+    request = Request(**settings)
+    overhead = (
+        time.monotonic() - STARTED + SAVING_SECONDS + SECONDS_A_CELL * request.front_size(tours) * tours
+    )
+    try:
+        front = _watched(search, request, overhead)
+    except NoPlanError as failure:
+        if failure.shortfall is None:
+            raise
+        complain(str(failure))
+        say(*shortfall_words(failure.shortfall))
+        _save(partial(save_shortfall, failure.shortfall), out, " and ")
+        raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
+    with _undisturbed():
+        try:
+            _sum_up(front)
+        finally:
+            _save(partial(write_result, front), out, ", ")
+    if front.interrupted:
+        raise typer.Exit(INTERRUPTED)
+
+
+def _sum_up(front: Front) -> None:
+    say(words.headline(front), *words.reasons(front))
+    table = comparison(front)
+    headings = [_FOLDED.get(column, column) for column in table.columns]
+    say_table(headings, *([row.cells for row in rows] for rows in table.sections))
+    say(*words.small_print(front))
+
+
+def _save(write: Callable[[Path], list[str]], out: Path, between: str) -> None:
+    """A finished search is not thrown away because its folder will not take it."""
+    try:
+        written = write(out)
+    except InputError as refusal:
+        for spare in spare_folders(out):
+            try:
+                write(spare)
+            except InputError:
+                continue
+            raise InputError(f"{refusal} {out} is as it was, and this result is saved in {spare}.") from None
+        raise
+    say(f"Saved in {out}: {between.join(written)}.")
+
+
+def _watched(search: Callable[[Request], Front], request: Request, overhead: float) -> Front:
+    with progress_bar() as show, second_compiler() as compile_ahead:
+
+        def progress(now: Progress) -> None:
+            if now.stage == COMPILING and request.threads > 1 and request.method not in PAPER_METHODS:
+                compile_ahead()
+            show(now)
+
+        return search(replace(request, progress=progress, overhead=overhead))
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """A Ctrl-C that comes while the plans are being saved is too late to be of use."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,1 +1,0 @@
-"""Tours from demand, and seed plans."""

@@ -1,0 +1,1 @@
+"""Candidate tours, and choosing among them."""

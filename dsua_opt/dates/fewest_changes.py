@@ -1,0 +1,113 @@
+"""The fewest changes to the current plan, over all dates.
+
+The program is first given only the units whose tours must change and a few others, and then twice as many
+each time. Once it has them all, its bound holds for every plan.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import accumulate
+
+import numpy as np
+
+from dsua_opt.budget.clock import Clock
+from dsua_opt.exact.highs import rounded_up
+from dsua_opt.model import Plan, Tour
+from dsua_opt.model.named_tours import open_tours, plan_with
+
+from .candidates import Candidates
+from .least_unmet import limited
+from .roster_program import RosterProgram
+from .tour_program import Ceilings, TourProgram
+
+FIRST_UNITS = 40
+SOME_UNITS_SHARE = 0.4  # of the time that remains
+RETRIES = 6  # each without the units whose new tours broke a user's rule
+FEWEST_CHANGES = "the tours with the fewest changes found"
+
+
+def fewest_changes(plan: Plan, most_units: int, clock: Clock, rng: np.random.Generator) -> tuple[Plan, int]:
+    """A plan that leaves no more unmet, and a bound on the changes of any such plan within the unit limit."""
+    whole = Candidates(plan.problem)
+    draft = whole.lawful(whole.planned.elements())
+    bound = whole.planned.total() - len(whole.takeable(whole.planned))  # each of these must change
+    if plan.changes <= bound or whole.is_too_large:
+        return plan, bound
+    search = _Search(plan, draft, len(whole.units), most_units)
+    if plan.problem.rules and (model := RosterProgram(whole)).is_exact:
+        return search.solved(whole, model, [], clock), max(bound, search.bound)
+
+    touched, load = {tour.unit for tour in whole.planned - Counter(draft)}, Counter(t.unit for t in draft)
+    others = sorted(
+        (u.name for u in whole.units if u.name not in touched), key=lambda n: load[n] + 2 * rng.random()
+    )
+    size = FIRST_UNITS
+    while search.best.changes > max(bound, search.bound) and not clock.expired:
+        left_alone = set(others[size:] if len(others) > 1.5 * size else ())
+        if not search.among_all_but(left_alone, clock.part(SOME_UNITS_SHARE if left_alone else 1)):
+            break
+        size *= 2
+    return search.best, max(bound, search.bound)
+
+
+class _Search:
+    """`draft` has the planned tours that can stay as they are."""
+
+    def __init__(self, plan: Plan, draft: list[Tour], units: int, most_units: int) -> None:
+        self._units = units
+        self.best, self.bound, self._draft, self._most_units = plan, 0, draft, most_units
+        self._problem, self._unmet, self._offenders = (
+            plan.problem,
+            tuple(accumulate(plan.problem.unmet)),
+            set[str](),
+        )
+
+    def among_all_but(self, left_alone: set[str], clock: Clock) -> bool:
+        """Returns whether it is worth trying with more units."""
+        barred = set(left_alone)
+        for _ in range(RETRIES):
+            settled = [tour for tour in self._draft if tour.unit in barred]
+            if len(barred) == self._units:
+                break
+            candidates = Candidates(self._problem, settled=settled, without=barred)
+            if (model := TourProgram(candidates, changes=True)).is_too_large:
+                return False
+            self.solved(candidates, model, settled, clock, whole=not barred)
+            if not self._offenders or clock.expired:
+                break
+            barred |= self._offenders
+        return bool(left_alone)
+
+    def solved(
+        self,
+        candidates: Candidates,
+        model: TourProgram | RosterProgram,
+        settled: list[Tour],
+        clock: Clock,
+        *,
+        whole: bool = True,
+    ) -> Plan:
+        ceilings = Ceilings(self._most_units - len(candidates.in_use), self._unmet)
+        program = limited(model.program("changes", ceilings, integer=True), clock)
+        ours = open_tours(self.best, candidates.units) if whole else []
+        solution = program.solve(
+            clock, model.values(ours) if whole and isinstance(model, TourProgram) else None
+        )
+        if whole:
+            offset = self.best.changes - _relative_changes(ours, candidates)
+            self.bound = int(max(0, min(self.best.changes, offset + rounded_up(solution.bound))))
+        self._offenders = set()
+        if solution.values is not None:
+            tours = model.tours(solution.values)
+            self._offenders = {tour.unit for tour in set(tours) - set(candidates.lawful(tours))}
+            plan = None if self._offenders else plan_with([*settled, *tours], self._problem, FEWEST_CHANGES)
+            if plan and plan.changes < self.best.changes and plan.problem.unmet <= self._problem.unmet:
+                self.best = plan
+        return self.best
+
+
+def _relative_changes(tours: list[Tour], candidates: Candidates) -> int:
+    """The changes as the programs count them."""
+    beyond = Counter(tour._replace(unit="") for tour in tours) - candidates.planned_slots
+    return beyond.total() - (Counter(tours) & candidates.planned).total()

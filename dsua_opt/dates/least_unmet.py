@@ -1,0 +1,263 @@
+"""Choose the tours with the fleet in view: the least unmet demand by priority, and then the fewest units.
+
+Each of those goals is a stage. The search over dates gives plans, and the program bounds and better plans.
+Neither knows a user's rules, so under those the stages are run again, over rosters that keep them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dsua_opt.budget.clock import Clock
+from dsua_opt.errors import InputError
+from dsua_opt.exact.diving import best_rounding, dive
+from dsua_opt.exact.highs import Program, Solution, rounded_up
+from dsua_opt.kernels.rosters import OPEN
+from dsua_opt.model import Fleet, Tour
+from dsua_opt.seeds.ordering import ROUND_ROBIN
+from dsua_opt.seeds.staffing import QUICK, mend
+
+from .candidates import Candidates, Goal, Schedule
+from .local_search import DateSearch
+from .roster_program import RosterProgram
+from .tour_program import Ceilings, TourProgram
+
+FIRST_ROUNDS, LAST_ROUNDS = 2, 20  # of a stage's search: before the program and, if untimed, after it
+NODES = 100  # where no time limit applies, so that the answer repeats
+# Shares of the time that remains.
+EARLIER_LEVEL, LAST_LEVEL, UNITS_WHEN_SHORT = 0.5, 0.85, 0.5
+DIVING, DIVING_FIRST = 0.85, 0.4  # the second where branch and bound follows
+RELAXATION, LOOSE_PROGRAM, DEALING, WITHOUT_RULES, GROWING = 0.6, 0.4, 0.3, 0.3, 0.5
+
+
+class Fit(NamedTuple):
+    """The best rota found. `unmet_bounds` are as `Bounds.unmet`, and no rota that leaves as little unmet has
+    fewer counted units than `units_bound`.
+    """
+
+    schedule: Schedule
+    unmet_bounds: tuple[int, ...]
+    units_bound: int
+
+
+class Target(NamedTuple):
+    """At most so many counted `units`, and whether to go on to the fewest. With `all_or_nothing`, there is
+    no more to do once some demand is sure to be unmet.
+    """
+
+    units: int
+    fewest_units: bool = True
+    all_or_nothing: bool = False
+
+
+def fit(
+    candidates: Candidates,
+    target: Target,
+    known: Iterable[Sequence[Tour]],
+    clock: Clock,
+    rng: np.random.Generator,
+) -> Fit:
+    """The best rota that keeps every rule, starting from the best of some `known` tours."""
+    if candidates.is_too_large:
+        raise InputError(
+            "there are too many different units and cells of demand to choose dates; split the problem."
+        )
+    starts = [candidates.schedule(candidates.lawful(tours)) for tours in (*known, [])]
+    if not candidates.problem.rules:
+        return _Fitting(candidates, target, starts, rng).run(clock)
+    lax = _Fitting(candidates, target, starts, rng).run(clock.part(WITHOUT_RULES))
+    dealt = _dealt_again(candidates, lax.schedule.tours, target.units, clock.part(DEALING), rng, rules=True)
+    starts += [candidates.schedule(candidates.lawful(tours)) for tours in (lax.schedule.tours, dealt)]
+    return _RuleFitting(candidates, target, starts, lax).run(clock)
+
+
+def limited(program: Program, clock: Clock) -> Program:
+    """An integer program that ends, and repeats, where no time limit applies."""
+    if not clock.timed:
+        program.set(mip_max_nodes=NODES)
+    return program
+
+
+class _Stages:
+    """`best` only ever improves."""
+
+    def __init__(self, candidates: Candidates, target: Target, starts: list[Schedule]) -> None:
+        self._candidates, self._target = candidates, target
+        self.best = min((each for each in starts if each.units <= target.units), key=lambda each: each.rank)
+
+    def run(self, clock: Clock) -> Fit:
+        levels, bounds, target = len(self.best.unmet), list[int](), self._target
+        for level in range(levels):
+            share = EARLIER_LEVEL if level < levels - 1 else LAST_LEVEL if target.fewest_units else 1
+            ceilings = Ceilings(target.units, self.best.unmet[:level])
+            bounds.append(self._lower(level, ceilings, max(bounds, default=0), clock.part(share)))
+        short, units_bound = self.best.unmet[-1] > 0, 0
+        if target.fewest_units and not (short and target.all_or_nothing):
+            ceilings = Ceilings(self.best.units, self.best.unmet)
+            units_bound = self._lower("units", ceilings, 0, clock.part(UNITS_WHEN_SHORT if short else 1))
+        return Fit(self.best, tuple(bounds), units_bound)
+
+    def _lower(self, goal: Goal, ceilings: Ceilings, bound: int, clock: Clock) -> int:
+        """Lower the best rota's value until it meets a bound, which is returned."""
+        raise NotImplementedError
+
+    def _is_open(self, goal: Goal, bound: int) -> bool:
+        lost = self._target.all_or_nothing and goal != "units" and bound > 0
+        return self.best.value(goal) > bound and not lost
+
+    def _take(self, schedule: Schedule) -> None:
+        self.best = min(self.best, schedule, key=lambda each: each.rank)
+
+    def _raised(self, goal: Goal, bound: int, solution: Solution) -> int:
+        return int(max(bound, min(self.best.value(goal), rounded_up(solution.bound))))
+
+
+class _Fitting(_Stages):
+    def __init__(
+        self, candidates: Candidates, target: Target, starts: list[Schedule], rng: np.random.Generator
+    ) -> None:
+        super().__init__(candidates, target, starts)
+        self._rng, self._limit, self._first = rng, target.units, self.best
+        self._search = DateSearch(candidates, rng)
+        self._search.restart(min(starts, key=lambda each: each.rank).tours, target.units)
+
+    def run(self, clock: Clock) -> Fit:
+        found = super().run(clock)
+        return found if self.best is self._first else found._replace(schedule=self._search.tidied(self.best))
+
+    @cached_property
+    def _model(self) -> TourProgram:
+        return TourProgram(self._candidates)
+
+    def _lower(self, goal: Goal, ceilings: Ceilings, bound: int, clock: Clock) -> int:
+        def is_open() -> bool:
+            return self._is_open(goal, bound) and not clock.expired
+
+        def search(patience: float) -> None:
+            """Until so many rounds have brought nothing."""
+            while patience and is_open():
+                before = self.best.value(goal)
+                self._round(goal, ceilings, bound)
+                patience -= self.best.value(goal) >= before or (goal != "units" and patience <= FIRST_ROUNDS)
+
+        def take(solution: Solution) -> None:
+            nonlocal bound
+            bound = self._raised(goal, bound, solution)
+            better = solution.objective < self.best.value(goal) - 0.5
+            if solution.values is not None and better and self._is_open(goal, bound):
+                self._offer(self._model.tours(solution.values), clock)
+
+        if goal == 0 and self.best.unmet[-1]:  # even with no time left
+            self._round(goal, ceilings, bound)
+        search(FIRST_ROUNDS)
+        if is_open() and not self._model.is_too_large:
+            relaxation = self._model.program(goal, ceilings, integer=False)
+            take(relaxed := relaxation.solve(clock.part(RELAXATION)))
+            search(FIRST_ROUNDS)
+            share = DIVING_FIRST if self._model.can_branch else DIVING
+            if is_open():
+                take(dive(relaxation, relaxed, self._model.choices, clock.part(share))._replace(bound=bound))
+            if is_open() and relaxed.values is not None:
+                program = limited(self._model.program(goal, ceilings, integer=True), clock)
+                best = best_rounding(program, relaxed.values[: self._model.choices], clock.part(share))
+                take(best._replace(bound=bound))
+        if is_open() and self._model.can_branch:
+            program = limited(self._model.program(goal, ceilings, integer=True), clock)
+            solving = clock.part(1 if self._model.is_exact else LOOSE_PROGRAM)
+            with ThreadPoolExecutor(1) as thread:
+                solved = thread.submit(program.solve, solving, self._model.values(self.best.tours))
+                try:
+                    while clock.timed and is_open() and not solved.done():
+                        self._round(goal, ceilings, bound)
+                finally:
+                    if clock.timed:
+                        solving.cancel()
+            take(solved.result())
+        search(math.inf if clock.timed else LAST_ROUNDS)
+        return bound
+
+    def _round(self, goal: Goal, ceilings: Ceilings, bound: int) -> None:
+        if goal == "units":
+            if self._limit >= self.best.units:
+                self._limit = self.best.units - 1
+                self._search.restart(self.best.tours, self._limit)
+            self._search.run(self.best.unmet)
+        else:
+            last = goal == len(self.best.unmet) - 1
+            self._search.run([*ceilings.unmet, bound] if last else [0] * len(self.best.unmet))
+        self._note()
+
+    def _note(self) -> None:
+        if self._search.unmet <= self.best.unmet:
+            self._take(self._search.best)
+
+    def _offer(self, tours: list[Tour], clock: Clock) -> None:
+        """Carry on from the program's tours, which loose crews may have given to the wrong units."""
+        if not self._model.is_exact:
+            units = self._candidates.schedule(tours).units
+            tours = _dealt_again(self._candidates, tours, units, clock.part(DEALING), self._rng, rules=False)
+        self._search.restart(tours, self._limit)
+        self._note()
+
+
+class _RuleFitting(_Stages):
+    """The bounds of the `lax` fit, which ignored the rules, hold for as long as its values are matched."""
+
+    def __init__(self, candidates: Candidates, target: Target, starts: list[Schedule], lax: Fit) -> None:
+        super().__init__(candidates, target, starts)
+        self._lax = lax
+
+    @cached_property
+    def _model(self) -> RosterProgram:
+        return RosterProgram(self._candidates)
+
+    def _lower(self, goal: Goal, ceilings: Ceilings, bound: int, clock: Clock) -> int:
+        lax = self._lax
+        if all(ours <= theirs for ours, theirs in zip(ceilings.unmet, lax.schedule.unmet, strict=False)):
+            bound = max(bound, lax.unmet_bounds[goal] if isinstance(goal, int) else lax.units_bound)
+        if not self._is_open(goal, bound) or clock.expired:
+            return bound
+        model, candidates = self._model, self._candidates
+        model.add(self.best.tours)
+        if not model.is_exact:
+            model.grow(goal, ceilings, clock.part(GROWING))
+        program = limited(model.program(goal, ceilings, integer=True), clock)
+        solution = program.solve(clock, model.values(self.best.tours))
+        if solution.values is not None:
+            self._take(candidates.schedule(candidates.lawful(model.tours(solution.values))))
+        return self._raised(goal, bound, solution) if model.is_exact else bound
+
+
+def _dealt_again(
+    candidates: Candidates,
+    tours: list[Tour],
+    counted: int,
+    clock: Clock,
+    rng: np.random.Generator,
+    *,
+    rules: bool,
+) -> list[Tour]:
+    """As many of the tours as can be given to units that may take them, of which so many count."""
+    if not tours:
+        return tours
+    base, opened = candidates.problem, (tour._replace(unit="") for tour in tours)
+    problem = replace(
+        base,
+        tours=base.tours.with_rows([*candidates.locked, *opened]),
+        fleet=Fleet(candidates.units),
+        current=None,
+        rules=base.rules if rules else (),
+    )
+    units = counted + int(np.count_nonzero(~candidates.counted))
+    draft = mend(problem, ROUND_ROBIN.assign(problem, units), units, clock, rng, 3 * QUICK)
+    pairs = zip(problem.tours, draft.tolist(), strict=True)
+    return [
+        tour._replace(unit=problem.pool.names[unit]) for tour, unit in pairs if unit != OPEN and not tour.unit
+    ]

@@ -1,0 +1,1 @@
+"""Bounds and plans for pairs and dwell, over sets of locations."""

@@ -1,0 +1,1 @@
+"""Calendars, and how periods are spelled."""

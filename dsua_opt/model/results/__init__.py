@@ -1,0 +1,1 @@
+"""Fronts, their bounds, and shortfalls."""

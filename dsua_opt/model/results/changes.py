@@ -1,0 +1,103 @@
+"""What differs between two plans, tour by tour."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
+
+from ..tours import Tour, Tours
+
+ADDED, CANCELLED, MOVED, REASSIGNED, SHORTENED = KINDS = (
+    "added",
+    "cancelled",
+    "moved",
+    "reassigned",
+    "shortened",
+)
+
+
+class Change(NamedTuple):
+    """A tour as it now is, or as it was if it is cancelled. The `was_` fields hold what differs, or "".
+
+    `change` is added, cancelled, moved (to other dates or another post, with its unit), reassigned (to
+    another unit) or shortened. Periods are labels.
+    """
+
+    change: str
+    unit: str
+    location: str
+    start: str
+    end: str
+    type: str
+    was_unit: str = ""
+    was_location: str = ""
+    was_start: str = ""
+    was_end: str = ""
+    was_type: str = ""
+
+    def describe(self) -> str:
+        """One line."""
+        where = f"{self.location}{f' ({self.type})' if self.type else ''}, {self.start} to {self.end}"
+        if self.change == REASSIGNED:
+            return f"{self.change}: {where}, from {self.was_unit} to {self.unit}"
+        words = f"{self.change}: {self.unit} at {where}"
+        if self.change in (ADDED, CANCELLED):
+            return words
+        place = f"{self.was_location or self.location}{f' ({self.was_type})' if self.was_type else ''}"
+        return f"{words}; it was {place}, {self.was_start or self.start} to {self.was_end or self.end}"
+
+
+def changes_between(before: Tours, after: Tours) -> list[Change]:
+    """In order of time. Types count only where both plans state them."""
+    label, typed = after.calendar.label, all(any(tour.type for tour in plan) for plan in (before, after))
+    old, new = (
+        Counter(tour if typed else tour._replace(type="") for tour in plan) for plan in (before, after)
+    )
+    gone, come = old - new, new - old
+    found = [
+        (kind, *pair) for kind, alike, matches in _MATCHES for pair in _paired(gone, come, alike, matches)
+    ]
+    found += [(CANCELLED, tour, tour) for tour in gone.elements()]
+    found += [(ADDED, tour, tour) for tour in come.elements()]
+
+    def cells(tour: Tour) -> tuple[str, ...]:
+        return tour.unit, tour.location, label(tour.start), label(tour.end), tour.type
+
+    return [
+        Change(kind, *cells(now), *(a if a != b else "" for a, b in zip(cells(was), cells(now), strict=True)))
+        for kind, was, now in sorted(found, key=lambda each: (each[2].start, each[2], each[0]))
+    ]
+
+
+def _overlap(one: Tour, other: Tour) -> bool:
+    return one.start <= other.end and other.start <= one.end
+
+
+def _near(one: Tour, other: Tour) -> bool:
+    return abs(one.start - other.start) <= one.length + other.length
+
+
+Alike = Callable[[Tour], Hashable]
+Matches = Callable[[Tour, Tour], bool]
+_MATCHES: tuple[tuple[str, Alike, Matches], ...] = (
+    (REASSIGNED, lambda tour: tour._replace(unit=""), _overlap),
+    (SHORTENED, lambda tour: tour._replace(end=0), lambda was, now: now.end < was.end),
+    (MOVED, lambda tour: (tour.unit, tour.location), _near),
+    (MOVED, lambda tour: tour.unit, _overlap),
+)
+
+
+def _paired(
+    gone: Counter[Tour], come: Counter[Tour], alike: Alike, matches: Matches
+) -> Iterator[tuple[Tour, Tour]]:
+    """Take each pair that matches out of both counters, the nearest in time first."""
+    waiting = defaultdict[Hashable, list[Tour]](list)
+    for tour in +come:
+        waiting[alike(tour)].append(tour)
+    for was in list(gone.elements()):
+        partners = (now for now in waiting[alike(was)] if come[now] and matches(was, now))
+        if now := min(partners, key=lambda each: abs(each.start - was.start), default=None):
+            gone[was] -= 1
+            come[now] -= 1
+            yield was, now

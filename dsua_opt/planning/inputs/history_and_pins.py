@@ -1,0 +1,240 @@
+"""What a plan must take as given: the history, the past of the current plan, and pins.
+
+The past is never judged. A breach in it is noted, and a tour whose unit is lost ends there.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dsua_opt.errors import InputError
+from dsua_opt.model import (
+    AnyCalendar,
+    Fleet,
+    NoPlanError,
+    Plan,
+    Problem,
+    Rule,
+    Tour,
+    Tours,
+    Unit,
+    Violation,
+    any_unit,
+    by_unit,
+)
+from dsua_opt.model.tours import unit_types
+from dsua_opt.model.user_functions import tours_in_words
+
+from .names import check_tour_names
+from .tour_types import typed
+
+
+class Past(NamedTuple):
+    """The `problem` with its facts in place, the `plan` as it really went, the tours that ended early, in
+    words, and the rules that were broken.
+    """
+
+    problem: Problem
+    plan: Tours
+    endings: tuple[str, ...]
+    breaches: tuple[Violation, ...]
+
+
+def with_history(problem: Problem, history: Tours | None) -> Problem:
+    """The problem, whose own tours are not yet changed by the history's cover."""
+    if history is None:
+        return problem
+    demand = problem.demand
+    _same_calendar(history, problem, "the history")
+    if demand and (late := [tour for tour in history if tour.start >= demand.first]):
+        raise InputError(
+            f"the history has {_tour_words(late[0], demand.calendar)}, "
+            "which does not begin before the horizon "
+            f"opens in {demand.calendar.label(demand.first)}; give it in --pins, or use dsua replan."
+        )
+    check_tour_names(history, problem, "the history")
+    known = typed(history.with_rows(dict.fromkeys(history)), problem)
+    known.touched = history.touched
+    return replace(problem, history=known)
+
+
+def in_whole_periods(plan: Tours, what: str) -> Tours:
+    """Tours that go into new plans cannot be rounded both ways, for their cover and for their rest."""
+    if plan.touched is not None:
+        tour = next(iter(set(plan.touched) - set(plan)))
+        raise InputError(
+            f"in {what}, "
+            f"the tour of {_tour_words(tour, plan.calendar)} fills only part of a {plan.calendar}; "
+            f"give it whole {plan.calendar}s."
+        )
+    return plan
+
+
+def without_history(plan: Tours, problem: Problem) -> Tours:
+    """A plan may repeat the history's tours."""
+    known = {tour._replace(type="") for tour in problem.history or ()}
+    return plan.with_rows(tour for tour in plan if tour._replace(type="") not in known) if known else plan
+
+
+def as_ours(plan: Tours, problem: Problem) -> Tours:
+    """A user's plan in whole periods, without the history, and with the types that its tours fill."""
+    return typed(without_history(in_whole_periods(plan, "the plan"), problem), problem)
+
+
+def past_of(plan: Tours, problem: Problem) -> Past:
+    """Units that have left the fleet stay in it, for their past tours only."""
+    now, calendar, endings = problem.now, plan.calendar, list[str]()
+    assert now is not None
+    units = None if problem.fleet is None else {unit.name: unit for unit in problem.fleet}
+
+    def as_it_went(tours: Tours) -> Tours:
+        rows = []
+        for tour in [
+            *dict.fromkeys(t for t in tours if t.start <= now),
+            *(t for t in tours if t.start > now),
+        ]:
+            end, why = _real_end(tour, units, now, calendar)
+            if end < tour.end:
+                outcome = f"ends in {calendar.label(end)}" if end >= tour.start else "does not take place"
+                endings.append(f"The tour of {_tour_words(tour, calendar)} {outcome}: the unit {why}.")
+            rows += [tour._replace(end=end)] if end >= tour.start else []
+        return tours.with_rows(rows)
+
+    real, history = as_it_went(plan), problem.history and as_it_went(problem.history)
+    begun, fleet = [tour for tour in real if tour.start <= now], problem.fleet
+    if history and problem.history and not endings:
+        history = problem.history
+    breaches = _breaches(begun, replace(problem, history=history))
+    if fleet and units and (gone := {n: kind for n, kind in unit_types(begun).items() if n not in units}):
+        blank = dict.fromkeys((column for unit in fleet for column in unit.data), "")
+        until = calendar.label(now - 1)
+        fleet = Fleet(
+            [*fleet, *(Unit(n, kind, data=blank, available_until=until) for n, kind in gone.items())]
+        )
+    return Past(replace(problem, fleet=fleet, history=history), real, tuple(endings), breaches)
+
+
+def _real_end(
+    tour: Tour, units: Mapping[str, Unit] | None, now: int, calendar: AnyCalendar
+) -> tuple[int, str]:
+    """Of a tour that is under way, with the reason if that is early."""
+    if units is None or not tour.start <= now <= tour.end:
+        return tour.end, ""
+    if tour.unit not in units:
+        return now - 1, "is no longer in the fleet"
+    spans = units[tour.unit].barred_spans(calendar)
+    leaves = min((first for first, last in spans if last >= now), default=tour.end + 1)
+    if leaves <= tour.start:
+        return now - 1, "is not available"
+    return min(tour.end, leaves - 1), f"is not available from {calendar.label(min(leaves, tour.end))}"
+
+
+def _breaches(begun: list[Tour], problem: Problem) -> tuple[Violation, ...]:
+    """What would be wrong with the begun tours of the fleet's units, were they yet to come."""
+    names = None if problem.fleet is None else {unit.name for unit in problem.fleet}
+    if not (judged := [tour for tour in begun if names is None or tour.unit in names]):
+        return ()
+    alone = Problem(
+        problem.tours.with_rows(judged), problem.policy, fleet=problem.fleet, history=problem.history
+    )
+    alone = replace(alone, rules=knowing_the_facts(replace(alone, rules=problem.rules)))
+    return tuple(Plan(alone, alone.pool.lock).violations())
+
+
+def knowing_the_facts(problem: Problem) -> tuple[Rule, ...]:
+    """The user's rules, made to see a unit's history before its tours, and not to judge its past."""
+    calendar, begun = problem.tours.calendar, by_unit(t for t in problem.tours if t.has_begun(problem.now))
+    history = {name: any_unit(tours) for name, tours in by_unit(problem.history or ()).items()}
+    if not problem.rules or not (history or begun):
+        return problem.rules
+    facts = [(u, [*history.get(u.name, ()), *any_unit(begun.get(u.name, ()))]) for u in problem.pool.named]
+
+    def adapted(rule: Rule) -> Rule:
+        # For a unit whose past breaks the rule, how many of its first tours are to blame.
+        forgiven: dict[str, int] = {}
+        for unit, tours in facts:
+            count = next(
+                at
+                for at in range(len(tours) + 1)
+                if not tours[at:] or rule.checked(unit, tours[at:], calendar)
+            )
+            forgiven |= {unit.name: count} if count else {}
+
+        def holds(unit: Unit, tours: list[Tour]) -> bool:
+            if len(tours) <= len(begun.get(unit.name, ())):
+                return True
+            whole, skipped = [*history.get(unit.name, ()), *tours], forgiven.get(unit.name)
+            return rule.evaluate(unit, whole) or bool(skipped and rule.evaluate(unit, whole[skipped:]))
+
+        return Rule(holds, rule.name) if history or forgiven else rule
+
+    return tuple(map(adapted, problem.rules))
+
+
+def pinned(pins: Tours | None, problem: Problem) -> list[Tour]:
+    """The pins, with their types. They must lie ahead, and name units that there are."""
+    if pins is None:
+        return []
+    _same_calendar(pins, problem, "the pins")
+    in_whole_periods(pins, "the pins")
+    check_tour_names(pins, problem, "the pins")
+    calendar, names = pins.calendar, {unit.name for unit in problem.fleet or ()}
+    for pin in pins:
+        if problem.fleet and pin.unit not in names:
+            raise InputError(
+                f"the pin of {_tour_words(pin, calendar)} names a unit that is not in the fleet."
+            )
+        if problem.now is not None and pin.start <= problem.now and pin not in _untyped(problem.current):
+            raise InputError(
+                f"the pin of {_tour_words(pin, calendar)} does not start after now; "
+                "put it in the current plan."
+            )
+    return [pin for pin in dict.fromkeys(typed(pins, problem)) if not pin.has_begun(problem.now)]
+
+
+def with_pins(tours: Tours, pins: Sequence[Tour]) -> Tours:
+    """Fixed tours, in which each pin locks its like or is added."""
+    wanted = Counter(pins) - Counter(tours)
+    return tours.with_rows((Counter(tours) - Counter(any_unit(list(wanted))) + wanted).elements())
+
+
+def refuse_bad_locks(problem: Problem, called: str) -> None:
+    """Name a locked tour that breaks a rule by itself, or with the others and the past."""
+    if not (locked := [tour for tour in problem.tours if tour.unit]):
+        return
+    alone = replace(problem, tours=problem.tours.with_rows(locked), current=None, may_fall_short=True)
+    broken = Plan(alone := replace(alone, rules=()), alone.pool.lock).violations()
+    if broken:
+        raise NoPlanError(
+            f"the {called} break a rule by themselves (proven impossible): {broken[0].message}."
+        )
+    calendar, further = problem.tours.calendar, dict.fromkeys(tour for tour in problem.tours if not tour.unit)
+    for name, tours in by_unit(locked).items() if problem.rules else ():
+        unit, own = problem.pool.unit(problem.pool.number[name]), any_unit(tours)
+        for rule in problem.rules:
+            trials = ([], *([t] for t in further if all(t.end < o.start or o.end < t.start for o in own)))
+            if not any(
+                rule.checked(unit, sorted([*own, *more], key=lambda t: t.start), calendar) for more in trials
+            ):
+                raise NoPlanError(
+                    f"the {called} of unit {name} break {rule.name}: {tours_in_words(own, calendar)}."
+                )
+
+
+def _untyped(tours: Tours | None) -> set[Tour]:
+    return {each for tour in tours or () for each in (tour, tour._replace(type=""))}
+
+
+def _tour_words(tour: Tour, calendar: AnyCalendar) -> str:
+    return f"unit {tour.unit} at {tours_in_words([tour], calendar)}"
+
+
+def _same_calendar(tours: Tours, problem: Problem, what: str) -> None:
+    if tours.calendar != problem.tours.calendar:
+        raise InputError(
+            f"{what} has {tours.calendar}s for periods, and the rest {problem.tours.calendar}s; "
+            "spell them alike."
+        )

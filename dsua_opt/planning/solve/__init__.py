@@ -1,0 +1,1 @@
+"""The stages of a solve. `stages.py` reads from the top."""

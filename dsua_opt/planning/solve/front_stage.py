@@ -1,0 +1,137 @@
+"""The last stage of a solve: from the best plans found to a checked front."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import version
+from platform import python_version
+
+from dsua_opt.budget.clock import Clock
+from dsua_opt.errors import PluginError
+from dsua_opt.model import Baseline, Front, OperatorStats, Plan, Run
+from dsua_opt.model.feasibility import violations
+from dsua_opt.model.plan import tidy
+from dsua_opt.model.totals import agree
+from dsua_opt.model.user_functions import IMPURE
+from dsua_opt.search.archive import choose_front, sensible
+from dsua_opt.search.profile import profile_record
+from dsua_opt.search.scoring import Scorer
+
+from ..inputs.request import Request
+from ..tours.choice import Choice
+from .proof_stage import bounds_of
+from .work import Work
+
+SECONDS_A_CELL = 1.2e-7  # to choose, renumber and check the front
+MOST_FOR_FINISHING = 0.2  # of the time
+
+
+def finishing_seconds(choice: Choice, request: Request, clock: Clock) -> float:
+    """The time to keep back for `front_of`."""
+    tours = len(choice.tour_sets[0].problem.tours)
+    return min(MOST_FOR_FINISHING * clock.remaining, SECONDS_A_CELL * request.front_size(tours) * tours)
+
+
+def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Clock) -> Front:
+    """The front of all the sets of tours, with the bounds of the first."""
+    clock.tell("Checking the plans")
+    main, scorer = done[0], request.scorer
+    candidates, seeds = (
+        [p for each in done for p in _candidates(each)],
+        [p for each in done for p in each.seeds],
+    )
+    size = request.front_size(len(main.problem.tours))
+    chosen = choose_front(candidates, scorer, seeds, size)
+    if main.problem.current is not None and all(plan.problem.needless for plan in chosen):
+        lean = [plan for plan in candidates if not plan.problem.needless]  # one of which is recommended
+        chosen += choose_front(lean, scorer, [], size) if lean else []
+        chosen.sort(key=lambda plan: (plan.units, plan.pairs))
+    plans = [_checked(_renumbered(plan, scorer)) for plan in chosen]
+    baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
+    notes = list(dict.fromkeys(note for each in done for note in each.notes))
+    if any(plan.problem is not main.problem for plan in plans):
+        notes.append("Some plans have other tours than the bounds hold for, and so show no gap.")
+    run = Run(
+        request.method,
+        request.starts,
+        request.seed,
+        max(each.max_units for each in done),
+        request.time_limit,
+        request.generations,
+        main.generations,
+        round(clock.elapsed, 3),
+        clock.interrupted,
+        {
+            name: OperatorStats(
+                *map(sum, zip(*(each.stats[name] for each in done if name in each.stats), strict=True))
+            )
+            for name in main.stats
+        },
+        profile_record(request.tuning),
+        _versions(),
+        rules=tuple(rule.name for rule in main.problem.rules),
+    )
+    front = Front(
+        main.problem,
+        plans,
+        scorer.directions,
+        [scorer.scores(plan) for plan in chosen],
+        choice.with_bounds(bounds_of(main)),
+        baselines | choice.marked,
+        run,
+        (*choice.notes, *notes),
+    )
+    _confirm_in_plain_python(front, scorer)
+    return front
+
+
+def baseline_of(plan: Plan, request: Request) -> Baseline:
+    return Baseline(
+        plan.units, plan.pairs, plan.locations_per_unit, plan.average_dwell, request.scorer.scores(plan), plan
+    )
+
+
+def _candidates(work: Work) -> list[Plan]:
+    scorer, subfronts = work.archive.scorer, work.archive.subfronts
+    if set(scorer.besides_units) != {scorer.pairs, scorer.dwell} or work.complete:
+        return work.archive.plans()
+    return [plan for units in sorted(subfronts) for plan in sensible(subfronts[units].plans)]
+
+
+def _renumbered(plan: Plan, scorer: Scorer) -> Plan:
+    """Use the first units of each kind. A whole-plan objective may tell any two apart, so then none moves."""
+    if scorer.whole_plan:
+        return plan
+    evaluator = scorer.evaluator(plan.problem)
+    evaluator.refresh()
+    return tidy(plan, evaluator.kind)
+
+
+def _checked(plan: Plan) -> Plan:
+    """Every plan has kept the user's rules in being scored. The others are checked here by other code."""
+    if broken := violations(plan.problem, plan.assignment, own_rules=False):
+        raise RuntimeError(f"an infeasible plan was stopped on its way out: {broken[0].message}")
+    return plan
+
+
+def _confirm_in_plain_python(front: Front, scorer: Scorer) -> None:
+    """What was remembered of a function is right only if it is pure, so ask again about two plans."""
+    for plan in dict.fromkeys([front.recommended, front.fewest_units]):
+        if broken := plan.violations() if plan.problem.rules else None:
+            raise PluginError(
+                f'rule "{broken[0].rule}" gave two answers for unit {broken[0].unit}; {IMPURE}.'
+            )
+        scores = front.scores[front.plans.index(plan)]
+        for measure in scorer.evaluator(plan.problem).measures:
+            remembered = scores[measure.name]
+            if not measure.same_as and not agree(plain := measure(plan), remembered):
+                raise PluginError(
+                    f'objective "{measure.name}" gave {remembered} and then {plain} for one plan; {IMPURE}.'
+                )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    names = ("dsua-opt", "numpy", "numba", "pymoo", "scipy", "highspy")
+    return {name: version(name) for name in names} | {"python": python_version()}

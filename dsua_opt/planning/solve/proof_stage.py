@@ -1,0 +1,134 @@
+"""The fourth stage of a solve: bounds, and plans that meet them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from dsua_opt.budget.clock import Clock
+from dsua_opt.exact.costs.per_rest import prove_rests
+from dsua_opt.exact.costs.per_tour import prove_tours
+from dsua_opt.exact.costs.summed_cost import CostProof, SummedCost
+from dsua_opt.exact.pairs.column_generation import Prover
+from dsua_opt.model import Bounds, Plan, Problem
+from dsua_opt.model.results.bounds import objective_gap
+from dsua_opt.search.scoring import LINEAR_TOTALS, Scorer
+
+from ..inputs.request import EXACT_SECONDS, Request
+from .work import Work
+
+EVERY_PLAN = "Every plan of these tours was tried."
+
+
+class Finding(NamedTuple):
+    """Plans from an exact method, and how it tightens the bounds if it does."""
+
+    plans: list[Plan]
+    tighten: Callable[[Bounds], Bounds] | None = None
+
+    def apply(self, work: Work) -> None:
+        work.bounds = self.tighten(work.bounds) if self.tighten else work.bounds
+        work.take(self.plans)
+
+
+def summed_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
+    """The objectives that are sums or means of parts, but for those with exact methods of their own."""
+    evaluator = scorer.evaluator(problem)
+    return [
+        SummedCost(evaluator, at)
+        for at, measure in enumerate(evaluator.measures)
+        if measure.total in LINEAR_TOTALS and not measure.same_as
+    ]
+
+
+def provable_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
+    """Those of them that are over tours or rests."""
+    return [cost for cost in summed_costs(problem, scorer) if cost.measure.per != "unit"]
+
+
+def prove_front(work: Work, request: Request, clock: Clock) -> None:
+    """The exact method: each provable cost that is still open, and then pairs and dwell."""
+    scorer, clock = request.scorer, clock if clock.timed else clock.part(most=EXACT_SECONDS)
+    costs = [] if is_settled(work) else provable_costs(work.problem, scorer)
+    usual = bool(scorer.pairs or scorer.dwell or not scorer.besides_units)
+    for at, cost in enumerate(costs):
+        clock.tell(f"Proving the best {cost.measure.name}")
+        cost_job(work, cost)(clock.part(1 / (len(costs) + usual - at))).apply(work)
+    if usual:
+        prover = Prover(work.problem, work.archive.plans(), work.bounds)
+        prover.run(clock)
+        of_prover(prover).apply(work)
+        work.seeds += [plan for plan in work.archive.plans() if work.bounds.gap(plan).proven]
+
+
+def is_settled(work: Work) -> bool:
+    """Whether the bounds show that no plan could add to the front."""
+    scorer, subfronts = work.archive.scorer, work.archive.subfronts
+    if work.complete:
+        return True
+    if min(subfronts) > work.bounds.units or len(scorer.besides_units) > 1:
+        return False
+    for objective in scorer.besides_units:
+        if (bounds := work.bounds.objectives.get(objective.name)) is None:
+            return False
+        at = scorer.objectives.index(objective)
+        for units in (count for count in bounds if count >= work.bounds.units):
+            most = units if scorer.units or units == work.bounds.units else work.max_units
+            best = min(subfront.costs[:, at].min() for count, subfront in subfronts.items() if count <= most)
+            if not meets_bound(work, objective.name, units, best):
+                return False
+    return True
+
+
+def meets_bound(work: Work, name: str, units: int, cost: float) -> bool:
+    """Whether no plan with so many units has a lower cost than this in an objective."""
+    if (bound := work.bounds.objectives.get(name, {}).get(units)) is None:
+        return False
+    least = bound if work.archive.scorer.directions[name] == "min" else -bound
+    return cost <= least or objective_gap(cost, least).gap == 0
+
+
+def bounds_of(work: Work) -> Bounds:
+    """The bounds to report. Where every plan was tried, they are the best values themselves.
+
+    A replan chooses among several sets of tours, so a bound on its changes or costs in one would mislead.
+    """
+    bounds, scorer = work.bounds, work.archive.scorer
+    if work.complete:
+        best: dict[str, dict[int, float]] = {each.name: {} for each in scorer.besides_units}
+        for units, subfront in work.archive.subfronts.items():
+            for at, objective in enumerate(scorer.objectives):
+                value = scorer.scores(subfront.plans[subfront.costs[:, at].argmin()])[objective.name]
+                if objective.name in best and value is not None:
+                    best[objective.name][units] = value
+        bounds = replace(bounds, units=min(work.archive.subfronts), objectives=best, notes=(EVERY_PLAN,))
+    return bounds if work.problem.current is None else replace(bounds, objectives={})
+
+
+def of_prover(prover: Prover) -> Finding:
+    return Finding(prover.plans, lambda bounds: replace(prover.bounds, objectives=bounds.objectives))
+
+
+def cost_job(work: Work, cost: SummedCost) -> Callable[[Clock], Finding]:
+    """The exact method for one cost, from the archive as it stands now."""
+    counts, subfronts = range(work.problem.fewest_units, work.max_units + 1), work.archive.subfronts
+    known = [subfronts[units].plans[0] for units in (min(subfronts), max(subfronts))]
+
+    def job(clock: Clock) -> Finding:
+        if cost.measure.per == "tour":
+            proof = prove_tours(cost, counts, clock)
+        else:
+            proof = prove_rests(cost, counts, known, clock)
+        return Finding(proof.plans, partial(_with_cost_bounds, cost, proof))
+
+    return job
+
+
+def _with_cost_bounds(cost: SummedCost, proof: CostProof, bounds: Bounds) -> Bounds:
+    if not proof.bounds:
+        return bounds
+    earlier, tighter = bounds.objectives.get(cost.measure.name, {}), max if cost.sign > 0 else min
+    merged = {units: tighter(bound, earlier.get(units, bound)) for units, bound in proof.bounds.items()}
+    return replace(bounds, objectives=bounds.objectives | {cost.measure.name: merged})

@@ -1,0 +1,209 @@
+"""The second stage of a solve: the fewest units, the unit limit, and plans at each count up to it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import zip_longest
+
+import numpy as np
+
+from dsua_opt.budget.clock import Clock
+from dsua_opt.exact.enumeration import every_plan
+from dsua_opt.exact.quick_bounds import quick_bounds
+from dsua_opt.exact.staffing import fewest_staffing
+from dsua_opt.model import PAPER_METHODS, NoPlanError, Plan, Problem, counted
+from dsua_opt.model.results.run import OWN_ORDERING
+from dsua_opt.search.archive import Archive
+from dsua_opt.search.scoring import Scorer
+from dsua_opt.seeds.own_ordering import OwnOrdering
+from dsua_opt.seeds.seed_plans import dealt_plans, fewest_dealt, paper_plans, sweep_plans
+from dsua_opt.seeds.staffing import PATIENCE, shrink
+from dsua_opt.terms.evaluator import whole_plan
+
+from ..inputs.request import Request
+from ..tours.choice import LimitError, TourSet
+from ..tours.staffing_attempt import busiest_words
+from .work import Work
+
+ARCHIVE_CELLS = 60_000_000  # plans times tours
+SUBFRONT_SIZES = (3, 200)
+FEW_POOLS = 60
+SEED_CELLS = 25_000_000  # unit counts times tours
+USUAL_EXTRA, EXTRA_UNITS = 0.12, (5, 100)  # the default limit's share above the fewest units, and its range
+# Shares of the time that remains.
+TRYING_ALL, FEWEST_EXACTLY, PAPER, SWEEPING, DEALING, SCORING = 0.5, 0.1, 0.25, 0.4, 0.3, 0.15
+SHRINKING, SHRINKING_ASIDE, SHRINKING_HARD = 0.3, 0.1, 0.9
+
+
+def default_max_units(problem: Problem, fewest: int) -> int:
+    """The whole fleet or, without one, 12% above the fewest: at least 5 more units and at most 100."""
+    extra = int(np.clip(math.ceil(USUAL_EXTRA * fewest), *EXTRA_UNITS))
+    return len(problem.pool) if problem.fleet else fewest + extra
+
+
+def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
+    """A plan with few units, the paper's plans, the unit limit and the quick bounds."""
+    problem, rng = tour_set.problem, np.random.default_rng(request.seed)
+    limit = min(filter(None, (request.max_units, tour_set.max_units)), default=None)
+    if limit is not None and limit < problem.fewest_units:
+        raise LimitError(
+            f"a limit of {counted(limit, 'unit')} is too low: {problem.origin} need at least "
+            f"{problem.fewest_units:,}, because {busiest_words(problem)}."
+        )
+    clock.tell("Building seed plans")
+    every, given = _every_plan(problem, request, clock.part(TRYING_ALL)), tour_set.known
+    baselines = paper_plans(problem, clock.part(PAPER), request.threads, request.method)
+    notes = list(_missing_methods(problem, baselines))
+    fewest = min(
+        filter(None, [*(every or ()), *given, tour_set.first, *baselines.values()]),
+        key=lambda plan: plan.units,
+    )
+    units_bound = problem.fewest_units
+    if request.method not in PAPER_METHODS:
+        fewest = fewest if every else _with_fewer_units(fewest, request, clock, rng)
+        if not every and request.assisted and request.generations != 0:
+            fewest, units_bound = _exactly_fewest(fewest, clock.part(FEWEST_EXACTLY))
+        _refuse_above_limit(fewest, limit, fewest.units if every else units_bound)
+
+    if limit is None and request.extra_units is not None:
+        limit = fewest.units + request.extra_units
+    limit = limit or max([default_max_units(problem, fewest.units), *(plan.units for plan in given)])
+    max_units, seeds = (
+        min(limit, len(problem.pool), len(problem.tours)),
+        [*given, fewest, *baselines.values()],
+    )
+    cells = len(problem.tours) * len(_seeded_counts(problem, fewest.units, max_units, request))
+    work = Work(
+        problem,
+        [plan for plan in seeds if plan.units <= max_units],
+        baselines,
+        Archive(request.scorer, max_units, int(np.clip(ARCHIVE_CELLS // max(cells, 1), *SUBFRONT_SIZES))),
+        quick_bounds(problem, range(units_bound, max(max_units, *(p.units for p in seeds)) + 1), units_bound),
+        notes,
+        complete=bool(every),
+    )
+    work.take(every or ())
+    return work
+
+
+def fill_archive(work: Work, request: Request, clock: Clock) -> None:
+    """Put in the seeds so far and, at each unit count, a time sweep and the tours dealt round-robin."""
+    problem, ordering = work.problem, request.tuning.ordering
+    counts = _seeded_counts(problem, min(plan.units for plan in work.seeds), work.max_units, request)
+    if counts.step > 1:
+        work.notes.append(
+            f"With so many tours and unit counts, the front is sure to have only one count in {counts.step}."
+        )
+    sweeping = clock.part(SWEEPING)
+    if isinstance(ordering, OwnOrdering):
+        if plan := ordering.build(problem, give_up=sweeping.has_expired):
+            work.baselines[OWN_ORDERING] = plan
+            work.take([plan])
+        else:
+            why = "its share of the time ran out" if sweeping.expired else "it leaves tours with no unit"
+            work.notes.append(f"There is no plan by the ordering {ordering.name}: {why}.")
+    for plan in work.seeds:
+        work.archive.add(plan)
+    swept = sweep_plans(problem, counts, ordering, sweeping, request.threads)
+    dealt = dealt_plans(problem, counts, clock.part(DEALING), request.threads)
+    if request.scorer.whole_plan or request.scorer.evaluator(problem).memos:
+        swept, dealt = _scored_in_time([swept, dealt], request.scorer, clock.part(SCORING))
+    work.seeds += swept
+    for plan in (*swept, *dealt):
+        work.archive.add(plan)
+
+
+def _scored_in_time(lists: list[list[Plan]], scorer: Scorer, clock: Clock) -> list[list[Plan]]:
+    """A user's function may be too slow to score every seed. The lists take turns."""
+    scored = set[Plan]()
+    for plans in zip_longest(*lists):
+        for plan in filter(None, plans):
+            scorer.scored(plan)
+            scored.add(plan)
+        if clock.expired:
+            break
+    return [[plan for plan in plans if plan in scored] for plans in lists]
+
+
+def keep_only(work: Work, request: Request) -> None:
+    """For one of the paper's methods, whose plan is the whole front."""
+    method, limit = request.method, request.max_units
+    if (plan := work.baselines.get(method)) is None:
+        raise NoPlanError(f"{method} {_stranded(work.problem)}, but the search can staff them.")
+    if limit is not None and plan.units > limit:
+        raise NoPlanError(
+            f"{method} needs {plan.units:,} units, above the limit of {limit:,}; the search may need fewer."
+        )
+    work.seeds, work.archive = [], Archive(request.scorer, max(work.max_units, plan.units), 1)
+    work.take([plan])
+
+
+def _every_plan(problem: Problem, request: Request, clock: Clock) -> list[Plan] | None:
+    """A user's function can leave plans that no exchange leads to, so on a tiny problem all are tried."""
+    scorer = request.scorer
+    if (
+        not request.assisted
+        or request.generations == 0
+        or not (scorer.evaluator(problem).memos or scorer.whole_plan)
+    ):
+        return None
+    return every_plan(problem, scorer, clock)
+
+
+def _exactly_fewest(plan: Plan, clock: Clock) -> tuple[Plan, int]:
+    """The plan or one with fewer units, and a bound, where pools of like units make that a small program."""
+    problem = plan.problem
+    if (
+        plan.units == problem.fewest_units
+        or problem.pool.interchangeable
+        or len(problem.pool.fits) > FEW_POOLS
+    ):
+        return plan, problem.fewest_units
+    assignment, bound = fewest_staffing(problem, clock)
+    found = None if assignment is None else whole_plan(problem, assignment)
+    return found if found and found.units < plan.units else plan, max(bound, problem.fewest_units)
+
+
+def _with_fewer_units(plan: Plan, request: Request, clock: Clock, rng: np.random.Generator) -> Plan:
+    if plan.problem.rules:
+        plan = fewest_dealt(plan.problem, plan.units, clock.part(SHRINKING)) or plan
+    if not request.scorer.besides_units:
+        return shrink(plan, clock.part(SHRINKING_HARD), rng, math.inf if clock.timed else PATIENCE)
+    if request.max_units is not None:
+        patience = math.inf if clock.timed else PATIENCE
+        plan = shrink(plan, clock.part(SHRINKING_HARD), rng, patience, down_to=request.max_units)
+    return shrink(plan, clock.part(SHRINKING if request.scorer.units else SHRINKING_ASIDE), rng)
+
+
+def _refuse_above_limit(fewest: Plan, limit: int | None, bound: int) -> None:
+    if limit is None or fewest.units <= limit:
+        return
+    if bound > limit:
+        needed = f"{bound:,}" if bound == fewest.units else f"at least {bound:,}"
+        raise LimitError(
+            f"a limit of {counted(limit, 'unit')} is too low: {fewest.problem.origin} need {needed}."
+        )
+    raise LimitError(
+        f"no plan of {fewest.problem.origin} within {counted(limit, 'unit')} was found in the time, "
+        "though none "
+        f"is proven impossible. The fewest found is {fewest.units:,}, and the bound is {bound:,}."
+    )
+
+
+def _seeded_counts(problem: Problem, fewest: int, most: int, request: Request) -> range:
+    counts = range(fewest, most + 1) if request.scorer.besides_units else range(fewest, fewest + 1)
+    return counts[:: len(counts) * len(problem.tours) // request.in_time(SEED_CELLS) + 1]
+
+
+def _stranded(problem: Problem) -> str:
+    return f"leaves tours with no unit {'under your rules' if problem.rules else 'from this fleet'}"
+
+
+def _missing_methods(problem: Problem, built: dict[str, Plan]) -> Iterator[str]:
+    for name in ("first-fit", "ffl"):
+        if name not in built:
+            in_time = ", in its share of the time" if problem.rules else ""
+            yield f"There is no plan by {name}: it {_stranded(problem)}{in_time}."
+        elif f"{name}-swap" not in built:
+            yield f"There is no plan by {name}-swap: its share of the time ran out."

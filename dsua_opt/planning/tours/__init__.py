@@ -1,0 +1,1 @@
+"""The first stage of a solve: which tours to staff."""

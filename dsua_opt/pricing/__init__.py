@@ -1,1 +1,0 @@
-"""From plain Python objectives and rules to the terms that the kernels price."""

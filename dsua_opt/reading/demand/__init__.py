@@ -1,0 +1,1 @@
+"""Demand, in each of its layouts."""

@@ -1,0 +1,1 @@
+"""A table of any source, as cells of text."""

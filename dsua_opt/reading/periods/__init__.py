@@ -1,0 +1,1 @@
+"""From a file's labels and dates to periods."""

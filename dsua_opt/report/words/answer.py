@@ -1,0 +1,232 @@
+"""The answer in words, shared by the terminal, the page and the workbook."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from dsua_opt.model import PAPER_METHODS, Bounds, Front, Plan, Scores, counted
+from dsua_opt.model.results.bounds import objective_gap
+from dsua_opt.model.results.changes import KINDS, changes_between
+from dsua_opt.model.results.run import OWN_ORDERING, START
+from dsua_opt.model.wording import amount, listed, percent
+
+from .groups import group_words
+from .unmet import unmet_words
+
+TITLES = {
+    "recommended": "Recommended",
+    "fewest-units": "Fewest units",
+    "fewest-locations": "Fewest locations",
+    "longest-dwell": "Longest dwell",
+    "least-unmet": "Least unmet",
+    "fewest-changes": "Fewest changes",
+    "first-fit": "First-fit",
+    "first-fit-swap": "First-fit + swap",
+    "ffl": "FFL",
+    "ffl-swap": "FFL + swap",
+    START: "Starting plan",
+    OWN_ORDERING: "Your ordering",
+}
+
+
+def chosen(front: Front, name: str) -> bool:
+    """Whether the built-in units, locations or dwell is among the front's objectives."""
+    return name in front.objectives and name not in front.further_objectives
+
+
+def title_of(front: Front, name: str) -> str:
+    """The title of a named plan."""
+    if name in TITLES:
+        return TITLES[name]
+    objective = name.removeprefix("best-")
+    return f"{_best(front, objective).capitalize()} {objective}" if objective in front.objectives else name
+
+
+def _best(front: Front, objective: str) -> str:
+    return "lowest" if front.objectives[objective] == "min" else "highest"
+
+
+def further_words(front: Front, scores: Scores) -> list[str]:
+    """`cost 1,250` for each further objective."""
+    return [f"{name} {amount(scores[name])}" for name in front.further_objectives if name in scores]
+
+
+def locations_name(front: Front) -> str:
+    """Locations that a unit already knows are not counted."""
+    return "new locations per unit" if front.problem.pool.known.any() else "locations per unit"
+
+
+def described(front: Front, plan: Plan) -> str:
+    """A plan's figures, those of further objectives first."""
+    dwell = plan.average_dwell
+    rest = (
+        "no unit going twice, so dwell is undefined"
+        if dwell is None
+        else f"an average dwell of 1:{dwell:.2f}"
+    )
+    parts = [counted(plan.units, "unit"), *further_words(front, front.scores_of(plan))]
+    return f"{', '.join(parts)}, {plan.locations_per_unit:.2f} {locations_name(front)} and {rest}"
+
+
+def headline(front: Front) -> str:
+    """The first sentence of every summary."""
+    least, method = front["least-unmet"], front.run.method
+    if least.unmet:
+        leave = "leaves" if least.units == 1 else "leave"
+        return (
+            f"{counted(least.units, 'unit')} {leave} {counted(least.unmet, 'unit-period')} of demand unmet."
+        )
+    fewest = least if front.problem.may_fall_short else front.fewest_units
+    bound, anywhen = front.bounds.units, front.bounds.units_on_any_dates
+    enough = f"{counted(fewest.units, 'unit')} {'is' if fewest.units == 1 else 'are'} enough"
+    enough += f" for {TITLES[method]}" if method in PAPER_METHODS else ""
+    if fewest.units == anywhen:
+        return f"{enough}, and no fewer can meet the demand on any dates."
+    if fewest.problem is not front.problem:
+        return f"{enough} for {fewest.problem.origin}."
+    if anywhen:
+        return f"{enough}; no fewer than {anywhen:,} can meet the demand on any dates."
+    if fewest.units == bound:
+        return f"{enough}, and no fewer can cover these tours."
+    return f"{enough}; no fewer than {bound:,} can cover these tours."
+
+
+def reasons(front: Front) -> list[str]:
+    """What follows the headline: the best of each further objective, the recommended plan and why, and
+    what more units buy.
+    """
+    best, words = front.recommended, unmet_words(front)
+    if front.interrupted:
+        words.append("The run was interrupted; these are the best plans so far.")
+    if front.run.rules:
+        words.append(f"Every plan keeps {listed(front.run.rules)}.")
+    ends = [name for name in front.further_objectives if f"best-{name}" in front.highlights]
+    if front.run.method not in PAPER_METHODS:
+        words += [_end_words(front, name) for name in ends]
+    if len(front) == 1:
+        words.append(f"The plan has {described(front, best)}.")
+    else:
+        at_once = " at once" if len(front.objectives) > 1 else ""
+        words.append(
+            f"Recommended: {front.id_of(best)}, with {described(front, best)}. Of "
+            f"{counted(len(front), 'plan')}, it is nearest to the best in "
+            f"{listed(list(front.objectives))}{at_once}."
+        )
+    words += group_words(best)
+    if (fewest := front.fewest_units).unmet > front["least-unmet"].unmet:
+        words.append(
+            f"With {counted(fewest.units, 'unit')}, {front.id_of(fewest)} leaves {fewest.unmet:,} unmet."
+        )
+    return [*words, *_changes_words(front), *_what_units_buy(front, ends)]
+
+
+def _changes_words(front: Front) -> Iterator[str]:
+    if (current := front.problem.current) is None:
+        return
+    best, least, bound = front.recommended, front.highlights["fewest-changes"], front.bounds.changes
+    kinds = Counter(each.change for each in changes_between(current, best.to_tours()))
+    listed = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+    twice = "; a move counts as two" if kinds["moved"] else ""
+    detail = f" ({listed}{twice})" if kinds else ""
+    if least.changes == 0:
+        proof = ""
+    elif least.changes == bound:
+        proof = ", and no plan on any dates makes fewer"
+    else:
+        proof = f" of those found{f'; none can make fewer than {bound:,}' if bound else ''}"
+    yield (
+        f"It makes {counted(best.changes, 'change')} to the current plan{detail}; {front.id_of(least)} "
+        f"makes the fewest, {least.changes}{proof}."
+    )
+
+
+def _end_words(front: Front, name: str) -> str:
+    """The best value of an objective, beside the bound for any number of units up to the limit."""
+    plan, lowest = front.best(name), front.objectives[name] == "min"
+    value, most = front.scores_of(plan)[name], front.run.max_units
+    if value is None:
+        return f"No plan found has a value for {name}."
+    where = f"{amount(value)}, in {front.id_of(plan)} with {counted(plan.units, 'unit')}"
+    found = f"The {_best(front, name)} {name} found is {where}"
+    bounds = [bound for units, bound in front.bounds.objectives.get(name, {}).items() if units <= most]
+    if not bounds or plan.problem is not front.problem:
+        return f"{found}; there is no bound on it."
+    bound, gap = objective_gap(value, min(bounds) if lowest else max(bounds))
+    none = f"no plan of {front.bounds.holds_for}, with at most {counted(most, 'unit')}, has"
+    beyond = "less" if lowest else "more"
+    if gap == 0:
+        return f"The {_best(front, name)} {name} is {where}. That is proven: {none} {beyond}."
+    return f"{found}; {none} {beyond} than {amount(bound)}" + (
+        "." if gap is None else f", a gap of {percent(gap)}."
+    )
+
+
+def _what_units_buy(front: Front, ends: list[str]) -> Iterator[str]:
+    fewest, longest = front.fewest_units.units, front.highlights["longest-dwell"]
+    if front.fewest_units.unmet != longest.unmet:  # fewer tours make for longer rests too
+        return
+    base = max((plan.average_dwell or 0 for plan in front if plan.units == fewest), default=0)
+    if chosen(front, "dwell") and base and longest.average_dwell and (more := longest.units - fewest):
+        yield (
+            f"From {fewest:,} to {longest.units:,} units, each extra unit adds about "
+            f"{(longest.average_dwell - base) / more:.2g} to the longest average dwell "
+            f"(1:{base:.2f} to 1:{longest.average_dwell:.2f})."
+        )
+    for name in ends:
+        first, last = front.narrowed(max_units=fewest).best(name), front.best(name)
+        before, after = front.scores_of(first)[name], front.scores_of(last)[name]
+        if last.units > fewest and before is not None and after is not None and before != after:
+            yield (
+                f"From {fewest:,} to {last.units:,} units, the {_best(front, name)} {name} found goes from "
+                f"{amount(before)} to {amount(after)}."
+            )
+
+
+def bound_words(bounds: Bounds, units: int, *, only_units: bool = False) -> list[str]:
+    """The bounds at one unit count, and the tours that they hold for."""
+    top, forcing = bounds.highest_dwell(units), len(bounds.forcing_tours)
+    dwell = "" if top is None else f", and an average dwell of at most {top:.4f}"
+    pairs = counted(bounds.fewest_pairs(units), "unit-location pair")
+    others = "" if only_units else f"; with {counted(units, 'unit')}, at least {pairs}{dwell}"
+    words = [
+        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} "
+        f"({counted(forcing, 'tour')} under way or being rested from in period {bounds.busiest_period})"
+        f"{others}.",
+        *bounds.notes,
+    ]
+    if (free := bounds.free_starts) is None:
+        return words
+    saved = free.latest - free.found
+    if bounds.units_on_any_dates is not None:
+        saving = (
+            f"Free starts save {counted(saved, 'unit')}: {free.found:,}, "
+            f"where latest starts need {free.latest:,} or more."
+        )
+        return [*words, saving] if saved else words
+    floor = (
+        "the fewest possible"
+        if free.found == free.bound
+        else f"and no such move can get below {free.bound:,}"
+    )
+    if not saved:
+        if free.found == free.bound:
+            words.append("Moving tour starts earlier, with no extra tour, would save no units.")
+    elif bounds.units < free.latest:
+        words.append(
+            f"Free starts save {counted(saved, 'unit')}: {free.found:,} in place of {free.latest:,} "
+            f"with no extra tour, {floor}."
+        )
+    else:
+        words.append(
+            f"Free starts (--starts free) would save {counted(saved, 'unit')}: {free.found:,} with "
+            f"no extra tour, {floor}."
+        )
+    return words
+
+
+def small_print(front: Front) -> list[str]:
+    """The bounds at the fewest units, and any notes."""
+    units = min((plan.units for plan in front if plan.problem is front.problem), default=front.bounds.units)
+    only_units = not chosen(front, "locations") and not chosen(front, "dwell")
+    return [*bound_words(front.bounds, units, only_units=only_units), *front.notes]

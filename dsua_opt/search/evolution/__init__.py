@@ -1,0 +1,1 @@
+"""The search as a pymoo genetic algorithm."""

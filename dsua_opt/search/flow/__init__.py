@@ -1,0 +1,1 @@
+"""The search for like units: min-cost flows and annealing in turn."""

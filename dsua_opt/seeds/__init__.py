@@ -1,0 +1,1 @@
+"""First plans: first-fit, FFL, the swap, orderings, and repair by ejection."""

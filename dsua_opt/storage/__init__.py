@@ -1,0 +1,1 @@
+"""The stored formats, and writes that happen whole."""

@@ -1,0 +1,245 @@
+"""result.json: a whole front, with all that is needed to export it and report on it."""
+
+from __future__ import annotations
+
+import json
+import os
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dsua_opt.errors import InputError
+from dsua_opt.model import (
+    Baseline,
+    Bounds,
+    Calendar,
+    Fleet,
+    FreeStarts,
+    Front,
+    OperatorStats,
+    Plan,
+    Problem,
+    Run,
+    Unit,
+)
+from dsua_opt.model.periods.rounding import days_in
+from dsua_opt.model.results.run import OWN_ORDERING
+from dsua_opt.model.sizes import MAX_UNPACKED_BYTES
+from dsua_opt.reading.grid.sources import read_bytes
+
+from . import records
+from .records import Record
+
+RESULT = "result.json"
+FORMAT, FORMAT_VERSION = "dsua-result", 2
+_SINCE_VERSION_2 = {
+    "run": ("rules",),
+    "bounds": ("objectives", "unmet", "units_on_any_dates", "changes"),
+    "problem": ("history", "may_fall_short"),
+}
+_UNIT_FIELDS_1 = {"name", "type", "allowed_locations", "available_from", "away", "known_locations"}
+
+
+def _optional(convert: Callable[[Any], Any], value: object) -> Any:
+    return None if value is None else convert(value)
+
+
+def result_text(front: Front) -> str:
+    """Plans name their tours by a place in `tour_sets`, whose first is the problem's own.
+
+    A result that holds nothing of version 2 is written as version 1, which earlier releases open.
+    """
+    problem, bounds = front.problem, front.bounds
+    every = [*front, *(baseline.plan for baseline in front.baselines.values() if baseline.plan)]
+    problems = list(dict.fromkeys([problem, *(plan.problem for plan in every)]))
+
+    def plan_record(plan: Plan) -> Record:
+        figures = {"units": plan.units, "pairs": plan.pairs, "average_dwell": plan.average_dwell}
+        return figures | {
+            "tour_set": problems.index(plan.problem),
+            "assignment": records.packed_plan(plan),
+        }
+
+    run = vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}}
+    stored_bounds = vars(bounds) | {
+        "pairs_by_units": list(bounds.pairs_by_units.items()),
+        "dwell": list(bounds.dwell.items()),
+        "dwell_by_pairs": [[*at, top] for at, top in bounds.dwell_by_pairs.items()],
+        "free_starts": _optional(FreeStarts._asdict, bounds.free_starts),
+        "objectives": {name: list(by_units.items()) for name, by_units in bounds.objectives.items()},
+    }
+    record: Record = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "run": run,
+        "notes": front.notes,
+        "objectives": dict(front.objectives),
+        "problem": {
+            "policy": records.policy_record(problem.policy),
+            "demand": _optional(records.demand_record, problem.demand),
+            "fleet": _optional(records.fleet_record, problem.fleet),
+            "current": _optional(records.tours_record, problem.current),
+            "now": problem.now,
+            "history": _optional(records.tours_record, problem.history),
+            "may_fall_short": problem.may_fall_short,
+        },
+        "tour_sets": [
+            {"origin": each.origin, "tours": records.tours_record(each.tours)}
+            | ({"left_out": records.tours_record(each.left_out)} if each.left_out else {})
+            for each in problems
+        ],
+        "bounds": stored_bounds,
+        "baselines": {
+            name: baseline._asdict() | {"plan": _optional(plan_record, baseline.plan)}
+            for name, baseline in front.baselines.items()
+        },
+        "plans": [
+            {"id": name, "scores": scores} | plan_record(plan)
+            for name, plan, scores in zip(front.ids, front, front.scores, strict=True)
+        ],
+    }
+    if _fits_version_1(front):
+        record["format_version"] = 1
+        for part, names in _SINCE_VERSION_2.items():
+            record[part] = {name: value for name, value in record[part].items() if name not in names}
+    return (
+        "{\n"
+        + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items())
+        + "\n}\n"
+    )
+
+
+def _fits_version_1(front: Front) -> bool:
+    problem, demand = front.problem, front.problem.demand
+    added = (
+        getattr(getattr(front, part), name) for part, names in _SINCE_VERSION_2.items() for name in names
+    )
+    units = records.fleet_record(problem.fleet) if problem.fleet else []
+    return (
+        all(value is None or value is False or value in ((), {}) for value in added)
+        and all(unit.keys() <= _UNIT_FIELDS_1 for unit in units)
+        and not any(None in span for unit in problem.fleet or () for span in unit.away)
+        and (demand is None or demand.levels == (1,))
+        and not problem.policy.dwells
+        and isinstance(calendar := problem.tours.calendar, Calendar)
+        and not any(
+            days_in(calendar, label) for unit in problem.fleet or () for label in unit.periods_named()
+        )
+        and problem.now is None  # since version 1 would judge the past
+        and OWN_ORDERING not in front.baselines
+    )
+
+
+def load(path: str | os.PathLike[str]) -> Front:
+    """Open a saved front, from its folder or its result.json. Every plan is checked again."""
+    file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
+    if not file.exists():
+        raise InputError(f"there is no result at {path}; give the --out folder of dsua solve.")
+    data = read_bytes(file, MAX_UNPACKED_BYTES)
+    try:
+        record = json.loads(data)
+        if not isinstance(record, dict) or record.get("format") != FORMAT:
+            raise InputError(f"{file} is not a dsua result.")
+        records.check_version(record, FORMAT_VERSION, file)
+        return _front(record)
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+        zlib.error,
+    ) as error:
+        if isinstance(error, InputError) and str(file) in str(error):
+            raise
+        raise InputError(f"{file} is damaged ({error}); run dsua solve again.") from error
+
+
+def _as_in_version_1(unit: Unit, calendar: Calendar) -> Unit:
+    """There, a date stood for the whole period that holds it."""
+
+    def whole(label: str | int | None) -> str | int | None:
+        return calendar.label(calendar.period(label)) if label and days_in(calendar, label) else label
+
+    away = tuple((whole(first), whole(last)) for first, last in unit.away)
+    return replace(unit, available_from=whole(unit.available_from), away=away)
+
+
+def _front(record: Record) -> Front:
+    shared, bounds, run = record["problem"], record["bounds"], record["run"]
+    policy, demand = records.policy_from(shared["policy"]), _optional(records.demand_from, shared["demand"])
+    fleet, current = (
+        _optional(records.fleet_from, shared["fleet"]),
+        _optional(records.tours_from, shared["current"]),
+    )
+    if fleet and record["format_version"] == 1:
+        calendar = Calendar(record["tour_sets"][0]["tours"]["calendar"])
+        fleet = Fleet(_as_in_version_1(unit, calendar) for unit in fleet)
+    history = _optional(records.tours_from, shared.get("history"))
+    problems = [
+        Problem(
+            records.tours_from(each["tours"]),
+            policy,
+            demand,
+            fleet,
+            each["origin"],
+            current,
+            shared["now"],
+            history=history,
+            may_fall_short=bool(shared.get("may_fall_short")),
+            left_out=_optional(records.tours_from, each.get("left_out")),
+        )
+        for each in record["tour_sets"]
+    ]
+
+    def plan_from(stored: Record) -> Plan:
+        problem = problems[stored["tour_set"]]
+        plan = Plan(problem, records.unpack(stored["assignment"], len(problem.tours)))
+        if broken := plan.violations():
+            raise ValueError(broken[0].message)
+        return plan
+
+    scores = [
+        {name: _optional(float, each["scores"][name]) for name in record["objectives"]}
+        for each in record["plans"]
+    ]
+    if not scores:
+        raise ValueError("it has no plans")
+    return Front(
+        problems[0],
+        [plan_from(each) for each in record["plans"]],
+        record["objectives"],
+        scores,
+        Bounds(
+            **bounds
+            | {
+                "forcing_tours": tuple(bounds["forcing_tours"]),
+                "pairs_by_units": dict(bounds["pairs_by_units"]),
+                "dwell": dict(bounds["dwell"]),
+                "dwell_by_pairs": {(units, pairs): top for units, pairs, top in bounds["dwell_by_pairs"]},
+                "free_starts": _optional(lambda r: FreeStarts(**r), bounds["free_starts"]),
+                "notes": tuple(bounds["notes"]),
+                "unmet": tuple(map(int, bounds.get("unmet", ()))),
+                "objectives": {
+                    name: {int(units): float(bound) for units, bound in by_units}
+                    for name, by_units in bounds.get("objectives", {}).items()
+                },
+            }
+        ),
+        {
+            name: Baseline(**each | {"plan": _optional(plan_from, each["plan"])})
+            for name, each in record["baselines"].items()
+        },
+        Run(
+            **run
+            | {
+                "operators": {name: OperatorStats(**each) for name, each in run["operators"].items()},
+                "rules": tuple(run.get("rules", ())),
+            }
+        ),
+        tuple(record["notes"]),
+        tuple(each["id"] for each in record["plans"]),
+    )

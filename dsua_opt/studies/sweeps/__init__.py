@@ -1,0 +1,1 @@
+"""Sweeps over policies, methods and fleets."""

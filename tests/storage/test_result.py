@@ -1,0 +1,88 @@
+"""result.json, in each of its versions."""
+
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+
+from dsua_opt import InputError, load, save
+from dsua_opt.planning.inputs.request import Request
+from dsua_opt.planning.solve.stages import solve_problem
+from dsua_opt.storage.result import result_text
+from dsua_opt.testing import plans
+from tests import reference
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@settings(max_examples=25)
+@given(plans())
+def test_a_result_reads_back_whole(tmp_path_factory, example):
+    front = solve_problem(example.problem, Request(generations=0, workers=1))
+    (path := tmp_path_factory.mktemp("r") / "result.json").write_text(result_text(front))
+    back = load(path)
+    assert [plan.by_unit() for plan in back] == [plan.by_unit() for plan in front]
+    assert (back.rows(), back.bounds, back.run, back.problem.fleet) == (
+        front.rows(),
+        front.bounds,
+        front.run,
+        front.problem.fleet,
+    )
+    assert (back.problem.policy, back.problem.demand) == (front.problem.policy, front.problem.demand)
+
+
+def _holds_all(written, stored):
+    """A result that is opened and saved again loses nothing, though it may have a later version."""
+    if not isinstance(stored, dict):
+        return written == stored
+    return all(name == "format_version" or _holds_all(written[name], part) for name, part in stored.items())
+
+
+def test_results_of_format_1_open(tmp_path):
+    toy = load(FIXTURES / "result-1-exact.json")
+    assert [reference.point(plan) for plan in toy] == reference.TOY_FRONT
+    assert {row["status"] for row in toy.rows()} == {"proven"}
+    for name in ("result-1-exact.json", "result-1-replan.json"):
+        front = load(FIXTURES / name)
+        assert all(map(reference.feasible, front))
+        assert _holds_all(json.loads(result_text(front)), json.loads((FIXTURES / name).read_text()))
+        save(front, tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text.replace('"format_version": 1', '"format_version": 99'), "upgrade dsua-opt"),
+        (lambda text: text[:500], "damaged"),
+        (lambda text: text.replace('"dwell": "1"', '"dwell": "3"'), "damaged .*has rested"),
+        (lambda text: "[]", "not a dsua result"),
+    ],
+)
+def test_a_damaged_result_is_refused(toy_front, tmp_path, damage, message):
+    (tmp_path / "result.json").write_text(damage(result_text(toy_front)))
+    with pytest.raises(InputError, match=message):
+        load(tmp_path)
+
+
+def test_a_result_of_format_2_opens(tmp_path):
+    front = load(FIXTURES / "result-2-cost.json")
+    assert _holds_all(
+        json.loads(result_text(front)), json.loads((FIXTURES / "result-2-cost.json").read_text())
+    )
+    assert front.run.rules == ("cap 6/10",) and front.problem.fleet.units[0].data == {"cost": "1"}
+    assert front.problem.fleet.units[0].group == "own"
+    assert front.objective_gaps(front["best-cost"])["cost"].gap == 0
+    save(front, tmp_path)
+
+
+def test_a_short_fleet_of_format_2_opens(tmp_path):
+    front = load(FIXTURES / "result-2-fleet.json")
+    assert _holds_all(
+        json.loads(result_text(front)), json.loads((FIXTURES / "result-2-fleet.json").read_text())
+    )
+    problem = front.problem
+    assert problem.demand.levels == (1, 2) and len(problem.history) == 4 and problem.policy.dwells
+    assert (problem.fleet.units[-1].length, problem.fleet.units[-1].dwell) == (4, 3)
+    assert front.bounds.unmet[-1] == front["least-unmet"].unmet > 0
+    save(front, tmp_path)
