@@ -1,4 +1,4 @@
-"""The standard deviation of time on tour, in periods: over the whole fleet, or else the units used."""
+"""The standard deviation of time on tour with any history: over the fleet, or else the units that served."""
 
 from dsua_opt import Tour, Unit, per_unit
 

@@ -1,4 +1,4 @@
-"""When to stop: a time limit that compilation does not count against, and Ctrl-C."""
+"""When to stop: a time limit that compilation does not count against, Ctrl-C, and the caller's `stop`."""
 
 from __future__ import annotations
 
@@ -7,12 +7,17 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from numba.core import event
+from dsua_opt.model import Plan
+
+from .compiling import LOST_TIME, LostTime
+from .signals import handling, signals_passed_on
+
+InHand = Callable[[], Iterable[Plan]]  # gives the plans that a step has found, and not yet handed on
 
 COMPILING = "Compiling the inner loops (first run only; not counted in the time limit)"
 
@@ -30,32 +35,46 @@ class Progress(NamedTuple):
     plans: int
 
 
-_NOT_BEGUN = Progress("", 0.0, 0)
+_NOT_BEGUN = Progress("Choosing the tours", 0.0, 0)
 
 
 @dataclass
 class _Run:
-    """What every part of a run shares."""
+    """What every part of a run shares. `stage` has had the time from `stage_began` on."""
 
-    began: float
     report: Callable[[Progress], None] | None
-    compiling: int = 0
-    compiling_since: float = 0.0
+    stop: threading.Event | None
+    lost: LostTime
+    began: float
+    caller: int = field(default_factory=threading.get_ident)
     interrupted: bool = False
     last: Progress = _NOT_BEGUN
+    stage: str = _NOT_BEGUN.stage
+    stage_began: float = 0.0
+    seconds: dict[str, float] = field(default_factory=dict)
+    watch: Callable[[InHand], None] | None = None
+    in_hand: InHand = tuple
 
 
 class Clock:
-    """Seconds since the run began. With no limit, only Ctrl-C ends it."""
+    """Seconds since the run began, and the `threads` that it may keep busy."""
 
-    def __init__(self, limit: float | None = None, report: Callable[[Progress], None] | None = None) -> None:
-        self._run = _Run(time.monotonic(), report)
+    def __init__(
+        self,
+        limit: float | None = None,
+        report: Callable[[Progress], None] | None = None,
+        *,
+        stop: threading.Event | None = None,
+        threads: int = 1,
+    ) -> None:
+        self._run = _Run(report, stop, LostTime(lambda: self._report(COMPILING)), time.monotonic())
         self._limit = self._deadline = math.inf if limit is None else limit
         self._whole: Clock | None = None
+        self.threads = threads
 
     @property
     def elapsed(self) -> float:
-        return (self._run.compiling_since if self._run.compiling else time.monotonic()) - self._run.began
+        return time.monotonic() - self._run.began - self._run.lost.seconds()
 
     @property
     def timed(self) -> bool:
@@ -69,7 +88,13 @@ class Clock:
 
     @property
     def interrupted(self) -> bool:
+        if self._run.stop is not None and self._run.stop.is_set():
+            self.interrupt()
         return self._run.interrupted
+
+    def interrupt(self) -> None:
+        """End the whole run."""
+        self._run.interrupted = True
 
     @property
     def expired(self) -> bool:
@@ -97,47 +122,53 @@ class Clock:
         """End this stage now, and every part of it."""
         self._deadline = 0.0
 
-    def tell(self, stage: str, *, done: float | None = None, plans: int | None = None) -> None:
-        """Report a stage. Under a time limit, the share `done` is that of the time."""
-        last = self._run.last
-        self._run.last = Progress(stage, last.done if done is None else done, plans or last.plans)
+    def tell(self, stage: str, *, detail: str = "", done: float | None = None, plans: int = 0) -> None:
+        """Begin a stage, or report on it. Under a time limit, the share `done` is that of the time."""
+        run = self._run
+        run.seconds, run.stage, run.stage_began = self.stages(), stage, self.elapsed
+        run.last = Progress(f"{stage} {detail}".strip(), done or run.last.done, plans or run.last.plans)
         self.tick()
 
-    def tick(self, stage: str | None = None) -> None:
-        """Report that time has passed, or a stage that will pass by itself."""
-        last = self._run.last
+    def stages(self) -> dict[str, float]:
+        """The seconds that each stage has taken."""
+        run = self._run
+        return run.seconds | {run.stage: run.seconds.get(run.stage, 0.0) + self.elapsed - run.stage_began}
+
+    def watch(self, watcher: Callable[[InHand], None] | None) -> None:
+        """Call a function at each `tick` on the caller's thread, with what was last given to `show`."""
+        self._run.watch = watcher
+
+    def show(self, in_hand: InHand) -> None:
+        """Say where the best plans of this step are to be had."""
+        self._run.in_hand = in_hand
+        self.tick()
+
+    def tick(self) -> None:
+        """Report that time has passed."""
+        run = self._run
+        if self.interrupted:
+            return
+        self._report(run.last.stage)
+        if run.watch and threading.get_ident() == run.caller:
+            run.watch(run.in_hand)
+
+    def _report(self, stage: str) -> None:
         if self._run.report:
-            done = self.elapsed / self._limit if self.timed else last.done
-            self._run.report(Progress(stage or last.stage, min(1.0, done), last.plans))
+            done = self.elapsed / self._limit if self.timed else self._run.last.done
+            self._run.report(Progress(stage, min(1.0, done), self._run.last.plans))
 
     @contextmanager
     def running(self) -> Iterator[Clock]:
         """Stop the clock during compilation, and turn the first Ctrl-C into `interrupted`."""
 
-        def interrupt(*_: object) -> None:
+        def on_ctrl_c(*_: object) -> None:
             if self._run.interrupted:
                 raise KeyboardInterrupt
-            self._run.interrupted = True
+            self.interrupt()
 
         with ExitStack() as stack:
-            stack.enter_context(event.install_listener("numba:compile", _Pause(self, self._run)))
-            ours = threading.current_thread() is threading.main_thread()
-            if ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-                stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+            stack.callback(LOST_TIME.reset, LOST_TIME.set(self._run.lost))
+            if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+                stack.enter_context(handling(signal.SIGINT, on_ctrl_c))
+            stack.enter_context(signals_passed_on(self.interrupt))
             yield self
-
-
-class _Pause(event.Listener):  # type: ignore[misc]
-    def __init__(self, clock: Clock, run: _Run) -> None:
-        self._clock, self._run = clock, run
-
-    def on_start(self, _: object) -> None:
-        if not self._run.compiling:
-            self._run.compiling_since = time.monotonic()
-            self._clock.tick(COMPILING)
-        self._run.compiling += 1
-
-    def on_end(self, _: object) -> None:
-        if self._run.compiling == 1:
-            self._run.began += time.monotonic() - self._run.compiling_since
-        self._run.compiling = max(0, self._run.compiling - 1)

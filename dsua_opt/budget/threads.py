@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from .compiling import LOST_TIME, LostTime
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -17,9 +19,18 @@ def cores() -> int:
     return int(cpu_count())
 
 
+def thread_pool(workers: int) -> ThreadPoolExecutor:
+    """Threads that belong to the run of this one, so that its clock stops while they compile."""
+    return ThreadPoolExecutor(workers, initializer=_join_run, initargs=(LOST_TIME.get(),))
+
+
+def _join_run(lost: LostTime | None) -> None:
+    LOST_TIME.set(lost)
+
+
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item], workers: int) -> list[Result]:
     """`map`, on several threads."""
     if workers == 1:
         return [function(item) for item in items]
-    with ThreadPoolExecutor(workers) as pool:
+    with thread_pool(workers) as pool:
         return list(pool.map(function, items))

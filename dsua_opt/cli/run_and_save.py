@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +13,8 @@ from typing import Any
 import typer
 
 from dsua_opt.budget.clock import COMPILING, Progress
+from dsua_opt.budget.shares import Limit
+from dsua_opt.budget.signals import handling
 from dsua_opt.errors import InputError
 from dsua_opt.model import PAPER_METHODS, Front, NoPlanError
 from dsua_opt.planning.export import RESULT_FILES, save_shortfall, write_result
@@ -28,7 +28,6 @@ from . import STARTED
 from .second_compiler import second_compiler
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
-SAVING_SECONDS, SECONDS_A_CELL = 0.15, 2e-7  # to save any result, and more for each tour of each plan
 _FOLDED = {
     "Locations per unit": "Locations\nper unit",
     "New locations per unit": "New locations\nper unit",
@@ -42,9 +41,8 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
     """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
     request = Request(**settings)
-    overhead = (
-        time.monotonic() - STARTED + SAVING_SECONDS + SECONDS_A_CELL * request.front_size(tours) * tours
-    )
+    saving = Limit.SAVING_SECONDS + Limit.SAVING_SECONDS_A_CELL * request.front_size(tours) * tours
+    overhead = time.monotonic() - STARTED + saving
     try:
         front = _watched(search, request, overhead)
     except NoPlanError as failure:
@@ -54,7 +52,7 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
         say(*shortfall_words(failure.shortfall))
         _save(partial(save_shortfall, failure.shortfall), out, " and ")
         raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
-    with _undisturbed():
+    with handling(signal.SIGINT, signal.SIG_IGN):  # a Ctrl-C now is too late to be of use
         try:
             _sum_up(front)
         finally:
@@ -95,16 +93,3 @@ def _watched(search: Callable[[Request], Front], request: Request, overhead: flo
             show(now)
 
         return search(replace(request, progress=progress, overhead=overhead))
-
-
-@contextmanager
-def _undisturbed() -> Iterator[None]:
-    """A Ctrl-C that comes while the plans are being saved is too late to be of use."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -47,7 +47,7 @@ class Candidates:
 
     The problem's locked tours and its history are fixed, as are any `settled` tours, and `needs` is what
     they leave, by level. `length`, `stop` (the period after the cover) and `ready` have a table for each of
-    the units' distinct terms. Only `counted` units add to those `in_use` for fixed tours.
+    the units' distinct terms. Only `counted` units add to those `in_use` for fixed or `owed` tours.
     `planned` are the current plan's other tours, and `usual` counts the starts of the problem's open tours.
     """
 
@@ -65,7 +65,8 @@ class Candidates:
         self.locked = [tour for tour in problem.tours if tour.unit]
         self.units = [unit for unit in (*_units_of(problem), *(extra or ())) if unit.name not in without]
         self.number = {unit.name: at for at, unit in enumerate(self.units)}
-        self.in_use = {tour.unit for tour in (*self.locked, *settled)}
+        self.owed = {name: tours for name, tours in problem.owed_tours.items() if name in self.number}
+        self.in_use = {*self.owed, *(tour.unit for tour in (*self.locked, *settled))}
         self.counted: Flags = np.array([unit.name not in self.in_use for unit in self.units], np.bool_)
         if extra is not None:
             self.counted[: -len(extra)] = False
@@ -173,8 +174,11 @@ class Candidates:
         return kept
 
     def lawful(self, tours: Iterable[Tour]) -> list[Tour]:
-        """The tours without any that break a rule. Of a unit's tours that clash, the earlier stays."""
-        kept = []
+        """The tours without any that break a rule. Of a unit's tours that clash, the earlier stays.
+
+        A unit that is left with none gets any that it is owed.
+        """
+        kept: list[Tour] = []
         for name, own in by_unit(sorted(self.takeable(tours), key=lambda tour: tour.start)).items():
             unit, roster, ready = self.number[name], [], 0
             for tour in own:
@@ -185,7 +189,8 @@ class Candidates:
             while roster and not self.keeps_rules(unit, roster):
                 roster.pop()
             kept += roster
-        return kept
+        served = {tour.unit for tour in kept}
+        return kept + [tour for name, owed in self.owed.items() if name not in served for tour in owed]
 
     def keeps_rules(self, unit: int, roster: Sequence[Tour]) -> bool:
         """Whether the user's rules let a unit have these tours, in order, beside its locked ones."""

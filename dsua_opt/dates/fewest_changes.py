@@ -11,18 +11,17 @@ from itertools import accumulate
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.exact.highs import rounded_up
 from dsua_opt.model import Plan, Tour
 from dsua_opt.model.named_tours import open_tours, plan_with
 
 from .candidates import Candidates
-from .least_unmet import limited
 from .roster_program import RosterProgram
 from .tour_program import Ceilings, TourProgram
 
 FIRST_UNITS = 40
-SOME_UNITS_SHARE = 0.4  # of the time that remains
 RETRIES = 6  # each without the units whose new tours broke a user's rule
 FEWEST_CHANGES = "the tours with the fewest changes found"
 
@@ -38,14 +37,16 @@ def fewest_changes(plan: Plan, most_units: int, clock: Clock, rng: np.random.Gen
     if plan.problem.rules and (model := RosterProgram(whole)).is_exact:
         return search.solved(whole, model, [], clock), max(bound, search.bound)
 
-    touched, load = {tour.unit for tour in whole.planned - Counter(draft)}, Counter(t.unit for t in draft)
+    touched, load = {tour.unit for tour in set(whole.planned) ^ set(draft)}, Counter(t.unit for t in draft)
     others = sorted(
         (u.name for u in whole.units if u.name not in touched), key=lambda n: load[n] + 2 * rng.random()
     )
     size = FIRST_UNITS
     while search.best.changes > max(bound, search.bound) and not clock.expired:
         left_alone = set(others[size:] if len(others) > 1.5 * size else ())
-        if not search.among_all_but(left_alone, clock.part(SOME_UNITS_SHARE if left_alone else 1)):
+        if not search.among_all_but(
+            left_alone, clock.part(shares.Replanning.SOME_UNITS if left_alone else 1)
+        ):
             break
         size *= 2
     return search.best, max(bound, search.bound)
@@ -89,7 +90,7 @@ class _Search:
         whole: bool = True,
     ) -> Plan:
         ceilings = Ceilings(self._most_units - len(candidates.in_use), self._unmet)
-        program = limited(model.program("changes", ceilings, integer=True), clock)
+        program = model.program("changes", ceilings, integer=True)
         ours = open_tours(self.best, candidates.units) if whole else []
         solution = program.solve(
             clock, model.values(ours) if whole and isinstance(model, TourProgram) else None
@@ -100,7 +101,7 @@ class _Search:
         self._offenders = set()
         if solution.values is not None:
             tours = model.tours(solution.values)
-            self._offenders = {tour.unit for tour in set(tours) - set(candidates.lawful(tours))}
+            self._offenders = {tour.unit for tour in set(tours) ^ set(candidates.lawful(tours))}
             plan = None if self._offenders else plan_with([*settled, *tours], self._problem, FEWEST_CHANGES)
             if plan and plan.changes < self.best.changes and plan.problem.unmet <= self._problem.unmet:
                 self.best = plan

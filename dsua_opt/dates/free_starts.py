@@ -6,9 +6,12 @@ with latest starts and that count's total, so tours only move earlier.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.exact.highs import INFINITY, Program, rounded_up
 from dsua_opt.model import Demand, Floats, FreeStarts, Ints, Policy, Tours
@@ -17,7 +20,7 @@ from .latest_starts import latest_starts, tour_lengths, tours_from
 
 FREE = "the tours with the free starts that were chosen"
 QUICK_CELLS = 20_000  # of demand, up to which the saving from free starts is quick to find
-NODES = 200  # where no time limit applies, so that the answer repeats
+UNTIMED_NODES = 200
 
 
 def free_starts(
@@ -31,24 +34,23 @@ def free_starts(
     best, bound = model.latest, model.floor
     latest = model.units(best)
     if latest > bound:
-        relaxed = model.program(integer=False, solver="ipx").solve(clock.part(0.5))
-        if relaxed.optimal and relaxed.values is not None:
-            best = min(best, model.rounded(relaxed.values, clock.part(0.2)), key=model.units)
+        relaxed = model.program(integer=False, solver="ipx").solve(clock.part(shares.FreeStarts.RELAXATION))
+        if relaxed.optimal:
             bound = max(bound, int(rounded_up(relaxed.objective)))
-    program = model.program(integer=True, **({} if clock.timed else {"mip_max_nodes": NODES}))
+    program = model.program(integer=True, untimed_nodes=UNTIMED_NODES)
 
     def improve(best: Ints, part: Clock) -> tuple[Ints, float]:
         solution = program.solve(part, model.values(best))
         return best if solution.values is None else model.counts(solution.values), solution.bound
 
     if model.units(best) > bound:
-        best, found = improve(best, clock.part(0.8 if tidy else 1))
+        best, found = improve(best, clock.part(shares.FreeStarts.FEWEST_UNITS if tidy else 1))
         bound = int(max(bound, rounded_up(found)))
     if model.units(best) == latest:
         best = model.latest
     elif tidy:
         for held, cost, share in (
-            (model.on_units, model.on_peaks, 0.6),
+            (model.on_units, model.on_peaks, shares.FreeStarts.LOWEST_PEAKS),
             (model.on_peaks, model.on_counts, 1),
         ):
             program.add_rows(sparse.csr_array(held[None]), -INFINITY, held @ model.values(best))
@@ -76,7 +78,7 @@ class _Starts:
         part = np.repeat([0, 1, 2], [len(self.latest), rows, self._of_type.shape[0]])
         self.on_counts, self.on_peaks, self.on_units = ((part == each).astype(float) for each in range(3))
 
-    def program(self, *, integer: bool, **options: object) -> Program:
+    def program(self, *, integer: bool, **options: Any) -> Program:
         rows, types = len(self._type), self._of_type.shape[0]
         program, down = Program(integer=integer, **options), np.ones((self._width, 1))
         totals = np.repeat(self.latest[self._width - 1 :: self._width], self._width)
@@ -102,38 +104,6 @@ class _Starts:
 
     def units(self, counts: Ints) -> int:
         return round(float(self.on_units @ self.values(counts)))
-
-    def rounded(self, values: Floats, clock: Clock) -> Ints:
-        """Round a relaxation. Cover bounds differences of counts, so any one threshold a row keeps it.
-
-        Each row in turn takes the threshold that leaves the load flattest at the top.
-        """
-        options = [
-            np.floor(values[: len(self.latest)] + each).astype(np.int64)
-            for each in np.linspace(0.02, 0.98, 24)
-        ]
-        options.append(self.latest)
-        loads = np.array([self._load(each) for each in options])
-        needed = self._demand.counts.ravel()
-        valid = np.array(
-            [((self._cover @ each >= needed).reshape(-1, self._width)).all(axis=1) for each in options]
-        )
-        rows, rng = np.arange(len(self._type)), np.random.default_rng(0)
-        choice = np.where(valid[12], 12, len(options) - 1)
-        total, best, least = self._of_type @ loads[choice, rows], choice.copy(), INFINITY
-        for heat in np.geomspace(0.2, 0.01, 200):
-            for row in rows:
-                trial = total[self._type[row]] - loads[choice[row], row] + loads[:, row]
-                pressure = np.log(np.exp(trial - trial.max()).sum(axis=1) + 1e-300)
-                choice[row] = np.where(
-                    valid[:, row], pressure - heat * rng.gumbel(size=len(trial)), INFINITY
-                ).argmin()
-                total[self._type[row]] = trial[choice[row]]
-            if (units := total.max(axis=1).sum()) < least:
-                best, least = choice.copy(), units
-            if clock.expired or least <= rounded_up(self.on_units @ values):
-                break
-        return np.array(options).reshape(len(options), len(rows), -1)[best, rows].ravel()
 
 
 def _present(lengths: Ints) -> sparse.csr_array:

@@ -7,18 +7,19 @@ Neither knows a user's rules, so under those the stages are run again, over rost
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.threads import thread_pool
 from dsua_opt.errors import InputError
 from dsua_opt.exact.diving import best_rounding, dive
-from dsua_opt.exact.highs import Program, Solution, rounded_up
+from dsua_opt.exact.highs import Solution, rounded_up
 from dsua_opt.kernels.rosters import OPEN
 from dsua_opt.model import Fleet, Tour
 from dsua_opt.seeds.ordering import ROUND_ROBIN
@@ -30,11 +31,6 @@ from .roster_program import RosterProgram
 from .tour_program import Ceilings, TourProgram
 
 FIRST_ROUNDS, LAST_ROUNDS = 2, 20  # of a stage's search: before the program and, if untimed, after it
-NODES = 100  # where no time limit applies, so that the answer repeats
-# Shares of the time that remains.
-EARLIER_LEVEL, LAST_LEVEL, UNITS_WHEN_SHORT = 0.5, 0.85, 0.5
-DIVING, DIVING_FIRST = 0.85, 0.4  # the second where branch and bound follows
-RELAXATION, LOOSE_PROGRAM, DEALING, WITHOUT_RULES, GROWING = 0.6, 0.4, 0.3, 0.3, 0.5
 
 
 class Fit(NamedTuple):
@@ -57,32 +53,38 @@ class Target(NamedTuple):
     all_or_nothing: bool = False
 
 
+OnBest = Callable[[Schedule], None]
+
+
+def _unwatched(_: Schedule) -> None:
+    pass
+
+
 def fit(
     candidates: Candidates,
     target: Target,
     known: Iterable[Sequence[Tour]],
     clock: Clock,
     rng: np.random.Generator,
+    on_best: OnBest = _unwatched,
 ) -> Fit:
-    """The best rota that keeps every rule, starting from the best of some `known` tours."""
+    """The best schedule that keeps every rule, from the best of some `known` tours.
+
+    `on_best` is often given the best so far.
+    """
     if candidates.is_too_large:
         raise InputError(
             "there are too many different units and cells of demand to choose dates; split the problem."
         )
     starts = [candidates.schedule(candidates.lawful(tours)) for tours in (*known, [])]
     if not candidates.problem.rules:
-        return _Fitting(candidates, target, starts, rng).run(clock)
-    lax = _Fitting(candidates, target, starts, rng).run(clock.part(WITHOUT_RULES))
-    dealt = _dealt_again(candidates, lax.schedule.tours, target.units, clock.part(DEALING), rng, rules=True)
+        return _Fitting(candidates, target, starts, rng).run(clock, on_best)
+    lax = _Fitting(candidates, target, starts, rng).run(clock.part(shares.Fitting.WITHOUT_RULES))
+    dealt = _dealt_again(
+        candidates, lax.schedule.tours, target.units, clock.part(shares.Fitting.DEALING), rng, rules=True
+    )
     starts += [candidates.schedule(candidates.lawful(tours)) for tours in (lax.schedule.tours, dealt)]
-    return _RuleFitting(candidates, target, starts, lax).run(clock)
-
-
-def limited(program: Program, clock: Clock) -> Program:
-    """An integer program that ends, and repeats, where no time limit applies."""
-    if not clock.timed:
-        program.set(mip_max_nodes=NODES)
-    return program
+    return _RuleFitting(candidates, target, starts, lax).run(clock, on_best)
 
 
 class _Stages:
@@ -92,16 +94,20 @@ class _Stages:
         self._candidates, self._target = candidates, target
         self.best = min((each for each in starts if each.units <= target.units), key=lambda each: each.rank)
 
-    def run(self, clock: Clock) -> Fit:
+    def run(self, clock: Clock, on_best: OnBest = _unwatched) -> Fit:
+        self._on_best = on_best
         levels, bounds, target = len(self.best.unmet), list[int](), self._target
+        last_share = shares.Fitting.LAST_PRIORITY if target.fewest_units else 1
         for level in range(levels):
-            share = EARLIER_LEVEL if level < levels - 1 else LAST_LEVEL if target.fewest_units else 1
+            share = shares.Fitting.EARLIER_PRIORITY if level < levels - 1 else last_share
             ceilings = Ceilings(target.units, self.best.unmet[:level])
             bounds.append(self._lower(level, ceilings, max(bounds, default=0), clock.part(share)))
         short, units_bound = self.best.unmet[-1] > 0, 0
         if target.fewest_units and not (short and target.all_or_nothing):
             ceilings = Ceilings(self.best.units, self.best.unmet)
-            units_bound = self._lower("units", ceilings, 0, clock.part(UNITS_WHEN_SHORT if short else 1))
+            units_bound = self._lower(
+                "units", ceilings, 0, clock.part(shares.Fitting.UNITS_WHEN_SHORT if short else 1)
+            )
         return Fit(self.best, tuple(bounds), units_bound)
 
     def _lower(self, goal: Goal, ceilings: Ceilings, bound: int, clock: Clock) -> int:
@@ -114,6 +120,7 @@ class _Stages:
 
     def _take(self, schedule: Schedule) -> None:
         self.best = min(self.best, schedule, key=lambda each: each.rank)
+        self._on_best(self.best)
 
     def _raised(self, goal: Goal, bound: int, solution: Solution) -> int:
         return int(max(bound, min(self.best.value(goal), rounded_up(solution.bound))))
@@ -128,8 +135,8 @@ class _Fitting(_Stages):
         self._search = DateSearch(candidates, rng)
         self._search.restart(min(starts, key=lambda each: each.rank).tours, target.units)
 
-    def run(self, clock: Clock) -> Fit:
-        found = super().run(clock)
+    def run(self, clock: Clock, on_best: OnBest = _unwatched) -> Fit:
+        found = super().run(clock, on_best)
         return found if self.best is self._first else found._replace(schedule=self._search.tidied(self.best))
 
     @cached_property
@@ -159,27 +166,32 @@ class _Fitting(_Stages):
         search(FIRST_ROUNDS)
         if is_open() and not self._model.is_too_large:
             relaxation = self._model.program(goal, ceilings, integer=False)
-            take(relaxed := relaxation.solve(clock.part(RELAXATION)))
+            take(relaxed := relaxation.solve(clock.part(shares.Fitting.RELAXATION)))
             search(FIRST_ROUNDS)
-            share = DIVING_FIRST if self._model.can_branch else DIVING
+            share = (
+                shares.Fitting.DIVING_BEFORE_BRANCHING if self._model.can_branch else shares.Fitting.DIVING
+            )
             if is_open():
                 take(dive(relaxation, relaxed, self._model.choices, clock.part(share))._replace(bound=bound))
             if is_open() and relaxed.values is not None:
-                program = limited(self._model.program(goal, ceilings, integer=True), clock)
+                program = self._model.program(goal, ceilings, integer=True)
                 best = best_rounding(program, relaxed.values[: self._model.choices], clock.part(share))
                 take(best._replace(bound=bound))
         if is_open() and self._model.can_branch:
-            program = limited(self._model.program(goal, ceilings, integer=True), clock)
-            solving = clock.part(1 if self._model.is_exact else LOOSE_PROGRAM)
-            with ThreadPoolExecutor(1) as thread:
-                solved = thread.submit(program.solve, solving, self._model.values(self.best.tours))
-                try:
-                    while clock.timed and is_open() and not solved.done():
-                        self._round(goal, ceilings, bound)
-                finally:
-                    if clock.timed:
+            program = self._model.program(goal, ceilings, integer=True)
+            solving = clock.part(1 if self._model.is_exact else shares.Fitting.LOOSE_PROGRAM)
+            start = self._model.values(self.best.tours)
+            if clock.timed and clock.threads > 1:
+                with thread_pool(1) as thread:
+                    solved = thread.submit(program.solve, solving, start)
+                    try:
+                        while is_open() and not solved.done():
+                            self._round(goal, ceilings, bound)
+                    finally:
                         solving.cancel()
-            take(solved.result())
+                take(solved.result())
+            else:
+                take(program.solve(solving, start))
         search(math.inf if clock.timed else LAST_ROUNDS)
         return bound
 
@@ -202,7 +214,9 @@ class _Fitting(_Stages):
         """Carry on from the program's tours, which loose crews may have given to the wrong units."""
         if not self._model.is_exact:
             units = self._candidates.schedule(tours).units
-            tours = _dealt_again(self._candidates, tours, units, clock.part(DEALING), self._rng, rules=False)
+            tours = _dealt_again(
+                self._candidates, tours, units, clock.part(shares.Fitting.DEALING), self._rng, rules=False
+            )
         self._search.restart(tours, self._limit)
         self._note()
 
@@ -227,8 +241,8 @@ class _RuleFitting(_Stages):
         model, candidates = self._model, self._candidates
         model.add(self.best.tours)
         if not model.is_exact:
-            model.grow(goal, ceilings, clock.part(GROWING))
-        program = limited(model.program(goal, ceilings, integer=True), clock)
+            model.grow(goal, ceilings, clock.part(shares.Fitting.NEW_ROSTERS))
+        program = model.program(goal, ceilings, integer=True)
         solution = program.solve(clock, model.values(self.best.tours))
         if solution.values is not None:
             self._take(candidates.schedule(candidates.lawful(model.tours(solution.values))))

@@ -14,7 +14,6 @@ from .candidates import Candidates, Schedule
 ROUND_CELLS = 40_000_000  # cells of demand looked at in one round
 SWEEPS = (4, 400)  # the least and most times that a round visits each unit
 HEATS = (0.05, 0.5)  # in unit-periods of the last priority
-PUSH, NEARLY_WHOLE = 0.05, 0.25  # cells that stay short grow urgent, once under so many are for each unit
 PRIORITY_STEP, MOST_WORTH = 20.0, 1e7  # what a priority is worth beside the next
 TIDYING_SWEEPS, TIDINESS = 6, 0.4  # the latter for a whole roster, so that it never outweighs a unit-period
 NO_HEAT = 1e-9
@@ -71,19 +70,16 @@ class DateSearch:
         periods, rows = table.usual.shape
         cover, started = np.zeros((2, periods, rows), np.int32)
         self._state = DateState(
-            now, best, working, cover, started, np.ones((periods, rows)),
+            now, best, working, cover, started,
             np.zeros((periods + 1, rows)), np.zeros(periods + 1), np.zeros(periods, np.int64),
             self._rng.integers(1 << 63, size=1, dtype=np.uint64),
         )  # fmt: skip
-        search_dates(table, self._state, Settings(0, NO_HEAT, NO_HEAT, 0.0, 0.0), best.unmet * 0, True)
+        search_dates(table, self._state, Settings(0, NO_HEAT, NO_HEAT, 0.0), best.unmet * 0, True)
 
     def run(self, goal: Sequence[int]) -> None:
         """One round, which ends early once the unmet demand is within the goal."""
         hottest = float(np.exp(self._rng.uniform(*np.log(HEATS))))
-        nearly_whole = not any(goal) and self.unmet[-1] < NEARLY_WHOLE * len(self._candidates.units)
-        push = PUSH if nearly_whole else 0.0
-        self._state.urgency[:] = self._state.urgency if push else 1
-        settings = Settings(self._steps, hottest, HEATS[0] / 2, 0.0, push)
+        settings = Settings(self._steps, hottest, HEATS[0] / 2, 0.0)
         search_dates(self._table, self._state, settings, np.array(goal, np.int64), False)
 
     def tidied(self, schedule: Schedule) -> Schedule:
@@ -91,7 +87,7 @@ class DateSearch:
         self.restart(schedule.tours, schedule.units)
         self._state.working[:] = self._state.now.size > 0
         steps = TIDYING_SWEEPS * len(self._candidates.units)
-        settings = Settings(steps, NO_HEAT, NO_HEAT, TIDINESS / self._longest, 0.0)
+        settings = Settings(steps, NO_HEAT, NO_HEAT, TIDINESS / self._longest)
         search_dates(self._table, self._state, settings, np.full(len(schedule.unmet), -1), False)
         return min(self.best, schedule, key=lambda each: each.rank)
 

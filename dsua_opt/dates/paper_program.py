@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.threads import cores
 from dsua_opt.errors import InputError
 from dsua_opt.exact.highs import INFINITY, Program, rounded_up
 from dsua_opt.model import Demand, Plan, Policy, Problem, Tour, Tours, whole, within
@@ -94,7 +95,7 @@ class PaperProgram:
 
     def solve(self, time_limit: float | None = 60) -> ProgramResult:
         """Solve with HiGHS. Only small cases finish."""
-        with Clock(time_limit).running() as clock:
+        with Clock(time_limit, threads=cores()).running() as clock:
             solution = self._program().solve(clock)
         if solution.values is None:
             return ProgramResult(

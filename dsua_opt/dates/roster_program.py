@@ -18,7 +18,7 @@ from dsua_opt.exact.highs import INFINITY, Matrix, Program, incidence
 from dsua_opt.model import Floats, Ints, Tour, by_unit, groups, numbered
 
 from .candidates import Candidates, Cell, Goal
-from .tour_program import Ceilings, Slack
+from .tour_program import UNTIMED_NODES, Ceilings, Slack
 
 MOST_LISTED = 30_000
 BEAM, ROWS_A_START = 2, 2  # rosters kept of each size, and the best rows tried for each start
@@ -61,6 +61,8 @@ class RosterProgram:
             for each in self._members
         ]
         self._sizes = np.where(spare, INFINITY, [len(each) for each in self._members])
+        owing = [candidates.units[each[0]].name in candidates.owed for each in self._members]
+        self._fewest = np.where(owing, 1, -INFINITY)
 
     def _group_by(self, keys: Sequence[object]) -> None:
         self._group_of = numbered(keys)
@@ -128,8 +130,8 @@ class RosterProgram:
 
     def program(self, goal: Goal, ceilings: Ceilings, *, integer: bool) -> Program:
         slack, levels, slots = self._slack, len(self._candidates.needs), len(self._slots)
-        program, totals = Program(integer=integer), 1 + levels
-        low = np.r_[np.full(totals, -INFINITY), slack.needed, np.full(slots + len(self._sizes), -INFINITY)]
+        program, totals = Program(integer=integer, untimed_nodes=UNTIMED_NODES), 1 + levels
+        low = np.r_[np.full(totals, -INFINITY), slack.needed, np.full(slots, -INFINITY), self._fewest]
         planned = list(self._candidates.planned_slots.values())
         high = np.r_[np.full(totals + len(slack.needed), INFINITY), planned, self._sizes]
         program.add_rows(sparse.csr_array((len(low), 0)), low, high)

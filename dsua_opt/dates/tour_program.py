@@ -33,6 +33,7 @@ MOST_COLUMNS = 300_000
 BRANCHING_COLUMNS = 10_000  # past so many, HiGHS spends all the time, and more, on its first node
 INTERIOR_COLUMNS = 5000  # past so many, the relaxation is solved by an interior point method
 _TOURS, _BLOCKS, _USED, _SHORT, _KEPT, _EXCESS = range(6)
+UNTIMED_NODES = 100
 
 
 class Ceilings(NamedTuple):
@@ -187,7 +188,9 @@ class TourProgram:
         )
         sizes, blocked = np.array([len(each) for each in self._members]), sparse.csr_array(self._blocked())
         interior = not integer and self._first[-1] > INTERIOR_COLUMNS
-        program = Program(integer=integer, **({"solver": "ipx"} if interior else {}))
+        program = Program(
+            integer=integer, untimed_nodes=UNTIMED_NODES, **({"solver": "ipx"} if interior else {})
+        )
         most = [np.bincount(self._class_of, sizes)[self._class], sizes[self._subpool], sizes, slack.most]
         most += [np.ones(len(self._planned)), np.full(len(self._slot_sizes), INFINITY)]
         program.add_columns(self.cost(goal), 0, np.concatenate(most))

@@ -71,10 +71,13 @@ def _run(highs: Any) -> None:
 
 
 class Program:
-    """Minimise a cost. Columns and rows can be added between solves, and the basis is kept."""
+    """Minimise a cost. Columns and rows can be added between solves, and the basis is kept.
 
-    def __init__(self, *, integer: bool, **options: object) -> None:
-        self._highs, self._integer = highspy.Highs(), integer
+    Where no time limit applies the answer must repeat, so branch and bound stops after `untimed_nodes`.
+    """
+
+    def __init__(self, *, integer: bool, untimed_nodes: int | None = None, **options: object) -> None:
+        self._highs, self._integer, self._untimed_nodes = highspy.Highs(), integer, untimed_nodes
         self._left_running = False
         self._stop = stop = threading.Event()
         for event in ("cbSimplexInterrupt", "cbIpmInterrupt", "cbMipInterrupt"):
@@ -144,6 +147,9 @@ class Program:
         if start is not None:
             highs.setSolution(self.columns, np.arange(self.columns), _floats(start, self.columns))
         self.set(time_limit=clock.remaining + (0 if self._integer else highs.getRunTime()))
+        self.set(threads=clock.threads if clock.timed else 1)
+        if self._untimed_nodes and not clock.timed:
+            self.set(mip_max_nodes=self._untimed_nodes)
         self._stop.clear()
         self._latest.append(NO_SOLUTION)
         highs.enableCallbacks()  # which forgets an earlier interrupt

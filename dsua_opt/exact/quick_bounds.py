@@ -8,6 +8,7 @@ import numpy as np
 
 from dsua_opt.model import Bounds, Ints, Problem, groups, numbered
 from dsua_opt.model.arrays import peak
+from dsua_opt.model.history import LAST_END, LAST_LENGTH
 
 LOOSE = "The bounds hold, but some ignore limits on single units, so may be out of reach."
 
@@ -18,7 +19,8 @@ def quick_bounds(problem: Problem, counts: Iterable[int], units: int = 0) -> Bou
     period, _ = problem.busiest
     forcing = np.flatnonzero((tours.start <= period) & (period < problem.ready))
     pairs, notes = _fewest_pairs(problem), []
-    one_length = np.ptp(tours.length) == 0
+    last_lengths = problem.histories.table[problem.histories.units, LAST_LENGTH]
+    one_length = np.ptp(np.append(tours.length, last_lengths)) == 0
     if not one_length:
         notes.append("The bound on dwell holds only where all tours have one length, so there is none here.")
     if not pool.interchangeable:
@@ -57,11 +59,17 @@ def _fewest_pairs(problem: Problem) -> int:
 
 
 def _highest_dwells(problem: Problem, counts: list[int]) -> dict[int, float]:
-    """Total rest depends only on each unit's first and last start: at best, the earliest and the latest."""
-    count, length = len(problem.tours), int(problem.tours.length[0])
-    sums = [0, *np.cumsum(problem.tours.start, dtype=np.int64).tolist()]
-    return {
-        units: (sums[count] - sums[count - units] - sums[units]) / (length * (count - units)) - 1
-        for units in counts
-        if units < count
-    }
+    """Total rest depends only on each unit's first and last start: at best, the earliest and the latest.
+
+    For a unit with a history, the first start is that of its last tour there. Any number of those may serve.
+    """
+    count, length, histories = len(problem.tours), int(problem.tours.length[0]), problem.histories
+    sums = np.append(0, np.cumsum(problem.tours.start, dtype=np.int64))
+    earlier = np.append(0, np.cumsum(np.sort(histories.table[histories.units, LAST_END]) - length + 1))
+    fresh, highest = len(problem.pool) - len(histories.units), {}
+    for units in (each for each in counts if each <= count):
+        fewest = max(units - fresh if histories else 0, units == count)
+        if len(back := np.arange(fewest, min(units, len(histories.units)) + 1)):
+            spans = sums[count] - sums[count - units] - sums[units - back] - earlier[back]
+            highest[units] = float((spans / (length * (count - units + back))).max()) - 1
+    return highest

@@ -17,7 +17,7 @@ from .pools import PoolColumns, open_slots
 from .slots import slots_of
 
 MOST_CHOICES = 30_000  # columns of the integer program
-NODES = 500  # where no time limit applies, so that the answer repeats
+UNTIMED_NODES = 500
 
 
 class Bottleneck(NamedTuple):
@@ -68,7 +68,7 @@ def least_unstaffed(problem: Problem, clock: Clock) -> tuple[Ints | None, int]:
     if not 0 < len(columns) <= MOST_CHOICES:
         return None, 0
     length, locked = problem.tours.length[slots.first], pool.lock[slots.first] != OPEN
-    program = Program(integer=True, **({} if clock.timed else {"mip_max_nodes": NODES}))
+    program = Program(integer=True, untimed_nodes=UNTIMED_NODES)
     program.add_columns(-length[columns.slot], locked[columns.slot], slots.tours[columns.slot])
     program.add_rows(columns.taken(), -INFINITY, slots.tours)
     blocked, pool_of_row = columns.blocked()
@@ -87,7 +87,7 @@ def fewest_staffing(problem: Problem, clock: Clock) -> tuple[Ints | None, int]:
     if not 0 < len(columns) <= MOST_CHOICES:
         return None, 0
     program, pools = (
-        Program(integer=True, **({} if clock.timed else {"mip_max_nodes": NODES})),
+        Program(integer=True, untimed_nodes=UNTIMED_NODES),
         len(columns.sizes),
     )
     program.add_columns(np.zeros(len(columns)), 0, slots.tours[columns.slot])

@@ -13,7 +13,6 @@ from dsua_opt.model import Flags, Floats, Ints
 from .jit import U, helper, hot, inlined, wide
 
 RELIEF_EVERY = 8  # at every so many steps, an idle unit is tried in place of a working one
-FADING = 0.995  # of a cell's urgency, at each sweep
 
 
 class CandidateTable(NamedTuple):
@@ -46,7 +45,6 @@ class DateState(NamedTuple):
     working: Flags  # by unit: whether it may have tours
     cover: Ints
     started: Ints
-    urgency: Floats  # multiplies the worth of a cell that has long been short
     gains: Floats  # what one more unit would be worth in a row's periods before this one
     ahead: Floats  # by period: the most that the unit in hand can gain from then on
     choice: Ints  # and the row in which it then starts a tour, or -1
@@ -54,13 +52,12 @@ class DateState(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """`tidiness` is what a tour costs, less half of it on a usual date. `push` is how fast urgency grows."""
+    """`tidiness` is what a tour costs, less half of it on a usual date."""
 
     steps: int
     hottest: float
     coldest: float
     tidiness: float
-    push: float
 
 
 @inlined
@@ -76,9 +73,7 @@ def _add_up(table: CandidateTable, state: DateState, row: int, since: int) -> No
         for level in range(len(table.worth) - 1, -1, -1):
             if state.cover[U(period), U(row)] < table.needs[U(level), U(period), U(row)]:
                 worth = table.worth[U(level)]
-        state.gains[U(period + 1), U(row)] = (
-            state.gains[U(period), U(row)] + worth * state.urgency[U(period), U(row)]
-        )
+        state.gains[U(period + 1), U(row)] = state.gains[U(period), U(row)] + worth
 
 
 @helper
@@ -178,12 +173,4 @@ def search_dates(
                 _follow(table, state, unit)
             _shift(table, state, unit, wide(1))
             _keep_if_best(state, step < 0)  # no tie is worth the copying
-        if settings.push and step % units == units - 1:
-            for row in range(state.cover.shape[1]):
-                for period in range(len(state.cover)):
-                    short = state.cover[period, row] < table.needs[-1, period, row]
-                    state.urgency[period, row] = (
-                        1 + (state.urgency[period, row] - 1) * FADING + settings.push * short
-                    )
-                _add_up(table, state, row, wide(0))
     _keep_if_best(state, settings.tidiness > 0)

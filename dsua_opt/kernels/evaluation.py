@@ -3,6 +3,8 @@
 Each is a *term*, whose *parts* are its function's values for stretches of one unit's roster: each tour,
 each two in a row, or all of them. A part is looked up in the term's memo. Where it is missing, the kernel
 asks Python for it, and remembers the answer.
+
+A unit's history comes before a whole roster. It also opens a rest, whose stretch is the first tour.
 """
 
 from __future__ import annotations
@@ -13,12 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsua_opt.model import Flags, Floats, Ints
+from dsua_opt.model.history import KIND, LAST_END, LAST_LENGTH
 from dsua_opt.model.pool import BARRED
 
 from .jit import U, as_float, call_at, helper, hot, inlined, wide, words_at
 from .rosters import Timetable, ready_for
 
-WHOLE = 0  # the span of a term whose part is the whole roster
+WHOLE, REST = 0, 2  # the spans of terms whose parts are the whole roster, and each rest
 MEMO, USED, PAIRS, DWELL, ZERO = range(5)  # where a term's parts come from
 LINEAR, SQUARE, HINGE, BARRIER = range(4)  # how a part is priced; see `price`
 TERM = np.dtype(
@@ -52,11 +55,19 @@ class Oracle(NamedTuple):
     question: Ints
     seen: Ints  # by location, the stamp of the last roster that served there; then the latest stamp
     spare: Ints  # room for a roster that a kernel wants to ask about
+    histories: Ints  # the table of `Histories`
 
 
 @inlined
-def _key(table: Timetable, term: Any, unit: int, tours: Ints, first: int, size: int) -> Any:
+def _history_seen(oracle: Oracle, term: Any, unit: int, size: int) -> int:
+    """The kind of history that comes before a stretch of this size, or 0."""
+    return wide(oracle.histories[U(unit), KIND] * ((term["span"] == WHOLE) | (term["span"] != size)))
+
+
+@inlined
+def _key(table: Timetable, oracle: Oracle, term: Any, unit: int, tours: Ints, first: int, size: int) -> Any:
     key, words = words_at(term["unit_words"])[unit], words_at(term["slot_words"])
+    key += U(_history_seen(oracle, term, unit, size)) * U(0xD1B54A32D192ED03)
     for at in range(first, first + size):
         key = (key ^ (key >> U(29)) ^ words[table.slot[U(tours[U(at)])]]) * U(0x9E3779B97F4A7C15)
     return key
@@ -70,7 +81,7 @@ def _remembered(
     two of them wrote at once matches no key.
     """
     term, question = oracle.terms[U(number)], oracle.question
-    key, memo = _key(table, term, unit, tours, first, size), words_at(term["memo"])
+    key, memo = _key(table, oracle, term, unit, tours, first, size), words_at(term["memo"])
     bucket = wide(key >> term["shift"]) * 4
     for entry in (bucket, bucket + 2):
         bits = memo[entry + 1]
@@ -85,7 +96,10 @@ def _remembered(
     if not question[ANSWERED]:
         question[HALTED] = 1
         return math.inf
-    key, bits = _key(table, term, unit, tours, first, size), U(question[ANSWER])  # the words may be new
+    key, bits = (
+        _key(table, oracle, term, unit, tours, first, size),
+        U(question[ANSWER]),
+    )  # the words may be new
     bucket = wide(key >> term["shift"]) * 4
     memo[bucket + 2], memo[bucket + 3] = memo[bucket], memo[bucket + 1]
     memo[bucket], memo[bucket + 1] = key ^ bits, bits
@@ -120,7 +134,7 @@ def _part(
 ) -> float:
     """The term's part for the stretch `tours[first : first + size]`. NaN is left out of the total."""
     term = oracle.terms[U(number)]
-    if size == 0 and not term["idle"]:
+    if size == 0 and not term["idle"] and not oracle.histories[U(unit), KIND]:
         return math.nan
     if term["source"] == MEMO:
         return _remembered(table, oracle, number, unit, tours, first, size)
@@ -130,7 +144,27 @@ def _part(
         return 1.0 if size else 0.0
     if term["source"] == PAIRS:
         return float(count_pairs(table, oracle, kind, tours, first, size)) if size else math.nan
-    return sum_dwells(table, tours, first, size) / (size - 1) if size > 1 else math.nan
+    dwell, rests = sum_dwells(table, tours, first, size), size - 1
+    if size and _history_seen(oracle, term, unit, size):
+        rest = table.start[U(tours[U(first)])] - oracle.histories[U(unit), LAST_END] - 1
+        dwell, rests = dwell + rest / oracle.histories[U(unit), LAST_LENGTH], size
+    return dwell / rests if rests > 0 else math.nan
+
+
+@inlined
+def _count_parts(oracle: Oracle, term: Any, unit: int, size: int) -> int:
+    """Of a roster. The rest after a history comes last."""
+    if term["span"] == WHOLE:
+        return wide(1)
+    return wide(size - ((term["span"] == REST) & (oracle.histories[U(unit), KIND] == 0)))
+
+
+@inlined
+def _stretch(term: Any, at: int, size: int) -> tuple[int, int]:
+    """Where in a roster the stretch of one of its parts begins, and its size."""
+    if term["span"] == WHOLE:
+        return wide(0), wide(size)
+    return (wide(at), wide(term["span"])) if at + term["span"] <= size else (wide(0), wide(1))
 
 
 @inlined
@@ -143,9 +177,9 @@ def price(
     BARRIER's part is 1 for a rule that holds, and it otherwise charges slope + pivot x size.
     """
     term, total = oracle.terms[U(number)], 0.0
-    span = size if term["span"] == WHOLE else term["span"]
-    for at in range(first, first + size - span + 1):
-        part = _part(table, oracle, number, unit, kind, tours, at, span)
+    for at in range(_count_parts(oracle, term, unit, size)):
+        begins, span = _stretch(term, at, size)
+        part = _part(table, oracle, number, unit, kind, tours, first + begins, span)
         excess = (part - term["pivot"]) * term["slope"]
         if term["form"] == LINEAR:
             total += 0.0 if math.isnan(part) else excess
@@ -240,14 +274,14 @@ def tally(
             size, kind = ends[unit] - first, wide(kinds[unit])
             broken[plan] |= is_barred(table, kind, order, first, size)
             for number in range(0 if broken[plan] else len(oracle.terms)):
-                whole = oracle.terms[number]["span"] == WHOLE
-                span = size if whole else oracle.terms[number]["span"]
-                for at in range(first, first + size - span + 1):
-                    part = _part(table, oracle, number, wide(unit), kind, order, at, span)
+                term = oracle.terms[number]
+                for at in range(_count_parts(oracle, term, wide(unit), size)):
+                    begins, span = _stretch(term, at, size)
+                    part = _part(table, oracle, number, wide(unit), kind, order, first + begins, span)
                     if number >= oracle.first_rule:
                         broken[plan] |= part == 0
                     else:
-                        parts[plan, number, unit if whole else at] = part
+                        parts[plan, number, unit if term["span"] == WHOLE else first + at] = part
             first += size
 
 

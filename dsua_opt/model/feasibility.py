@@ -74,13 +74,14 @@ def _against_own_rules(problem: Problem, assignment: Ints) -> Iterator[Violation
     calendar = problem.tours.calendar
     for unit, tours in problem.rosters(assignment):
         for rule in problem.rules:
-            if tours and not rule.checked(unit, tours, calendar):
-                kept = len(tours) - 1
+            record = [*problem.histories.of(unit.name), *tours]
+            if record and not rule.checked(unit, tours, calendar):
+                kept = max(0, len(tours) - 1)
                 while kept and not rule.checked(unit, tours[:kept], calendar):
                     kept -= 1
-                message = f"unit {unit.name} breaks {rule.name} with {tours_in_words(tours, calendar)}"
-                period = calendar.label(tours[kept].start)
-                yield Violation(rule.name, unit.name, tours[kept].location, period, message)
+                tour, shown = tours[kept] if tours else record[-1], tours_in_words(record, calendar)
+                message = f"unit {unit.name} breaks {rule.name} with {shown}"
+                yield Violation(rule.name, unit.name, tour.location, calendar.label(tour.start), message)
 
 
 def unmet(tours: Iterable[Tour], problem: Problem) -> list[Unmet]:
@@ -126,7 +127,7 @@ def _uncovered(cell: Unmet) -> Violation:
 def _misshapen(problem: Problem) -> Iterator[tuple[int, str, str]]:
     """Tours that cover demand have the policy's length and start inside the horizon, unless they have begun.
 
-    When replanning, the horizon opens now.
+    A pin has any length. When replanning, the horizon opens now.
     """
     tours, demand = problem.tours, problem.demand
     if demand is None:
@@ -138,7 +139,7 @@ def _misshapen(problem: Problem) -> Iterator[tuple[int, str, str]]:
             yield index, "horizon", f"the horizon opens in {tours.calendar.label(opening)}"
         if problem.policy.length is not None and not problem.pool.own_lengths:
             lengths = problem.policy.lengths_at(name, tours.start[part], tours.calendar)
-            for at in np.flatnonzero(lengths != tours.length[part]):
+            for at in np.flatnonzero((lengths != tours.length[part]) & (problem.pool.lock[part] < 0)):
                 yield int(part[at]), "length", f"stays {tours.length[part[at]]} periods, not {lengths[at]}"
 
 
@@ -189,7 +190,11 @@ def objections(problem: Problem, number: int, tour: Tour) -> Iterator[tuple[str,
         if tour.start <= returns and leaves <= tour.end:
             since = "" if leaves == -ALWAYS else f" from {calendar.label(leaves)}"
             yield "away", f"is away{since} {'on' if returns == ALWAYS else f'to {calendar.label(returns)}'}"
-    if problem.pool.own_lengths and (terms := unit.terms(problem.policy)).length is not None:
+    if (
+        problem.pool.own_lengths
+        and not tour.unit
+        and (terms := unit.terms(problem.policy)).length is not None
+    ):
         (length,) = terms.lengths_at(tour.location, np.array([tour.start]), calendar)
         if length != tour.length:
             yield "length", f"stays {tour.length} periods, not {length}"

@@ -13,6 +13,7 @@ from dsua_opt.errors import InputError
 
 from .arrays import Floats, Ints, frozen, successions
 from .feasibility import Violation, violations
+from .history import LAST_END, LAST_LENGTH
 from .problem import Problem
 from .totals import DIGITS
 from .tours import Tour, Tours
@@ -37,7 +38,7 @@ FIGURES = (
 class Plan:
     """`assignment[i]` is the number of the unit that takes `problem.tours[i]`. Plans never change.
 
-    A dwell figure is None where no unit has two tours.
+    The dwell figures count the rest after a unit's history too. They are None where there is no rest.
     """
 
     def __init__(self, problem: Problem, assignment: ArrayLike) -> None:
@@ -48,6 +49,9 @@ class Plan:
             raise InputError(f"a plan's unit numbers must run from 0 to {size - 1}.")
         self._problem = problem
         self._assignment: Ints = frozen(given)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Plan, (self._problem, self._assignment)
 
     @property
     def problem(self) -> Problem:
@@ -97,7 +101,7 @@ class Plan:
 
     @property
     def unit_dwell(self) -> float | None:
-        """The mean, over units with two or more tours, of each unit's own mean dwell."""
+        """The mean, over units that have a rest, of each unit's own mean dwell."""
         return self._dwell_figures[2]
 
     @property
@@ -116,12 +120,13 @@ class Plan:
         return sum(self.problem.unmet)
 
     def successions(self) -> tuple[Ints, Ints]:
-        """For each rest, the numbers of the tours before and after it."""
+        """For each rest between two of the plan's tours, the numbers of the tours before and after it."""
         return successions(self.assignment)
 
     def dwells(self) -> Floats:
-        """For each rest, its length divided by the length of the tour before it."""
-        return self._dwells(*self.successions())
+        """For each of the `successions`, the rest divided by the length of the tour before it."""
+        tours, (before, after) = self.problem.tours, self.successions()
+        return _dwell(tours.end[before], tours.length[before], tours.start[after])
 
     def time_deployed(self) -> Ints:
         """The periods on tour of each unit that has a tour."""
@@ -160,16 +165,11 @@ class Plan:
         dwell = figure(self.average_dwell)
         return f"<Plan: {self.units} units, {self.locations_per_unit:.4f} locations per unit, dwell {dwell}>"
 
-    def _dwells(self, before: Ints, after: Ints) -> Floats:
-        tours = self.problem.tours
-        return np.divide(tours.start[after] - tours.end[before] - 1, tours.length[before], dtype=np.float64)
-
     @cached_property
     def _dwell_figures(self) -> tuple[float | None, float | None, float | None]:
-        before, after = self.successions()
-        if not len(before):
+        unit, dwells = every_dwell(self)
+        if not len(unit):
             return None, None, None
-        dwells, unit = self._dwells(before, after), self.assignment[before]
         rests, totals = np.bincount(unit), np.bincount(unit, dwells)
         by_unit = totals[rests > 0] / rests[rests > 0]
         return round(float(dwells.mean()), DIGITS), float(dwells.min()), round(float(by_unit.mean()), DIGITS)
@@ -185,6 +185,26 @@ class Plan:
         first[1:] = codes[1:] != codes[:-1]
         units = codes[first] // len(tours.locations)
         return len(units), int(np.bincount(units).max(initial=0))
+
+
+def every_dwell(plan: Plan) -> tuple[Ints, Floats]:
+    """The unit and the dwell of each rest, with those between a history and the plan."""
+    tours, histories, (before, after) = plan.problem.tours, plan.problem.histories, plan.successions()
+    units, dwells = (
+        plan.assignment[before],
+        _dwell(tours.end[before], tours.length[before], tours.start[after]),
+    )
+    if not histories:
+        return units, dwells
+    used, first = np.unique(plan.assignment, return_index=True)
+    back = np.isin(used, histories.units)
+    last = histories.table[used[back]]
+    opening = _dwell(last[:, LAST_END], last[:, LAST_LENGTH], tours.start[first[back]])
+    return np.append(units, used[back]), np.append(dwells, opening)
+
+
+def _dwell(end: Ints, length: Ints, next_start: Ints) -> Floats:
+    return np.divide(next_start - end - 1, length, dtype=np.float64)
 
 
 def figures_in_words(plan: Plan, further: Mapping[str, float | None] | None = None) -> str:

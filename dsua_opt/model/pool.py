@@ -16,7 +16,7 @@ from .fleet import Fleet, Unit
 from .history import after_history
 from .policy import Policy
 from .sizes import MAX_FLEET_CELLS, within
-from .tours import Tour, Tours, unit_types
+from .tours import Tour, Tours, any_unit, by_unit, unit_types
 
 BARRED, FITS, KEEPS = 0, 1, 2  # KEEPS: the unit fits the tour, and has it in the current plan
 
@@ -29,7 +29,8 @@ class Pool:
     is the `policy` as it holds for a kind. With `own_lengths`, a unit fits only tours of its length.
 
     `named` are the units as the `history` leaves them. A tour that is locked and has begun by `now` fits its
-    unit, whatever the unit's limits.
+    unit, whatever the unit's limits. Where that unit has left the fleet, it is among the `departed`, which
+    follow the fleet's units.
     """
 
     def __init__(
@@ -49,6 +50,10 @@ class Pool:
             held[tour.unit].add(tour._replace(unit=""))
         locked = {tour.unit for tour in tours if tour.unit}
         named = _named_units([*tours, *(current or ()), *(history or ())]) if fleet is None else fleet.units
+        gone = _departed(tours, named, now)
+        self.departed, named = range(len(named), len(named) + len(gone)), (*named, *gone)
+        pasts = {name: tuple(any_unit(own)) for name, own in by_unit(history or ()).items()}
+        self._has_history = any(unit.name in pasts for unit in named)
         self.named = named if history is None else after_history(named, history, policy)
         if strangers := locked - {unit.name for unit in self.named}:
             raise InputError(f'a tour is locked to unit "{min(strangers)}", which is not in the fleet.')
@@ -63,7 +68,9 @@ class Pool:
             own = unit.name if unit.name in locked or unit.name in held else None
             limits = unit.allowed_locations, unit.available_from, unit.available_until, unit.away
             key = (own, typed and (unit.type, unit.also_fills), *limits, unit.terms(policy))
-            kind.append(kinds.setdefault((key, unit.known_locations), (len(kinds), unit))[0])
+            kind.append(
+                kinds.setdefault((key, unit.known_locations, pasts.get(unit.name)), (len(kinds), unit))[0]
+            )
         for name in dict.fromkeys(self.spare_types):
             kinds[name] = (len(kinds), Unit(next(self._spare_names()), type=name))
         kind += [kinds[name][0] for name in self.spare_types]
@@ -91,7 +98,7 @@ class Pool:
     def interchangeable(self) -> bool:
         """Whether any unit can take any tour, to the same effect."""
         one_rule = len({(each.dwell, each.dwells) for each in self.terms}) == 1
-        return bool((self.fits == FITS).all() and not self.known.any() and one_rule)
+        return bool((self.fits == FITS).all() and not self.known.any() and one_rule and not self._has_history)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -129,18 +136,27 @@ def _named_units(tours: list[Tour]) -> tuple[Unit, ...]:
     return tuple(Unit(name, type=kind) for name, kind in unit_types(tours).items())
 
 
+def _departed(tours: Tours, named: tuple[Unit, ...], now: int | None) -> list[Unit]:
+    if now is None:
+        return []
+    names, until = {unit.name for unit in named}, tours.calendar.label(now - 1)
+    gone = unit_types(tour for tour in tours if tour.has_begun(now) and tour.unit not in names)
+    return [Unit(name, kind, available_until=until) for name, kind in gone.items()]
+
+
 def _among(tours: Tours, names: tuple[str, ...]) -> Flags:
     wanted = set(names)
     return np.array([name in wanted for name in tours.locations], dtype=np.bool_)
 
 
 def of_its_length(terms: Policy, tours: Tours) -> Flags:
-    """By slot, whether the tour lasts as long as these terms say, if they say."""
+    """By slot, whether the tour lasts as long as these terms say, if they say. A pin has any length."""
     first = tours.slot_tours
     right = np.full(len(first), terms.length is None)
     for part in groups(tours.location[first]) if terms.length is not None else ():
         name, own = tours.locations[tours.location[first[part[0]]]], first[part]
         right[part] = terms.lengths_at(name, tours.start[own], tours.calendar) == tours.length[own]
+    right[[bool(tours[at].unit) for at in first.tolist()]] = True
     return right
 
 

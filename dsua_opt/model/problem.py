@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from .fleet import Fleet, Unit
 from .history import Histories
 from .policy import Policy
 from .pool import KEEPS, Pool
-from .rules import Rule
+from .rules import Rule, Waiver
 from .tours import Tour, Tours
 
 
@@ -31,6 +31,10 @@ class Problem:
 
     Where the tours `may_fall_short`, demand that they leave unmet breaks no rule. Without demand, what is
     unmet is the fixed tours that were `left_out`.
+
+    A unit in `owed_tours` keeps the rules only with further tours, such as those given there; none are given
+    if none were found. `waivers` are the breaches that no further tours mend. Only in results of releases
+    before 1.2.0 is the history not scored.
     """
 
     tours: Tours
@@ -44,7 +48,9 @@ class Problem:
     history: Tours | None = field(default=None, kw_only=True)
     may_fall_short: bool = field(default=False, kw_only=True)
     left_out: Tours | None = field(default=None, kw_only=True)
-    history_is_scored: bool = field(default=False, kw_only=True)
+    history_is_scored: bool = field(default=True, kw_only=True)
+    owed_tours: Mapping[str, tuple[Tour, ...]] = field(default_factory=dict, kw_only=True)
+    waivers: tuple[Waiver, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not len(self.tours):
@@ -54,6 +60,9 @@ class Problem:
                 f"the tours are in {self.tours.calendar}s and the demand is in {self.demand.calendar}s; "
                 "spell the periods alike."
             )
+
+    def __getstate__(self) -> dict[str, object]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def with_tours(self, tours: Tours, origin: str) -> Problem:
         """The same demand and rules, with other tours."""
@@ -165,11 +174,17 @@ class Problem:
         return int(later.sum())
 
     def rosters(self, assignment: Ints) -> Iterator[tuple[Unit, list[Tour]]]:
-        """Each unit with its tours in order, as objectives and rules see them. A fleet's idle units count."""
-        rosters: dict[int, list[Tour]] = {unit: [] for unit in range(len(self.fleet or ()))}
+        """Each unit with its tours in order. Idle units count if they are a fleet's, or have a history."""
+        counted = range(len(self.fleet)) if self.fleet else self.histories.units.tolist()
+        rosters: dict[int, list[Tour]] = {unit: [] for unit in counted}
         for unit, tour in zip(assignment.tolist(), self.tours.open_rows, strict=True):
             rosters.setdefault(unit, []).append(tour)
         return ((self.pool.unit(unit), tours) for unit, tours in rosters.items())
+
+    def idle_but_owing(self, assignment: Ints) -> list[int]:
+        """The units that have no tour in an assignment, though the rules ask for some."""
+        owing = (self.pool.number[name] for name in self.owed_tours if self.rules)
+        return [unit for unit in owing if unit not in assignment]
 
     @cached_property
     def _most_changes(self) -> int:

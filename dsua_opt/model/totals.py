@@ -54,6 +54,14 @@ def rounded(value: float) -> float:
     return float(f"{value:.{DIGITS}e}")
 
 
+def same_figure(one: float, other: float) -> bool:
+    """Whether two rounded figures differ at most in the rounding. Whole numbers have none."""
+    if one == round(one) and other == round(other):
+        return one == other
+    last_digit = 10.0**-DIGITS * (1 if USUAL_SIZES[0] <= abs(one) < USUAL_SIZES[1] else abs(one))
+    return abs(one - other) <= 1.5 * last_digit
+
+
 def agree(one: float | None, other: float | None) -> bool:
     """Whether two values are the same but for the order of a sum."""
     if one is None or other is None:

@@ -92,6 +92,9 @@ class Tours:
             span = int(max(self.start[-1] - self.start[0] + 1, self.length.max()))
             within(span, MAX_PERIODS, "periods", "look for a mistyped date, or use longer periods")
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Tours, (self._rows, self.calendar, self.locations), {"touched": self.touched}
+
     def with_rows(self, tours: Iterable[Tour]) -> Tours:
         """Other tours in the same calendar and order of locations."""
         return Tours(tours, self.calendar, self.locations)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 from dsua_opt.errors import InputError, PluginError
 
@@ -13,12 +13,6 @@ from .tours import Tour
 
 SHOWN_TOURS = 8
 IMPURE = "it must depend on nothing but its arguments"
-
-
-class Decorated:
-    """What a decorator makes of a user's function."""
-
-    role: ClassVar[str]
 
 
 class Roster(list[Tour]):
@@ -61,7 +55,7 @@ class BadReturnError(Exception):
         self.mend = mend
 
 
-def guarded(
+def ask_about_roster(
     who: str,
     evaluate: Callable[[Unit, Sequence[Tour]], Any],
     unit: Unit,

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Unpack
 
 from dsua_opt.budget.clock import Clock, Progress
+from dsua_opt.budget.signals import signals_passed_on
 from dsua_opt.model import Front, Policy
 from dsua_opt.plugins.loading import DEFAULT_OBJECTIVES, ObjectiveLike, OperatorLike, RulesLike
 from dsua_opt.search.profile import Profile
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 REPLAN_OBJECTIVES = (*DEFAULT_OBJECTIVES, "changes")
 
 
+@signals_passed_on()
 def solve(
     demand: object = None,
     policy: Policy | None = None,
@@ -53,6 +56,8 @@ def solve(
     pins: object = None,
     allow_unmet: bool = False,
     max_unmet: int | None = None,
+    stop: threading.Event | None = None,
+    on_front: Callable[[Front], object] | None = None,
 ) -> Front:
     """Find the front of feasible plans for `demand`, or for fixed `tours`.
 
@@ -70,13 +75,17 @@ def solve(
 
     Every plan keeps the `rules`, such as `[cap(24, 60), my_rule]`. An `ordering` of your own adds seeds.
 
-    Ctrl-C returns the best plans so far, with `front.interrupted` set. Raises InputError for bad
-    input, PluginError for a faulty plug-in, and NoPlanError if the demand cannot be met.
+    `on_front` is called, on your thread, with the best front so far as it improves. Ctrl-C, or setting
+    `stop` from any thread, returns the best plans so far, with `front.interrupted` set.
+
+    Raises InputError for bad input, PluginError for a faulty plug-in, and NoPlanError if the demand
+    cannot be met.
     """
     request = Request(
         objectives=objectives, operators=operators, method=method, starts=starts, max_units=max_units,
         time_limit=time_limit, generations=generations, seed=seed, profile=profile, algorithm=algorithm,
         workers=workers, progress=progress, ordering=ordering, allow_unmet=allow_unmet, max_unmet=max_unmet,
+        stop=stop, on_front=on_front,
     )  # fmt: skip
     problem = problem_of(demand, policy, tours, fleet, rules, history=history, pins=pins)
     return solve_problem(
@@ -84,6 +93,7 @@ def solve(
     )
 
 
+@signals_passed_on()
 def replan(
     plan: object,
     demand: object,

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from dsua_opt.budget import shares
+from dsua_opt.budget.signals import signals_passed_on
 from dsua_opt.exact.quick_bounds import quick_bounds
 from dsua_opt.model import Bounds, Policy, Problem
 from dsua_opt.plugins.loading import RulesLike
@@ -17,9 +19,8 @@ from .tours.choice import Choice, TourSet
 from .tours.for_a_solve import choose_tours
 from .tours.other_dates import moved_earlier, needs_staffing, quick_saving
 
-SAVING_SECONDS = 2  # for finding what free starts would save
 
-
+@signals_passed_on()
 def bounds(
     demand: object = None,
     policy: Policy | None = None,
@@ -42,7 +43,9 @@ def bounded(latest: Problem, request: Request) -> tuple[Problem, Bounds]:
     """`bounds` for checked inputs, with the problem that they hold for."""
     with request.clock(len(latest.tours)).running() as clock:
         if request.starts == "latest":
-            free = quick_saving(latest, clock.part(most=SAVING_SECONDS), np.random.default_rng(0))
+            free = quick_saving(
+                latest, clock.part(most=shares.Saving.BOUNDS_SECONDS), np.random.default_rng(0)
+            )
             choice = Choice([TourSet(latest)], free=free)
         elif not needs_staffing(latest) and (earlier := moved_earlier(latest, clock)):
             choice = Choice([TourSet(earlier.problem)], free=earlier.free)

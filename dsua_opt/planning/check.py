@@ -6,16 +6,30 @@ from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from dsua_opt.budget.signals import signals_passed_on
 from dsua_opt.dates.latest_starts import LATEST, latest_tours
 from dsua_opt.errors import InputError
 from dsua_opt.exact.quick_bounds import quick_bounds
-from dsua_opt.model import Bounds, Fleet, Plan, Policy, Problem, Rule, Tour, Tours, Unit, Unmet, Violation
+from dsua_opt.model import (
+    Bounds,
+    Fleet,
+    Plan,
+    Policy,
+    Problem,
+    Rule,
+    Tour,
+    Tours,
+    Unit,
+    Unmet,
+    Violation,
+    any_unit,
+)
 from dsua_opt.model.feasibility import unmet
+from dsua_opt.model.named_tours import adopt
 from dsua_opt.model.tours import unit_types
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
 from .inputs.history_and_pins import (
-    knowing_the_facts,
     past_of,
     pinned,
     with_history,
@@ -24,6 +38,7 @@ from .inputs.history_and_pins import (
 )
 from .inputs.names import check_tour_names
 from .inputs.problem import checked_inputs
+from .inputs.rules_on_record import with_rules_on_record
 from .inputs.sources import as_demand, as_facts, as_plan, as_terms, as_tours
 from .inputs.tour_types import typed
 
@@ -62,6 +77,7 @@ class Audit:
         return self.pairs / self.units
 
 
+@signals_passed_on()
 def check(
     plan: object,
     demand: object = None,
@@ -102,24 +118,27 @@ def check(
         problem, given = past.problem, past.plan
     if not len(given):
         raise InputError("the plan has no tours but those of the history, or of units that are lost.")
-    audit = audit_of(
-        given,
-        problem,
-        fixed,
-        pinned(as_facts(pins, "pins", calendar), replace(problem, current=given)),
-        adapt=True,
-    )
-    audit = replace(audit, past=tuple(said))
+    locks = pinned(as_facts(pins, "pins", calendar), replace(problem, current=given))
+    as_given, judged = problem.rules, _with_the_past(given, problem)
+    said += [f"{each.rule}: {each.breach}" for each in judged.waivers]
+    problem = replace(problem, rules=judged.rules)
+    audit = replace(audit_of(given, problem, fixed, locks), past=tuple(said))
     if touched is not None:  # a unit is not free in a period that it serves only in part
         known = {each[:2] for each in audit.violations}
-        outer = audit_of(typed(without_history(touched, problem), problem), problem, None, [], adapt=True)
+        outer = audit_of(typed(without_history(touched, problem), problem), problem, None, [])
         if further := [each for each in outer.violations if each.rule in _ON_TIME and each[:2] not in known]:
             audit = replace(audit, violations=(*audit.violations, *further), plan=None)
     if needs is None or terms.length is None or problem.history or (units and units.has_own_terms):
         return audit
-    latest = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=problem.rules)
+    latest = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=as_given)
     counts = [audit.units] if audit.units >= latest.fewest_units else []
     return replace(audit, latest_bounds=quick_bounds(latest, counts))
+
+
+def _with_the_past(plan: Tours, problem: Problem) -> Problem:
+    """The problem whose rules know the history and the plan's begun tours, which others might follow."""
+    tours = [*(tour for tour in plan if tour.has_begun(problem.now)), *any_unit([*problem.tours, *plan])]
+    return with_rules_on_record(replace(problem, tours=plan.with_rows(dict.fromkeys(tours)), current=plan))
 
 
 def audit_of(
@@ -127,31 +146,39 @@ def audit_of(
     problem: Problem,
     fixed: Tours | None,
     pins: Sequence[Tour] | None = None,
-    *,
-    adapt: bool = False,
 ) -> Audit:
     """Audit a plan under a problem's demand and rules, and against fixed tours if there are any.
 
-    The pins are the problem's, unless they are given. With `adapt`, its rules do not yet know the facts.
+    The pins are the problem's, unless they are given.
     """
     if pins is None:
         pins = [tour for tour in problem.tours if tour.unit and fixed is None]
     known = {unit.name: unit for unit in problem.fleet or ()}
-    others = {name: Unit(name, kind) for name, kind in unit_types(plan).items() if name not in known}
+    departed = {tour.unit for tour in plan if known and tour.has_begun(problem.now)} - known.keys()
+    named = unit_types([*plan, *(() if known else problem.history or ())])
+    others = {
+        name: Unit(name, kind) for name, kind in named.items() if not (name in known or name in departed)
+    }
     rules = tuple(_only_for(known, rule) for rule in problem.rules) if known and others else problem.rules
-    tours = plan.with_rows(tour if tour.has_begun(problem.now) else tour._replace(unit="") for tour in plan)
+    held = {pin for pin in pins if pin.unit in known or pin.unit in others}
+    tours = plan.with_rows(t if t.has_begun(problem.now) or t in held else t._replace(unit="") for t in plan)
     own = replace(
-        problem, tours=tours, fleet=Fleet((known | others).values()), origin=OWN, rules=rules, current=None
+        problem,
+        tours=tours,
+        fleet=Fleet((known | others).values()),
+        origin=OWN,
+        rules=rules,
+        current=None,
+        owed_tours={},
     )
     if fixed and problem.may_fall_short:
         own = replace(
             own, left_out=fixed.with_rows((Counter(fixed.open_rows) - Counter(plan.open_rows)).elements())
         )
-    own = replace(own, rules=knowing_the_facts(own)) if adapt else own
-    built = Plan(own, [own.pool.number[tour.unit] for tour in plan])
+    built = adopt(plan, own, OWN)
     label, strangers = (
         plan.calendar.label,
-        {t.unit: t for t in reversed(list(plan)) if known and t.unit not in known},
+        {t.unit: t for t in reversed(list(plan)) if known and t.unit in others},
     )
     broken = [
         *(

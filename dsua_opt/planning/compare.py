@@ -74,8 +74,9 @@ def compare_plans(
     if before.calendar != after.calendar:
         raise InputError(f"one plan has {before.calendar}s for periods, and the other {after.calendar}s.")
     known = {unit.name: unit.known_locations for problem in problems for unit in problem.pool.named}
+    history = next((each.history for each in problems if each.histories), None)
     plans = [
-        each if isinstance(each, Plan) else _bare(tours, known)
+        each if isinstance(each, Plan) else _bare(tours, known, history)
         for each, tours in zip(given, (before, after), strict=True)
     ]
     short = ["unmet"] if len(problems) == 2 and any(plan.unmet for plan in plans) else []
@@ -85,11 +86,11 @@ def compare_plans(
     )
 
 
-def _bare(tours: Tours, known: Mapping[str, tuple[str, ...]]) -> Plan:
+def _bare(tours: Tours, known: Mapping[str, tuple[str, ...]], history: Tours | None) -> Plan:
     """The tours as a plan under no rules, for its figures alone."""
     names = dict.fromkeys(tour.unit for tour in tours)
     fleet = Fleet(Unit(name, known_locations=known.get(name, ())) for name in names)
-    problem = Problem(tours.unlocked(), Policy(), fleet=fleet)
+    problem = Problem(tours.unlocked(), Policy(), fleet=fleet, history=history)
     return Plan(problem, [problem.pool.number[tour.unit] for tour in tours])
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsua_opt.budget.signals import signals_passed_on
 from dsua_opt.errors import DsuaError, InputError
 from dsua_opt.model import Front, Plan, Rule, Tour, Unmet, any_unit
 from dsua_opt.model.feasibility import objections, too_soon, unmet
@@ -28,7 +29,7 @@ from dsua_opt.plugins.loading import (
 )
 from dsua_opt.search.scoring import Scorer
 
-from .inputs.history_and_pins import knowing_the_facts
+from .inputs.rules_on_record import with_rules_on_record
 from .inputs.sources import loaded_if_result
 
 
@@ -63,6 +64,7 @@ class Explanation:
     notes: tuple[str, ...] = ()
 
 
+@signals_passed_on()
 def explain(
     source: object,
     period: str | int,
@@ -273,7 +275,7 @@ def _under(plan: Plan, given: tuple[Rule, ...], kept: tuple[str, ...]) -> Plan:
             )
     if not (new := tuple(rule for name, rule in rules.items() if name not in held)):
         return plan
-    added = knowing_the_facts(replace(plan.problem, rules=new))
+    added = with_rules_on_record(replace(plan.problem, rules=new, current=plan.to_tours())).rules
     under = Plan(replace(plan.problem, rules=(*plan.problem.rules, *added)), plan.assignment)
     if broken := under.violations():
         raise InputError(f"the plan breaks a rule as it stands: {broken[0].message}.")

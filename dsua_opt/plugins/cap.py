@@ -30,3 +30,8 @@ def cap(periods: int, window: int) -> Rule:
         return True
 
     return within_cap
+
+
+def is_cap(test: Rule) -> bool:
+    """Whether `cap` made the rule. If so, no further tour mends a roster that breaks it."""
+    return getattr(test.function, "__code__", None) == cap(1, 1).function.__code__

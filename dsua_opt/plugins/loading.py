@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -13,10 +13,11 @@ import numpy as np
 from dsua_opt.errors import InputError, PluginError
 from dsua_opt.model import Plan, Rule
 from dsua_opt.model.rules import Test, rule
-from dsua_opt.model.user_functions import Decorated
+from dsua_opt.user_code.files import module_from
+from dsua_opt.user_code.guard import guarded
+from dsua_opt.user_code.pickling import Decorated
 
 from .installed import installed
-from .user_files import module_from
 
 DEFAULT_OBJECTIVES = ("units", "locations", "dwell")
 
@@ -107,16 +108,6 @@ def checked_child(who: str, plan: Plan, child: object) -> Plan:
     if broken := child.violations():
         raise PluginError(f"{who} returned an infeasible plan: {broken[0].message}.")
     return child
-
-
-def guarded(who: str, function: Callable[..., Any], *arguments: object) -> Any:
-    """Call a plug-in. A failure is put down to it, unless another plug-in has been named already."""
-    try:
-        return function(*arguments)
-    except PluginError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise PluginError(f"{who} raised {type(error).__name__}: {error}") from error
 
 
 def _listed(wanted: Any, role: str) -> list[Any]:

@@ -15,7 +15,9 @@ import numpy as np
 from dsua_opt.errors import DsuaError, InputError, PluginError
 from dsua_opt.model import AnyCalendar, Plan, Problem, Tour, Unit
 from dsua_opt.model.totals import TOTALS, Direction, Total, rounded, value_of
-from dsua_opt.model.user_functions import BadReturnError, Decorated, Roster, guarded, name_for
+from dsua_opt.model.user_functions import BadReturnError, Roster, ask_about_roster, name_for
+from dsua_opt.user_code.guard import guarded
+from dsua_opt.user_code.pickling import Decorated
 
 Function = Callable[..., Any]
 SHORTCUTS = {"tour": ("zero",), "rest": ("dwell",), "unit": ("used", "pairs", "dwell")}
@@ -40,7 +42,8 @@ class Measure(Decorated):
     Called with a plan it gives the plan's value, and otherwise it is the function that it was made from.
     A part that is None is left out of the `total`. A sum can also have `fixed(unit)` for each unit that
     has a tour, and `plus` a constant. `same_as` promises that the function equals a figure which the
-    compiled moves keep for themselves, so that they need never call it.
+    compiled moves keep for themselves, so that they need never call it. A unit that has left the fleet has
+    no parts but those figures.
     """
 
     role = "objective"
@@ -67,12 +70,23 @@ class Measure(Decorated):
     def __call__(self, *arguments: Any) -> Any:
         if len(arguments) != 1 or not isinstance(plan := arguments[0], Plan):
             return self.function(*arguments)
-        calendar, parts, fixed = plan.problem.tours.calendar, [], []
-        for unit, tours in plan.problem.rosters(plan.assignment):
-            parts += [self.checked(unit, stretch, calendar) for stretch in self._stretches(tours)]
-            if tours:
+        problem, parts, fixed = plan.problem, [], []
+        calendar, departed = problem.tours.calendar, {problem.pool.names[at] for at in problem.pool.departed}
+        for unit, tours in problem.rosters(plan.assignment):
+            if self.same_as or unit.name not in departed:
+                stretches = self._stretches(self.seen_of(problem.histories.of(unit.name), tours))
+                parts += [self.checked(unit, stretch, calendar) for stretch in stretches]
+            if tours and unit.name not in departed:
                 fixed.append(self.fixed_for(unit, calendar))
         return self.value(np.array(parts, float), np.array(fixed))
+
+    def seen_of(self, history: Sequence[Tour], tours: Sequence[Tour]) -> list[Tour]:
+        """A unit's tours, after as much of its history as counts: all of it for a part per unit, and the
+        last tour for rests.
+        """
+        if self.per == "tour" or self.same_as in ("used", "pairs"):
+            return list(tours)
+        return [*(history[-1:] if self.per == "rest" or self.same_as == "dwell" else history), *tours]
 
     def _stretches(self, tours: list[Tour]) -> Iterator[Sequence[Tour]]:
         """The tours that each part is a function of."""
@@ -88,14 +102,14 @@ class Measure(Decorated):
 
     def checked(self, unit: Unit, tours: Sequence[Tour], calendar: AnyCalendar) -> float:
         """`evaluate`, with any failure as a PluginError."""
-        return float(guarded(f'objective "{self.name}"', self.evaluate, unit, tours, calendar))
+        return float(ask_about_roster(f'objective "{self.name}"', self.evaluate, unit, tours, calendar))
 
     def fixed_for(self, unit: Unit, calendar: AnyCalendar) -> float:
         """What using the unit at all adds."""
         if (fixed := self.fixed) is None:
             return 0.0
         who = f'the fixed part of objective "{self.name}"'
-        part = guarded(who, lambda each, _: _number(fixed(each)), unit, (), calendar)
+        part = ask_about_roster(who, lambda each, _: _number(fixed(each)), unit, (), calendar)
         return 0.0 if math.isnan(part) else float(part)
 
     def value(self, parts: np.ndarray, fixed: np.ndarray) -> float | None:
@@ -125,12 +139,7 @@ class ProblemMeasure(Decorated):
 
     def for_problem(self, problem: Problem) -> Measure:
         """The measure that the function builds, under this name and direction."""
-        try:
-            measure = self.function(problem)
-        except DsuaError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise PluginError(f'objective "{self.name}" raised {type(error).__name__}: {error}') from error
+        measure = guarded(f'objective "{self.name}"', self.function, problem, passing=DsuaError)
         if not isinstance(measure, Measure):
             raise PluginError(
                 f'objective "{self.name}" returned {measure!r}; return per_tour(...), per_rest(...) or '

@@ -232,9 +232,10 @@ def _insert(table: Timetable, state: _State, tour: int, row: int, extra: int) ->
 
 
 def without_a_unit(problem: Problem, assignment: Ints, rng: np.random.Generator) -> Ints | None:
-    """Open the tours of a lightly used unit that has no locked tour, if there is one."""
+    """Open the tours of a lightly used unit that has no locked or owed tour, if there is one."""
     load = np.bincount(assignment, problem.tours.length, len(problem.pool))
     load[problem.pool.lock[problem.pool.lock != OPEN]] = 0
+    load[[problem.pool.number[name] for name in problem.owed_tours]] = 0
     free = np.flatnonzero(load)
     if not len(free):
         return None

@@ -15,9 +15,10 @@ from dsua_opt.budget.clock import never
 from dsua_opt.errors import InputError, PluginError
 from dsua_opt.kernels.rosters import OPEN
 from dsua_opt.model import Floats, Ints, Plan, Problem, Tour, Unit, groups
-from dsua_opt.model.user_functions import BadReturnError, Decorated, Roster, guarded, name_for
+from dsua_opt.model.user_functions import BadReturnError, Roster, ask_about_roster, name_for
 from dsua_opt.plugins.loading import load_plugin, name_of
 from dsua_opt.terms.evaluator import whole_plan
+from dsua_opt.user_code.pickling import Decorated
 
 from .ordering import ffl_units
 
@@ -138,7 +139,9 @@ class _Sweep:
         )
         if not all(rule.checked(unit, roster, calendar) for rule in problem.rules):
             return math.inf
-        return float(guarded(f'ordering "{self._ordering.name}"', self._evaluate, unit, roster, calendar))
+        return float(
+            ask_about_roster(f'ordering "{self._ordering.name}"', self._evaluate, unit, roster, calendar)
+        )
 
     def _evaluate(self, unit: Unit, roster: Sequence[Tour]) -> float:
         score = self._ordering(unit, roster[:-1], roster[-1])

@@ -23,7 +23,7 @@ LEAN = 0.3  # how far, at most, a round prefers that a roster which breaks a rul
 
 def without_breaches(problem: Problem, assignment: Ints) -> Ints:
     """Open the tours of each roster that breaks a user's rule, last first and locked ones after the others,
-    until it keeps them all.
+    until it keeps them all. While a unit that is owed tours has none, the last tour is open too.
     """
     if not problem.rules:
         return assignment
@@ -38,6 +38,9 @@ def without_breaches(problem: Problem, assignment: Ints) -> Ints:
             last = max(kept, key=lambda tour: (not problem.tours[tour].unit, tour))
             kept.remove(last)
             result[last] = OPEN
+    if (result != OPEN).all() and problem.idle_but_owing(result):
+        result[-1] = OPEN
+        return without_breaches(problem, result)
     return result
 
 
@@ -57,8 +60,9 @@ def repair_rules(
     steps = min(MOST_STEPS, STEPS_A_UNIT * len(np.unique(assignment)))
     while fewest and idle < patience and not give_up():
         evaluator.refresh()
-        used, lean = np.unique(assignment), rng.uniform(-LEAN, LEAN)
-        spare = idle_units(evaluator.kind, assignment, min(units - len(used), len(used) + 1), rng)
+        used = np.append(np.unique(assignment), problem.idle_but_owing(assignment)).astype(int)
+        spare = idle_units(evaluator.kind, used, int(np.clip(units - len(used), 0, len(used) + 1)), rng)
+        lean = rng.uniform(-LEAN, LEAN)
         rules = rule_terms(problem, 1 - min(0.0, lean) * np.bincount(assignment).max(), lean)
         space = Workspace(
             problem, assignment, np.concatenate([used, spare]), Callback(problem, (), rules, give_up),

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.kernels.rosters import OPEN
 from dsua_opt.model import Ints, Plan, Problem
@@ -43,13 +45,16 @@ def mend(
     tours are placed with no regard to the user's rules, and then exchanged until those hold.
     """
     if not problem.rules:
-        return _ejecting(problem, draft, units, clock, rng, patience)
+        return by_ejection(problem, draft, units, clock, rng, patience)
     lax, best, idle = replace(problem, rules=()), without_breaches(problem, draft), 0
     while (left := np.count_nonzero(best == OPEN)) and idle * ROUNDS_A_TURN < patience:
-        best = _ejecting(problem, best, units, clock.part(0.5), rng, 1 + idle)
-        whole = _ejecting(lax, best, units, clock, rng, 1)
+        best = by_ejection(problem, best, units, clock.part(shares.Staffing.A_TURN), rng, 1 + idle)
+        best = without_breaches(problem, best) if problem.owed_tours else best
+        whole = by_ejection(lax, best, units, clock, rng, 1)
         if (best == OPEN).any() and (whole != OPEN).all():
-            nearest = repair_rules(problem, whole, units, rng, 1 + idle, clock.part(0.5).has_expired)
+            nearest = repair_rules(
+                problem, whole, units, rng, 1 + idle, clock.part(shares.Staffing.A_TURN).has_expired
+            )
             best = min(
                 best, without_breaches(problem, nearest), key=lambda each: np.count_nonzero(each == OPEN)
             )
@@ -59,9 +64,10 @@ def mend(
     return best
 
 
-def _ejecting(
+def by_ejection(
     problem: Problem, draft: Ints, units: int, clock: Clock, rng: np.random.Generator, patience: float
 ) -> Ints:
+    """Place open tours. A roster that keeps the user's rules goes on keeping them."""
     if not (draft == OPEN).any():
         return draft
     repair, idle = Repair(problem, draft, units), 0
@@ -69,23 +75,24 @@ def _ejecting(
     while repair.loss and idle < patience:
         before = repair.loss
         repair.run(effort, rng, clock.has_expired)
+        clock.tick()
         idle = 0 if repair.loss < before else idle + 1
         if clock.expired:
             break
     return repair.best
 
 
-def shrink(
+def fewer_units(
     plan: Plan, clock: Clock, rng: np.random.Generator, patience: float = PATIENCE, *, down_to: int = 0
-) -> Plan:
-    """Do without one unit after another, down to the bound or to so many, or until that fails."""
+) -> Iterator[Plan]:
+    """The plan, and then each with a unit less: down to the bound or to so many, or until that fails."""
     problem = plan.problem
+    yield plan
     while plan.units > max(down_to, problem.fewest_units) and not clock.expired:
         draft = without_a_unit(problem, plan.assignment, rng)
         if draft is None:
             break
         mended = mend(problem, draft, plan.units - 1, clock, rng, patience)
-        if (mended == OPEN).any():
+        if (mended == OPEN).any() or len(np.unique(mended)) >= plan.units:
             break
-        plan = Plan(problem, mended)
-    return plan
+        yield (plan := Plan(problem, mended))

@@ -33,7 +33,7 @@ from . import records
 from .records import Record
 
 RESULT = "result.json"
-FORMAT, FORMAT_VERSION = "dsua-result", 2
+FORMAT, FORMAT_VERSION = "dsua-result", 3
 _SINCE_VERSION_2 = {
     "run": ("rules",),
     "bounds": ("objectives", "unmet", "units_on_any_dates", "changes"),
@@ -49,7 +49,7 @@ def _optional(convert: Callable[[Any], Any], value: object) -> Any:
 def result_text(front: Front) -> str:
     """Plans name their tours by a place in `tour_sets`, whose first is the problem's own.
 
-    A result that holds nothing of version 2 is written as version 1, which earlier releases open.
+    It is written in the first version that holds it, so that earlier releases open what they can.
     """
     problem, bounds = front.problem, front.bounds
     every = [*front, *(baseline.plan for baseline in front.baselines.values() if baseline.plan)]
@@ -63,6 +63,7 @@ def result_text(front: Front) -> str:
         }
 
     run = vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}}
+    del run["stages"]
     stored_bounds = vars(bounds) | {
         "pairs_by_units": list(bounds.pairs_by_units.items()),
         "dwell": list(bounds.dwell.items()),
@@ -100,7 +101,11 @@ def result_text(front: Front) -> str:
             for name, plan, scores in zip(front.ids, front, front.scores, strict=True)
         ],
     }
-    if _fits_version_1(front):
+    if any(map(_needs_version_3, problems)):
+        record["problem"]["history_is_scored"] = problem.history_is_scored
+    elif not _fits_version_1(front):
+        record["format_version"] = 2
+    else:
         record["format_version"] = 1
         for part, names in _SINCE_VERSION_2.items():
             record[part] = {name: value for name, value in record[part].items() if name not in names}
@@ -109,6 +114,12 @@ def result_text(front: Front) -> str:
         + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items())
         + "\n}\n"
     )
+
+
+def _needs_version_3(problem: Problem) -> bool:
+    """For a history that counts in the scores, units that have left, and pins, which have any length."""
+    pins = problem.demand and any(tour.unit and not tour.has_begun(problem.now) for tour in problem.tours)
+    return bool(problem.histories or problem.pool.departed or pins)
 
 
 def _fits_version_1(front: Front) -> bool:
@@ -190,6 +201,7 @@ def _front(record: Record) -> Front:
             shared["now"],
             history=history,
             may_fall_short=bool(shared.get("may_fall_short")),
+            history_is_scored=bool(shared.get("history_is_scored")),
             left_out=_optional(records.tours_from, each.get("left_out")),
         )
         for each in record["tour_sets"]

@@ -6,7 +6,6 @@ import functools
 import hashlib
 import inspect
 import sys
-import sysconfig
 from collections.abc import Iterator, Mapping, Set
 from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
@@ -14,7 +13,35 @@ from typing import Any
 
 import cloudpickle
 
-_LIBRARY_FOLDERS = tuple(sysconfig.get_paths()[each] for each in ("stdlib", "purelib", "platlib"))
+from dsua_opt.user_code.files import LIBRARY_FOLDERS
+
+# Stored digests name our classes and functions by the modules that held them in release 1.1.0.
+_STORED_MODULES = {
+    "caps": "cap",
+    "construct.ordering": "Ordering",
+    "construct.own_ordering": "ordering OwnOrdering",
+    "exact.paper_program": "PaperProgram",
+    "files.demand_file": "read_demand",
+    "files.fleet_file": "read_fleet",
+    "files.result_json": "load",
+    "files.toml_files": "read_profile write_profile",
+    "files.tours_file": "read_plan read_tours",
+    "model.calendar": "Calendar",
+    "model.errors": "DsuaError InputError PluginError",
+    "model.front": "Front",
+    "model.measures": "Measure ProblemMeasure per_problem _Decorator",
+    "model.shortfall": "NoPlanError",
+    "planning.audit": "check",
+    "planning.comparing": "compare",
+    "planning.explaining": "explain",
+    "planning.saving": "export save",
+    "planning.solving": "bounds pymoo_problem replan solve",
+    "search.plugins": "Objective Operator",
+    "model.calling": "Decorated",
+}
+_STORED_NAMES = {
+    name: f"dsua_opt.{module}.{name}" for module, names in _STORED_MODULES.items() for name in names.split()
+}
 
 
 def identity_of(plugin: object) -> object:
@@ -42,7 +69,8 @@ def _plain(thing: Any, within: tuple[int, ...]) -> object:
         return thing.__name__ if _is_library(thing.__name__) else _source(thing)
     thing = inspect.unwrap(thing) if callable(thing) else thing
     if isinstance(thing, FunctionType | type) and _is_library(thing.__module__) and not _has_closure(thing):
-        return f"{thing.__module__}.{thing.__qualname__}"
+        stored = thing.__module__.startswith("dsua_opt.") and _STORED_NAMES.get(thing.__qualname__)
+        return stored or f"{thing.__module__}.{thing.__qualname__}"
     if isinstance(thing, FunctionType):
         return part([thing.__code__, thing.__defaults__, thing.__kwdefaults__, dict(_referred(thing))])
     if isinstance(thing, type):
@@ -66,7 +94,7 @@ def _has_closure(thing: object) -> bool:
 def _is_library(module: str) -> bool:
     file = getattr(sys.modules.get(module), "__file__", None) or ""
     ours = module.partition(".")[0] in ("dsua_opt", "dsua_objectives")
-    return ours or module in sys.builtin_module_names or file.startswith(_LIBRARY_FOLDERS)
+    return ours or module in sys.builtin_module_names or file.startswith(LIBRARY_FOLDERS)
 
 
 def _source(module: ModuleType) -> str:

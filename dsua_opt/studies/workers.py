@@ -21,8 +21,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 from dsua_opt.budget.threads import cores
 from dsua_opt.errors import DsuaError, InputError, PluginError
 from dsua_opt.model import whole
-
-from .packing import packed
+from dsua_opt.user_code.pickling import packed
 
 Key = TypeVar("Key")
 LOOK_SECONDS = 2  # between two looks at whether a cluster still has workers

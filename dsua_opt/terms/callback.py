@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import ctypes
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,7 @@ class Callback:
             question,
             np.zeros(len(problem.tours.locations) + 1, np.int64),
             np.empty(room, np.int32),
+            problem.histories.table,
         )
 
     @classmethod
@@ -103,19 +105,27 @@ def _answerer(
     give_up: Callable[[], bool],
     errors: list[BaseException],
 ) -> Callable[[], None]:
-    """ctypes would swallow an exception, so it is kept. A question left unanswered halts the kernel."""
-    asked, reply, calls = question.data, question.view(np.float64).data, 0
+    """ctypes would swallow an exception, so it is kept. A question left unanswered halts the kernel.
+
+    A signal that came while the kernel ran is handled as Python is entered. A generator is then already
+    inside its `try`, where a function would not be.
+    """
+    asked, reply = question.data, question.view(np.float64).data
     part_of = {number: memo.part for number, memo in enumerate(memos) if memo}
 
-    def answer() -> None:
-        nonlocal calls
+    def answers() -> Iterator[None]:
         try:
-            calls += 1
-            if calls % CALLS_A_LOOK or not give_up():
-                term, unit, _, *slots = asked[TERM_NUMBER : SLOTS + asked[SIZE]].tolist()
-                reply[ANSWER] = part_of[term](unit, slots)  # type: ignore[call-overload]
-                asked[ANSWERED] = 1
+            for calls in count(1):
+                yield
+                if calls % CALLS_A_LOOK or not give_up():
+                    term, unit, _, *slots = asked[TERM_NUMBER : SLOTS + asked[SIZE]].tolist()
+                    reply[ANSWER] = part_of[term](unit, slots)  # type: ignore[call-overload]
+                    asked[ANSWERED] = 1
+        except GeneratorExit:
+            return
         except BaseException as error:
             errors.append(error)
+        yield
 
-    return answer
+    next(waiting := answers())
+    return waiting.__next__

@@ -15,7 +15,7 @@ from dsua_opt.plugins.objectives import Measure
 from .callback import Callback, Term, rule_terms
 from .memo import Memo
 
-_SPANS = {"tour": 1, "rest": 2, "unit": evaluation.WHOLE}
+_SPANS = {"tour": 1, "rest": evaluation.REST, "unit": evaluation.WHOLE}
 _SOURCES = {
     None: evaluation.MEMO,
     "used": evaluation.USED,
@@ -42,7 +42,11 @@ class Evaluator:
     def _term(self, measure: Measure) -> Term:
         problem, fixed = self.problem, None
         if measure.fixed:
-            fixed = np.array([measure.fixed_for(unit, problem.tours.calendar) for unit in problem.pool.units])
+            fixed = np.zeros(len(problem.pool))
+            for at, unit in enumerate(problem.pool.units):
+                fixed[at] = (
+                    0 if at in problem.pool.departed else measure.fixed_for(unit, problem.tours.calendar)
+                )
         memo = None if measure.same_as else Memo(measure, problem)
         return Term(_SPANS[measure.per], _SOURCES[measure.same_as], problem.fleet is not None, memo, fixed)
 
@@ -51,22 +55,25 @@ class Evaluator:
         edition, pool = sum(memo.edition for memo in self.memos), self.problem.pool
         if edition == self._edition:
             return False
-        marks = [memo.unit_class for memo in self.memos] + [
-            t.fixed for t in self.terms if t.fixed is not None
-        ]
-        if self._by_name:
-            marks.append(np.minimum(np.arange(len(pool)), len(pool.named)))
-        self.kind: Ints = kinds_by(pool.kind, *marks)
+        self.kind: Ints = self.kinds_now()
         self.alike: bool = pool.interchangeable and not self.kind.any()
         self._edition = edition
         return True
+
+    def kinds_now(self) -> Ints:
+        """What `kind` would be after a `refresh`."""
+        pool, marks = self.problem.pool, [memo.unit_class for memo in self.memos]
+        fixed = [term.fixed for term in self.terms if term.fixed is not None]
+        if self._by_name:
+            marks.append(np.minimum(np.arange(len(pool)), len(pool.named)))
+        return kinds_by(pool.kind, *marks, *fixed)
 
     def tally(self, assignments: Ints) -> tuple[Floats, Flags]:
         """For each row of assignments: the parts of each measure, padded with NaN, and whether a unit
         breaks a rule. A plan that breaks one may lack some parts.
         """
         problem = self.problem
-        kinds = problem.pool.kind if problem.fleet else problem.pool.kind[: assignments.max() + 1]
+        kinds = problem.pool.kind[: max(len(problem.pool.named), assignments.max() + 1)]
         found = np.full((len(assignments), len(self.terms), max(assignments.shape[1], len(kinds))), np.nan)
         broken, ends = np.zeros(len(assignments), np.bool_), np.empty(len(kinds), np.int64)
         with Callback(problem, self.terms, self.rules) as oracle:

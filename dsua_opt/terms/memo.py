@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dsua_opt.model import Ints, Problem, Rule, numbered
+from dsua_opt.model import Ints, Problem, Rule, Tour, numbered
 from dsua_opt.plugins.objectives import Measure
 
 from .stand_ins import WHOLE_TOUR, WHOLE_UNIT, NeedsRealError, Reading, WatchedTour, WatchedUnit
@@ -47,6 +48,7 @@ class Memo:
             [tours.open_rows[at] for at in tours.slot_tours.tolist()],
             tours.calendar,
         )
+        self._histories, self._has_history = problem.histories, bool(problem.histories)
         slots, named = len(self._slots), len(self._pool.named) + 1
         sizes = {"tour": slots * named, "rest": slots**2 * named}
         wanted = sizes.get(getattr(function, "per", ""), slots**2 * named * ROSTERS_A_SLOT_PAIR)
@@ -64,22 +66,33 @@ class Memo:
 
     def part(self, unit: int, slots: list[int]) -> float:
         """Call the function. On return, the words tell apart all that it read."""
+        if unit in self._pool.departed and isinstance(self._function, Measure):
+            return math.nan
+        history = self._history_before(unit, slots) if self._has_history else ()
         while True:
             units, tours, readings = self._view
             try:
-                part = self._function.evaluate(units[unit], [tours[slot] for slot in slots])
+                part = self._function.evaluate(units[unit], [*history, *map(tours.__getitem__, slots)])
                 if len(self._readings) == readings:
                     return part
             except NeedsRealError:
                 if len(self._readings) == readings:  # the function kept a stand-in from an earlier call
-                    return self._unwatched(unit, slots)
+                    return self._unwatched(unit, history, slots)
             except (Exception, SystemExit):
-                return self._unwatched(unit, slots)
+                return self._unwatched(unit, history, slots)
             self._refresh()
 
-    def _unwatched(self, unit: int, slots: list[int]) -> float:
+    def _history_before(self, unit: int, slots: list[int]) -> Sequence[Tour]:
+        """A rest of one tour is that after the history. A rule has been given the history already."""
+        function = self._function
+        if isinstance(function, Rule) or (function.per == "rest" and len(slots) > 1):
+            return ()
+        return function.seen_of(self._histories.of(self._pool.names[unit]), ())
+
+    def _unwatched(self, unit: int, history: Sequence[Tour], slots: list[int]) -> float:
         """A failure is the function's own only if it also fails with the real unit and tours."""
-        part = self._function.checked(self._pool.unit(unit), [self._slots[s] for s in slots], self._calendar)
+        tours = [*history, *(self._slots[slot] for slot in slots)]
+        part = self._function.checked(self._pool.unit(unit), tours, self._calendar)
         self._readings.update((WHOLE_UNIT, WHOLE_TOUR))
         self._refresh()
         return part
@@ -95,14 +108,17 @@ class Memo:
             [n for of, n in read if of == each] for each in ("unit", "data", "tour")
         )
         if WHOLE_UNIT in read or "name" in of_units:
-            self.unit_class: Ints = np.arange(len(pool))
+            unit_class: Ints = np.arange(len(pool))
         elif of_units or columns:
-            self.unit_class = numbered(
+            unit_class = numbered(
                 (*(getattr(unit, name) for name in of_units), *map(unit.data.get, columns))
                 for unit in pool.units
             )
         else:
-            self.unit_class = np.zeros(len(pool), np.int64)
+            unit_class = np.zeros(len(pool), np.int64)
+        if pool.departed:
+            unit_class = numbered((each, at in pool.departed) for at, each in enumerate(unit_class.tolist()))
+        self.unit_class = unit_class
         slot_class = numbered(
             tour if WHOLE_TOUR in read else tuple(getattr(tour, name) for name in of_tours) for tour in slots
         )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from dsua_opt.budget import clock, compiling
 from dsua_opt.budget.clock import Clock
 from dsua_opt.cli import run_and_save
 from dsua_opt.search.evolution import breeder
@@ -36,8 +37,9 @@ def now(monkeypatch):
 
         return call
 
-    monkeypatch.setattr("dsua_opt.budget.clock.time", type("Time", (), {"monotonic": read}))
-    monkeypatch.setattr(run_and_save, "time", type("Time", (), {"monotonic": read}))
+    for module in (clock, run_and_save):
+        monkeypatch.setattr(module, "time", type("Time", (), {"monotonic": read}))
+    monkeypatch.setattr(compiling.LostTime, "seconds", lambda _: 0.0)
     monkeypatch.setattr(run_and_save, "STARTED", 0.0)
     for owner, name, seconds in COSTS:
         monkeypatch.setattr(owner, name, charged(getattr(owner, name), seconds))

@@ -6,11 +6,12 @@ K, so the bounds hold whenever the run stops, and each solution bounds every uni
 
 Where units differ, each rest costs the least that any unit could take it for, which still gives a bound.
 
-A cost on whole rosters gets plans, but no bound, from what it adds to two tours beyond each alone.
+Likewise the rest after a unit's history costs the least that it could before any tour.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import product
 
@@ -18,12 +19,14 @@ import numpy as np
 from scipy import sparse
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.shares import Proving
 from dsua_opt.model import Floats, Ints, Plan
 from dsua_opt.model.arrays import ends_first
 
 from ..highs import INFINITY, Program
 from ..slots import slots_of
-from .summed_cost import CostProof, SummedCost, is_whole, usual_size
+from .precision import Precision, ceilings
+from .summed_cost import CostProof, SummedCost
 
 MOST_CELLS, MOST_UNTIMED_CELLS = 20_000_000, 1_000_000  # slots squared, times the classes of unit
 CELLS_A_CHUNK = 100_000
@@ -35,16 +38,31 @@ def prove_rests(cost: SummedCost, counts: range, known: Sequence[Plan], clock: C
     """With rules of the user's, plans use only rests that the rules allow to a unit with no other tours.
     Longer rosters may allow others, so the bounds use every rest.
     """
-    proof, provable = CostProof(), cost.measure.per == "rest"
-    table = _rest_costs(cost, clock) if provable or cost.evaluator.alike else None
-    if table is None:
+    proof, table, fixed = CostProof(), _rest_costs(cost, clock), _least_fixed(cost, clock)
+    if table is None or fixed is None:
         return proof
     if cost.problem.rules and (allowed := _allowed_rests(cost, table, clock)) is not None:
-        proof.plans = _Flow(cost, allowed, known).solve(counts, clock.part(0.7)).plans
-    if proof.plans and not provable:
-        return proof
-    relaxed = _Flow(cost, table, known).solve(counts, clock)
-    return CostProof(proof.plans + relaxed.plans, relaxed.bounds if provable else {})
+        flow = _Flow(cost, allowed, fixed, math.inf, known)
+        proof.plans = flow.solve(counts, clock.part(Proving.RESTS_UNDER_RULES)).plans
+    finite = table[np.isfinite(table)]
+    tops = ceilings(finite - finite.min(initial=np.inf))
+    for at, ceiling in enumerate(tops):
+        flow = _Flow(cost, table, fixed, ceiling, known)
+        proof.add(flow.solve(counts, clock.part(1 / (len(tops) - at))), cost.sign)
+    if cost.problem.histories and cost.measure.total == "mean":
+        proof.bounds = {}  # the number of rests then depends on which units serve
+    return proof
+
+
+def _least_fixed(cost: SummedCost, clock: Clock) -> Floats | None:
+    """By unit, the least that using it adds: its fixed part, and the rest after its history."""
+    fixed, slots, pool = cost.fixed.copy(), slots_of(cost.problem), cost.problem.pool
+    for unit in cost.problem.histories.units.tolist():
+        firsts = slots.first[pool.fits[pool.kind[unit]] != 0]
+        if (costs := cost.of_stretches(unit, firsts[:, None], clock)) is None:
+            return None
+        fixed[unit] += costs.min() if len(costs) else 0
+    return fixed
 
 
 def _rest_costs(cost: SummedCost, clock: Clock) -> Floats | None:
@@ -67,10 +85,6 @@ def _rest_costs(cost: SummedCost, clock: Clock) -> Floats | None:
         if costs is None:
             return None
         table[before + first, after] = np.minimum(table[before + first, after], costs)
-    if cost.measure.per == "unit":
-        if (alone := cost.of_stretches(0, slots.first[:, None], clock)) is None:
-            return None
-        table -= alone + alone[:, None]
     return table if cost.edition == edition else _rest_costs(cost, clock)
 
 
@@ -91,18 +105,24 @@ def _allowed_rests(cost: SummedCost, table: Floats, clock: Clock) -> Floats | No
 
 class _Flow:
     """Rows: what leaves each slot, what reaches each, and the rests in all. The first column stands for
-    rests that are lacking, at a cost that no real one reaches.
+    rests that are lacking, at a cost that no real one reaches. A rest's cost counts from the cheapest.
     """
 
-    def __init__(self, cost: SummedCost, table: Floats, known: Sequence[Plan]) -> None:
-        self._cost, self._slots, finite = cost, slots_of(cost.problem), table[np.isfinite(table)]
-        self._whole, self._usual = is_whole(finite, cost.fixed), usual_size(finite)
-        self._table, count = table / self._usual, len(table)
+    def __init__(
+        self, cost: SummedCost, table: Floats, fixed: Floats, ceiling: float, known: Sequence[Plan]
+    ) -> None:
+        self._cost, self._slots, self._fixed = cost, slots_of(cost.problem), np.sort(fixed)
+        possible, count = np.isfinite(table), len(table)
+        self._cheapest = float(table.min()) if possible.any() else 0.0
+        costs = np.minimum(table[possible] - self._cheapest, ceiling)
+        self._precision = Precision(costs, np.append(table[possible], fixed), len(cost.problem.tours))
+        self._table = table.copy()
+        self._table[possible] = costs / self._precision.unit
         self._program, self._rng = Program(integer=False, presolve="off"), np.random.default_rng(0)
         self._program.add_rows(
             sparse.csr_array((2 * count + 1, 0)), -INFINITY, [*self._slots.tours] * 2 + [0]
         )
-        lacking = 2 * count * (np.abs(finite).max(initial=0) / self._usual + 1)
+        lacking = 2 * count * (costs.max(initial=0) / self._precision.unit + 1)
         self._program.add_columns([lacking], 0, INFINITY, np.eye(2 * count + 1, 1, -2 * count))
         self._arcs, self._listed = np.empty(0, np.int64), np.zeros(table.shape, np.bool_)
         for plan in known:
@@ -123,13 +143,10 @@ class _Flow:
             if values is None:
                 break
             proof.plans.append(self._plan(np.rint(values[1:]).astype(int)))
-        fixed = np.sort(self._cost.fixed).cumsum()
         for units, bound in zip(counts, least.tolist(), strict=True):
             if bound > -np.inf and (units < tours or self._cost.measure.total == "sum"):
-                total = bound * self._usual + fixed[units - 1]
-                proof.bounds[units] = self._cost.value(
-                    total, tours - units, whole=self._whole, usual=self._usual
-                )
+                paid = math.fsum([self._cheapest * (tours - units), *self._fixed[:units]])
+                proof.bounds[units] = self._cost.value(self._precision.least(bound, paid), tours - units)
         return proof
 
     def _price(self, duals: Floats) -> tuple[float, float, Ints]:

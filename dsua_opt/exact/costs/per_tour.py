@@ -6,6 +6,8 @@ units, so each of its bounds holds for every lower count too.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy import sparse
 
@@ -13,15 +15,15 @@ from dsua_opt.budget.clock import Clock
 from dsua_opt.model import Floats, Ints, Plan
 from dsua_opt.model.arrays import ends_first
 
-from ..highs import INFINITY, WHOLE_GAP, Program
+from ..highs import INFINITY, Program
 from ..pools import PoolColumns, open_slots
 from ..slots import slots_of
-from .summed_cost import CostProof, SummedCost, is_whole, usual_size
+from .precision import Precision, ceilings
+from .summed_cost import CostProof, SummedCost
 
 MOST_CELLS = 5_000_000  # classes of unit times slots
 MOST_COLUMNS, MOST_UNTIMED_COLUMNS = 30_000, 6_000
-NODES = 200  # where no time limit applies, so that the answer repeats
-FINE_GAP = 1e-9
+UNTIMED_NODES = 200
 
 
 def prove_tours(cost: SummedCost, counts: range, clock: Clock) -> CostProof:
@@ -32,45 +34,66 @@ def prove_tours(cost: SummedCost, counts: range, clock: Clock) -> CostProof:
     columns = PoolColumns(cost.problem, members, np.isfinite(table))
     if len(columns) > (MOST_COLUMNS if clock.timed else MOST_UNTIMED_COLUMNS):
         return proof
-    fixed = cost.fixed[[each[0] for each in members]]
-    costs = np.append(table[columns.pool, columns.slot], fixed)
-    whole, usual = is_whole(costs), usual_size(costs)
-    program = Program(integer=True, mip_abs_gap=WHOLE_GAP / usual if whole else FINE_GAP)
-    if not clock.timed:
-        program.set(mip_max_nodes=NODES)
-    program.add_columns(costs / usual, 0, np.append(columns.slots.tours[columns.slot], columns.sizes))
-    program.add_rows(np.ones((1, len(members))), 0, INFINITY, len(columns))
-    program.add_rows(columns.taken(), columns.slots.tours, columns.slots.tours)
-    blocked, pool_of_row = columns.blocked()
-    program.add_rows(
-        sparse.hstack([blocked, -sparse.eye_array(len(members), format="csr")[pool_of_row]]), -INFINITY, 0
-    )
-
-    least, settled = dict.fromkeys(counts, -np.inf), set[int]()
-    for most in ends_first(counts):
-        if most in settled:
-            continue
-        program.limit_row(0, 0, most)
-        solution = program.solve(clock)
-        least |= {units: max(least[units], solution.bound) for units in counts if units <= most}
-        if solution.infeasible:
-            settled.update(range(most))
-        if solution.values is not None:
-            taken, peaks = np.rint(solution.values[: len(columns)]).astype(int), np.zeros(len(members), int)
-            np.maximum.at(peaks, pool_of_row, np.rint(blocked @ taken).astype(int))
-            used = np.where(fixed < 0, np.rint(solution.values[len(columns) :]).astype(int), peaks)
-            proof.plans.append(Plan(cost.problem, columns.dealt(taken, used)))
-            settled.update(range(used.sum(), most) if solution.optimal else ())
-        if clock.expired or least[counts[-1]] == -np.inf:
-            break
-    if least[counts[-1]] > -np.inf:
-        tours = len(cost.problem.tours)
-        proof.bounds = {
-            units: cost.value(bound * usual, tours, whole=whole, usual=usual)
-            for units, bound in least.items()
-            if bound < np.inf
-        }
+    program = _TourCosts(cost, columns, table, cost.fixed[[each[0] for each in members]])
+    tops = ceilings(program.costs)
+    for at, ceiling in enumerate(tops):
+        proof.add(program.solve(counts, ceiling, clock.part(1 / (len(tops) - at))), cost.sign)
     return proof
+
+
+class _TourCosts:
+    """Columns: the tours of each slot that each pool takes, and then the units of each pool that are used.
+
+    A tour's cost counts from the least that any pool could take it for.
+    """
+
+    def __init__(self, cost: SummedCost, columns: PoolColumns, table: Floats, fixed: Floats) -> None:
+        self._cost, self._columns, self._fixed = cost, columns, fixed
+        cheapest = table.min(axis=0)
+        self._paid = math.fsum(cheapest * columns.slots.tours)
+        self._whole_costs = np.append(table[columns.pool, columns.slot], fixed)
+        self.costs = self._whole_costs - np.append(cheapest[columns.slot], 0 * fixed)
+        self._blocked, self._pool_of_row = columns.blocked()
+
+    def solve(self, counts: range, ceiling: float, clock: Clock) -> CostProof:
+        proof, tours, costs = CostProof(), len(self._cost.problem.tours), np.minimum(self.costs, ceiling)
+        precision = Precision(costs, self._whole_costs, tours + counts[-1])
+        program = self._program(costs / precision.unit, precision.gap)
+        least, settled = dict.fromkeys(counts, -np.inf), set[int]()
+        for most in (each for each in ends_first(counts) if each not in settled):
+            program.limit_row(0, 0, most)
+            solution = program.solve(clock)
+            bound = solution.objective - precision.gap if solution.optimal else solution.bound
+            least |= {units: max(least[units], bound) for units in counts if units <= most}
+            if solution.infeasible:
+                settled.update(range(most))
+            if solution.values is not None:
+                plan, used = self._plan(np.rint(solution.values).astype(int))
+                proof.plans.append(plan)
+                settled.update(range(used, most) if solution.optimal else ())
+            if clock.expired or least[counts[-1]] == -np.inf:
+                break
+        for units in (each for each in counts if math.isfinite(least[each])):
+            proof.bounds[units] = self._cost.value(precision.least(least[units], self._paid), tours)
+        return proof
+
+    def _program(self, costs: Floats, gap: float) -> Program:
+        """Rows: the units in all, the tours of each slot, and what each pool has blocked at each time."""
+        columns, pools = self._columns, len(self._fixed)
+        program = Program(integer=True, untimed_nodes=UNTIMED_NODES, mip_abs_gap=gap)
+        program.add_columns(costs, 0, np.append(columns.slots.tours[columns.slot], columns.sizes))
+        program.add_rows(np.ones((1, pools)), 0, INFINITY, len(columns))
+        program.add_rows(columns.taken(), columns.slots.tours, columns.slots.tours)
+        in_use = sparse.eye_array(pools, format="csr")[self._pool_of_row]
+        program.add_rows(sparse.hstack([self._blocked, -in_use]), -INFINITY, 0)
+        return program
+
+    def _plan(self, values: Ints) -> tuple[Plan, int]:
+        """With the units that the program counts for it."""
+        taken, peaks = values[: len(self._columns)], np.zeros(len(self._fixed), int)
+        np.maximum.at(peaks, self._pool_of_row, np.rint(self._blocked @ taken).astype(int))
+        used = np.where(self._fixed < 0, values[len(self._columns) :], peaks)
+        return Plan(self._cost.problem, self._columns.dealt(taken, used)), int(used.sum())
 
 
 def _pools(cost: SummedCost, clock: Clock) -> tuple[list[Ints], Floats] | None:
@@ -89,8 +112,7 @@ def _pools(cost: SummedCost, clock: Clock) -> tuple[list[Ints], Floats] | None:
     table[row, slot] = costs
     pools: dict[tuple[object, ...], list[int]] = {}
     for at, unit in enumerate(examples):
-        pools.setdefault((table[at].tobytes(), cost.fixed[unit], pool.terms_of[pool.kind[unit]]), []).append(
-            at
-        )
+        traits = (table[at].tobytes(), cost.fixed[unit], pool.terms_of[pool.kind[unit]])
+        pools.setdefault(traits, []).append(at)
     members = [np.sort(np.concatenate([classes[at] for at in like])) for like in pools.values()]
     return members, table[[like[0] for like in pools.values()]]

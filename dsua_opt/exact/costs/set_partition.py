@@ -7,22 +7,22 @@ sample of the rosters, so it proves nothing.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.model import Floats, Ints, Plan, groups
 
 from ..highs import INFINITY, WHOLE_GAP, Program
-from .summed_cost import SummedCost, is_whole, usual_size
+from .summed_cost import SummedCost
 
 MOST_ROSTERS = 200_000
 ENTERING_A_SLOT = 1  # rosters that join the relaxation at each round
 HOPEFUL_A_SLOT = 2  # rosters that join its own, by reduced cost, for the integer program
 NODES = 50
-RELAXATION_SHARE, DIVING_SHARE = 0.7, 0.6
-NEARLY_WHOLE = 0.8  # a dive rounds up at once every value with a fraction above this
 TOLERANCE = 1e-6
 
 
@@ -51,35 +51,29 @@ class RosterPool:
     def best(self, known: Plan, clock: Clock) -> Plan | None:
         """A cheaper plan than a known one, if any is found, with as many units or for a sum no more."""
         own = self._rosters_of(known)
-        costs, self._usual = np.array(self._costs), self._usual or usual_size(np.array(self._costs))
-        gap, costs = WHOLE_GAP / self._usual if is_whole(costs) else TOLERANCE, costs / self._usual
+        costs = np.array(self._costs)
+        self._usual = self._usual or _usual_size(costs)
+        gap = WHOLE_GAP / self._usual if (costs == np.rint(costs)).all() else TOLERANCE
+        costs /= self._usual
         rows, ends = np.concatenate(self._rows), np.cumsum([0, *map(len, self._rows)])
         matrix = sparse.csc_array((np.ones(len(rows)), rows, ends))
         self._low[-1], self._high[-1] = known.units if self.cost.measure.total == "mean" else 0, known.units
 
-        relaxed = self._relax(matrix, costs, own, clock.part(RELAXATION_SHARE))
+        relaxed = self._relax(matrix, costs, own, clock.part(shares.Assisting.POOL_RELAXATION))
         if relaxed is None or (room := costs[own].sum() - costs @ relaxed[0] - gap) < 0:
             return None
         values, reduced = relaxed
-        if (
-            dived := self._dive(matrix, costs, values, costs[own].sum() - gap, clock.part(DIVING_SHARE))
-        ) is not None:
-            values = dived
-        else:
-            hopeful = np.argsort(reduced, kind="stable")[: HOPEFUL_A_SLOT * self._slots]
-            columns = np.unique(
-                np.concatenate([own, np.flatnonzero(values), hopeful[reduced[hopeful] <= room]])
-            )
-            program = self._program(integer=True, mip_abs_gap=gap, mip_max_nodes=NODES)
-            program.add_columns(costs[columns], 0, INFINITY, matrix[:, columns])
-            solution = program.solve(clock, np.bincount(own, minlength=len(costs))[columns])
-            if solution.values is None:
-                return None
-            values = _by_roster(columns, solution.values, len(costs))
-        chosen = np.repeat(np.arange(len(costs)), np.rint(values).astype(int))
+        hopeful = np.argsort(reduced, kind="stable")[: HOPEFUL_A_SLOT * self._slots]
+        columns = np.unique(np.concatenate([own, np.flatnonzero(values), hopeful[reduced[hopeful] <= room]]))
+        program = self._program(integer=True, mip_abs_gap=gap, mip_max_nodes=NODES)
+        program.add_columns(costs[columns], 0, INFINITY, matrix[:, columns])
+        solution = program.solve(clock, np.bincount(own, minlength=len(costs))[columns])
+        if solution.values is None:
+            return None
+        chosen = np.repeat(columns, np.rint(solution.values).astype(int))
         return self._plan(chosen) if costs[chosen].sum() < costs[own].sum() - TOLERANCE else None
 
-    def _program(self, *, integer: bool, **options: object) -> Program:
+    def _program(self, *, integer: bool, **options: Any) -> Program:
         program = Program(integer=integer, **options)
         program.add_rows(sparse.csr_array((len(self._low), 0)), self._low, self._high)
         return program
@@ -97,26 +91,10 @@ class RosterPool:
             if not solution.optimal or solution.values is None:
                 break
             reduced = costs - matrix.T @ solution.duals
-            found = _by_roster(self._relaxed, solution.values, len(costs)), reduced
+            found = np.bincount(self._relaxed, solution.values, len(costs)).astype(float), reduced
             paying = np.setdiff1d(np.flatnonzero(reduced < -TOLERANCE), self._relaxed)
             entering = paying[np.argsort(reduced[paying], kind="stable")[: ENTERING_A_SLOT * self._slots]]
         return found
-
-    def _dive(
-        self, matrix: sparse.csc_array, costs: Floats, values: Floats, ceiling: float, clock: Clock
-    ) -> Floats | None:
-        """Round up the largest fractions and solve again, until all values are whole. None at a dead end."""
-        try:
-            while (fractions := (values + TOLERANCE) % 1).max() > 2 * TOLERANCE:
-                rounded = np.union1d(np.flatnonzero(fractions > NEARLY_WHOLE), [fractions.argmax()])
-                raised = np.flatnonzero(np.isin(self._relaxed, rounded))
-                self._relaxation.limit_columns(raised, np.ceil(values[self._relaxed[raised]]), INFINITY)
-                relaxed = self._relax(matrix, costs, self._relaxed[:0], clock)
-                if relaxed is None or costs @ (values := relaxed[0]) > ceiling:
-                    return None
-            return values
-        finally:
-            self._relaxation.limit_columns(np.arange(len(self._relaxed)), 0, INFINITY)
 
     def _rosters_of(self, plan: Plan) -> Ints:
         """The number of each of the plan's rosters, which join the pool if they are new."""
@@ -145,7 +123,7 @@ class RosterPool:
         return Plan(self.cost.problem, assignment)
 
 
-def _by_roster(columns: Ints, values: Floats, rosters: int) -> Floats:
-    spread = np.zeros(rosters)
-    spread[columns] = values
-    return spread
+def _usual_size(costs: Floats) -> float:
+    """What to divide costs by, so that the solver's tolerances suit most of them."""
+    sizes = np.abs(costs[costs != 0])
+    return float(2.0 ** np.rint(np.log2(np.median(sizes)))) if len(sizes) else 1.0

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,10 +13,6 @@ from dsua_opt.plugins.objectives import Measure
 from dsua_opt.terms.callback import Term
 from dsua_opt.terms.evaluator import Evaluator, kinds_by
 
-from ..highs import rounded_up
-
-ROUNDING = 1e-9  # of the usual cost, by which a solver's bound may miss what it stands for
-
 
 @dataclass
 class CostProof:
@@ -25,6 +20,12 @@ class CostProof:
 
     plans: list[Plan] = field(default_factory=list)
     bounds: dict[int, float] = field(default_factory=dict)
+
+    def add(self, other: CostProof, sign: int) -> None:
+        """Take in the plans, and the tighter of each two bounds. `sign` is -1 where high is better."""
+        self.plans += other.plans
+        for units, bound in other.bounds.items():
+            self.bounds[units] = sign * max(sign * bound, sign * self.bounds.get(units, bound))
 
 
 class SummedCost:
@@ -38,6 +39,10 @@ class SummedCost:
         self.fixed: Floats = self.sign * (
             np.zeros(len(self.problem.pool)) if self.term.fixed is None else self.term.fixed
         )
+
+    @property
+    def is_provable(self) -> bool:
+        return self.measure.per != "unit"
 
     @property
     def edition(self) -> int:
@@ -66,21 +71,12 @@ class SummedCost:
         parts = self.sign * np.nan_to_num(self.evaluator.tally(plan.assignment[None])[0][0, self._at])
         if self.measure.per != "unit":
             return np.asarray(np.add.reduceat(parts[: len(plan.assignment)], starts) + self.fixed[used])
-        idle = self.of_stretches(used, np.empty((len(used), 0), int), Clock()) if self.term.idle else None
-        return np.asarray(parts[used] + self.fixed[used] - (0 if idle is None else idle))
+        counted = used if self.term.idle else np.intersect1d(used, self.problem.histories.units)
+        if (idle := self.of_stretches(counted, np.empty((len(counted), 0), int), Clock())) is not None:
+            parts[counted] -= idle
+        return np.asarray(parts[used] + self.fixed[used])
 
-    def value(self, cost: float, parts: int, *, whole: bool, usual: float) -> float:
+    def value(self, cost: float, parts: int) -> float:
         """The objective's bound, from one on the cost of a plan with so many parts."""
-        cost = rounded_up(cost) if whole else 0.0 if abs(cost) < ROUNDING * usual else cost
-        total = self.sign * cost / (parts if self.measure.total == "mean" else 1)
-        return rounded(float(total + self.measure.plus)) + 0.0
-
-
-def is_whole(*costs: Floats) -> bool:
-    return all((each == np.rint(each)).all() for each in costs)
-
-
-def usual_size(costs: Floats) -> float:
-    """What to divide costs by, so that a solver's tolerances suit them."""
-    sizes = np.abs(costs[:: len(costs) // 10_000 + 1])
-    return 2.0 ** round(math.log2(np.median(sizes[sizes > 0]))) if sizes.any() else 1.0
+        total = self.sign * cost / (parts if self.measure.total == "mean" else 1) + self.measure.plus
+        return float(total if total == round(total) else rounded(total)) + 0.0

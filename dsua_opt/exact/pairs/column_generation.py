@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.shares import Proving
 from dsua_opt.model import Bounds, Floats, Plan, Problem
 from dsua_opt.model.results.bounds import TOLERANCE
 
@@ -45,12 +46,15 @@ class Prover:
         while counts and not clock.expired:
             for units in list(counts):
                 if extra == 0:
-                    clock.tell(f"Proving the fewest pairs at {units} units")
-                    self._fewest_pairs(units, clock.part(0.9 if units == counts[0] else 0.5))
-                    self._dwell_within_reach(units, clock.part(0.3))
+                    clock.tell("Proving the fewest pairs", detail=f"at {units} units")
+                    share = Proving.PAIRS_AT_FEWEST_UNITS if units == counts[0] else Proving.PAIRS
+                    self._fewest_pairs(units, clock.part(share))
+                    self._dwell_within_reach(units, clock.part(Proving.DWELL_WITH_ANY_PAIRS))
                 pairs = min(plan.pairs for plan in self._known[units]) + extra
-                clock.tell(f"Proving the highest dwell at {units} units and {pairs} pairs")
-                if not self._bounds_dwell(units) or self._highest_dwell(units, pairs, clock.part(0.7)):
+                clock.tell("Proving the highest dwell", detail=f"at {units} units and {pairs} pairs")
+                if not self._bounds_dwell(units) or self._highest_dwell(
+                    units, pairs, clock.part(Proving.DWELL)
+                ):
                     counts.remove(units)
                 if clock.expired:
                     return
@@ -67,8 +71,8 @@ class Prover:
         return self
 
     def _bounds_dwell(self, units: int) -> bool:
-        """The model for dwell needs one tour length, and one length of rest in each pool."""
-        return self._one_rest and units in self.bounds.dwell
+        """The model for dwell needs one tour length, one length of rest in each pool, and no history."""
+        return self._one_rest and units in self.bounds.dwell and not self._problem.histories
 
     def _size(self, plan: Plan) -> int:
         """About how many columns the plan's sets make."""
@@ -116,10 +120,12 @@ class Prover:
             return bound
         model.add(each for each in sets if not clock.expired)
         model.limit(units, pairs)
-        relaxed, bound, priced = self._generate(model, best, pairs, bound, clock.part(0.75))
+        relaxed, bound, priced = self._generate(model, best, pairs, bound, clock.part(Proving.NEW_COLUMNS))
         if relaxed is None or relaxed.values is None or bound >= model.cost(best):
             return bound
-        best, _ = self._integer(model, model.used(relaxed.values), best, pairs, clock.part(0.3))
+        best, _ = self._integer(
+            model, model.used(relaxed.values), best, pairs, clock.part(Proving.COLUMNS_IN_USE)
+        )
         if bound >= model.cost(best) or priced is None:
             return bound
         # A roster that falls short of the ceiling adds as much to the bound, which rules most sets out.

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +23,10 @@ from ..slots import Slots, slots_of
 from .pricing import Prices
 
 LocationSet = tuple[int, frozenset[int]]  # a pool, and the locations that its units learn
-CENTRAL = {"solver": "ipx", "run_crossover": "off"}  # central duals need far fewer rounds of pricing
+CENTRAL: dict[str, Any] = {
+    "solver": "ipx",
+    "run_crossover": "off",
+}  # central duals need far fewer rounds of pricing
 
 
 class _Block(NamedTuple):

@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from dsua_opt.model.totals import same_figure
+
 from ..plan import Plan
 
 TOLERANCE = 1e-9
@@ -51,7 +53,7 @@ class ObjectiveGap(NamedTuple):
 
 
 def objective_gap(value: float, bound: float) -> ObjectiveGap:
-    if math.isclose(value, bound, rel_tol=TOLERANCE):
+    if same_figure(value, bound):
         return ObjectiveGap(bound, 0.0)
     return ObjectiveGap(bound, abs(value - bound) / abs(bound) if bound else None)
 
@@ -102,7 +104,7 @@ class Bounds:
         pairs, dwell = self.fewest_pairs(plan.units), plan.average_dwell
         top = self.highest_dwell(plan.units, plan.pairs)
         if dwell is None or top is None:
-            dwell_gap, proven = None, dwell is None and plan.pairs == pairs
+            dwell_gap, proven = None, dwell is None and plan.pairs == pairs and not plan.problem.histories
         else:
             dwell_gap = 0.0 if top - dwell < TOLERANCE else top / dwell - 1 if dwell > 0 else None
             leaner = self.highest_dwell(plan.units, plan.pairs - 1)

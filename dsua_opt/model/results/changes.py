@@ -8,20 +8,16 @@ from typing import NamedTuple
 
 from ..tours import Tour, Tours
 
-ADDED, CANCELLED, MOVED, REASSIGNED, SHORTENED = KINDS = (
-    "added",
-    "cancelled",
-    "moved",
-    "reassigned",
-    "shortened",
-)
+ADDED, CANCELLED, MOVED, REASSIGNED = "added", "cancelled", "moved", "reassigned"
+SHORTENED, LENGTHENED = "shortened", "lengthened"
+KINDS = ADDED, CANCELLED, MOVED, REASSIGNED, SHORTENED, LENGTHENED
 
 
 class Change(NamedTuple):
     """A tour as it now is, or as it was if it is cancelled. The `was_` fields hold what differs, or "".
 
     `change` is added, cancelled, moved (to other dates or another post, with its unit), reassigned (to
-    another unit) or shortened. Periods are labels.
+    another unit), shortened or lengthened. Periods are labels.
     """
 
     change: str
@@ -83,6 +79,7 @@ Matches = Callable[[Tour, Tour], bool]
 _MATCHES: tuple[tuple[str, Alike, Matches], ...] = (
     (REASSIGNED, lambda tour: tour._replace(unit=""), _overlap),
     (SHORTENED, lambda tour: tour._replace(end=0), lambda was, now: now.end < was.end),
+    (LENGTHENED, lambda tour: tour._replace(end=0), lambda was, now: now.end > was.end),
     (MOVED, lambda tour: (tour.unit, tour.location), _near),
     (MOVED, lambda tour: tour.unit, _overlap),
 )

@@ -36,7 +36,10 @@ class Baseline(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """How a front was made. `rules` are the names of the user's own, which every plan keeps."""
+    """How a front was made. `rules` are the names of the user's own, which every plan keeps.
+
+    `stages` has the seconds that each stage took. It is not stored with a result.
+    """
 
     method: str = "search"
     starts: str = "latest"
@@ -51,3 +54,4 @@ class Run:
     settings: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
     rules: tuple[str, ...] = field(default=(), kw_only=True)
+    stages: Mapping[str, float] = field(default_factory=dict, kw_only=True, compare=False)

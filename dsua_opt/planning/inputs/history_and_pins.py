@@ -1,6 +1,6 @@
 """What a plan must take as given: the history, the past of the current plan, and pins.
 
-The past is never judged. A breach in it is noted, and a tour whose unit is lost ends there.
+No built-in rule judges the past. A breach in it is noted, and a tour whose unit is lost ends there.
 """
 
 from __future__ import annotations
@@ -13,19 +13,15 @@ from typing import NamedTuple
 from dsua_opt.errors import InputError
 from dsua_opt.model import (
     AnyCalendar,
-    Fleet,
     NoPlanError,
     Plan,
     Problem,
-    Rule,
     Tour,
     Tours,
     Unit,
     Violation,
     any_unit,
-    by_unit,
 )
-from dsua_opt.model.tours import unit_types
 from dsua_opt.model.user_functions import tours_in_words
 
 from .names import check_tour_names
@@ -34,7 +30,7 @@ from .tour_types import typed
 
 class Past(NamedTuple):
     """The `problem` with its facts in place, the `plan` as it really went, the tours that ended early, in
-    words, and the rules that were broken.
+    words, and the built-in rules that were broken.
     """
 
     problem: Problem
@@ -85,7 +81,6 @@ def as_ours(plan: Tours, problem: Problem) -> Tours:
 
 
 def past_of(plan: Tours, problem: Problem) -> Past:
-    """Units that have left the fleet stay in it, for their past tours only."""
     now, calendar, endings = problem.now, plan.calendar, list[str]()
     assert now is not None
     units = None if problem.fleet is None else {unit.name: unit for unit in problem.fleet}
@@ -104,17 +99,11 @@ def past_of(plan: Tours, problem: Problem) -> Past:
         return tours.with_rows(rows)
 
     real, history = as_it_went(plan), problem.history and as_it_went(problem.history)
-    begun, fleet = [tour for tour in real if tour.start <= now], problem.fleet
+    begun = [tour for tour in real if tour.start <= now]
     if history and problem.history and not endings:
         history = problem.history
     breaches = _breaches(begun, replace(problem, history=history))
-    if fleet and units and (gone := {n: kind for n, kind in unit_types(begun).items() if n not in units}):
-        blank = dict.fromkeys((column for unit in fleet for column in unit.data), "")
-        until = calendar.label(now - 1)
-        fleet = Fleet(
-            [*fleet, *(Unit(n, kind, data=blank, available_until=until) for n, kind in gone.items())]
-        )
-    return Past(replace(problem, fleet=fleet, history=history), real, tuple(endings), breaches)
+    return Past(replace(problem, history=history), real, tuple(endings), breaches)
 
 
 def _real_end(
@@ -133,45 +122,14 @@ def _real_end(
 
 
 def _breaches(begun: list[Tour], problem: Problem) -> tuple[Violation, ...]:
-    """What would be wrong with the begun tours of the fleet's units, were they yet to come."""
+    """What the built-in rules would find wrong with the fleet's begun tours, were they yet to come."""
     names = None if problem.fleet is None else {unit.name for unit in problem.fleet}
     if not (judged := [tour for tour in begun if names is None or tour.unit in names]):
         return ()
     alone = Problem(
         problem.tours.with_rows(judged), problem.policy, fleet=problem.fleet, history=problem.history
     )
-    alone = replace(alone, rules=knowing_the_facts(replace(alone, rules=problem.rules)))
     return tuple(Plan(alone, alone.pool.lock).violations())
-
-
-def knowing_the_facts(problem: Problem) -> tuple[Rule, ...]:
-    """The user's rules, made to see a unit's history before its tours, and not to judge its past."""
-    calendar, begun = problem.tours.calendar, by_unit(t for t in problem.tours if t.has_begun(problem.now))
-    history = {name: any_unit(tours) for name, tours in by_unit(problem.history or ()).items()}
-    if not problem.rules or not (history or begun):
-        return problem.rules
-    facts = [(u, [*history.get(u.name, ()), *any_unit(begun.get(u.name, ()))]) for u in problem.pool.named]
-
-    def adapted(rule: Rule) -> Rule:
-        # For a unit whose past breaks the rule, how many of its first tours are to blame.
-        forgiven: dict[str, int] = {}
-        for unit, tours in facts:
-            count = next(
-                at
-                for at in range(len(tours) + 1)
-                if not tours[at:] or rule.checked(unit, tours[at:], calendar)
-            )
-            forgiven |= {unit.name: count} if count else {}
-
-        def holds(unit: Unit, tours: list[Tour]) -> bool:
-            if len(tours) <= len(begun.get(unit.name, ())):
-                return True
-            whole, skipped = [*history.get(unit.name, ()), *tours], forgiven.get(unit.name)
-            return rule.evaluate(unit, whole) or bool(skipped and rule.evaluate(unit, whole[skipped:]))
-
-        return Rule(holds, rule.name) if history or forgiven else rule
-
-    return tuple(map(adapted, problem.rules))
 
 
 def pinned(pins: Tours | None, problem: Problem) -> list[Tour]:
@@ -211,17 +169,14 @@ def refuse_bad_locks(problem: Problem, called: str) -> None:
         raise NoPlanError(
             f"the {called} break a rule by themselves (proven impossible): {broken[0].message}."
         )
-    calendar, further = problem.tours.calendar, dict.fromkeys(tour for tour in problem.tours if not tour.unit)
-    for name, tours in by_unit(locked).items() if problem.rules else ():
-        unit, own = problem.pool.unit(problem.pool.number[name]), any_unit(tours)
-        for rule in problem.rules:
-            trials = ([], *([t] for t in further if all(t.end < o.start or o.end < t.start for o in own)))
-            if not any(
-                rule.checked(unit, sorted([*own, *more], key=lambda t: t.start), calendar) for more in trials
-            ):
-                raise NoPlanError(
-                    f"the {called} of unit {name} break {rule.name}: {tours_in_words(own, calendar)}."
-                )
+    for name in (name for name, mending in problem.owed_tours.items() if not mending):
+        unit, calendar = problem.pool.unit(problem.pool.number[name]), problem.tours.calendar
+        own = any_unit(tour for tour in locked if tour.unit == name)
+        rule = next(each for each in problem.rules if not each.checked(unit, own, calendar))
+        raise NoPlanError(
+            f"the {called} of unit {name} break {rule.name}: {tours_in_words(own, calendar)}. "
+            "No further tours were found that mend that."
+        )
 
 
 def _untyped(tours: Tours | None) -> set[Tour]:

@@ -10,8 +10,9 @@ from dsua_opt.errors import InputError, PluginError
 from dsua_opt.model import Problem, Unit, counted
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
-from .history_and_pins import knowing_the_facts, pinned, refuse_bad_locks, with_history, with_pins
+from .history_and_pins import pinned, refuse_bad_locks, with_history, with_pins
 from .names import check_names, with_lists_spelled_out
+from .rules_on_record import with_rules_on_record
 from .sources import as_demand, as_facts, as_terms, as_tours
 
 log = logging.getLogger("dsua_opt")
@@ -47,7 +48,7 @@ def problem_of(
         if not len(around := latest_around(problem, locks)):
             raise InputError("the history covers all the demand, so there is nothing to plan.")
         problem = replace(problem, tours=around)
-    problem = replace(problem, rules=knowing_the_facts(problem)) if own else problem
+    problem = with_rules_on_record(problem)
     if locks:
         refuse_bad_locks(problem, "pins")
     return problem

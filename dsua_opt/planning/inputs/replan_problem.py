@@ -11,7 +11,6 @@ from dsua_opt.plugins.loading import RulesLike, load_rules
 from .history_and_pins import (
     Past,
     as_ours,
-    knowing_the_facts,
     past_of,
     pinned,
     refuse_bad_locks,
@@ -19,6 +18,7 @@ from .history_and_pins import (
 )
 from .names import check_tour_names
 from .problem import checked_inputs
+from .rules_on_record import with_rules_on_record
 
 FROM_NOW = "the tours with latest starts from now"
 SHOWN_FACTS = 5
@@ -49,12 +49,11 @@ def replan_problem(
     check_tour_names(plan, base, "the plan")
     past = past_of(as_ours(plan, base), base)
     base = replace(past.problem, current=past.plan)
-    locks = pinned(pins, replace(base, fleet=fleet))
+    locks = pinned(pins, base)
     tours = latest_around(base, [*(tour for tour in past.plan if tour.has_begun(period)), *locks])
     if not len(tours):
         raise InputError(f"no tour has begun and nothing is needed from {label(period)} on.")
-    problem = replace(base, tours=tours)
-    problem = replace(problem, rules=knowing_the_facts(problem))
+    problem = with_rules_on_record(replace(base, tours=tours))
     refuse_bad_locks(problem, "pins")
     return problem, tuple(_past_words(past, problem))
 

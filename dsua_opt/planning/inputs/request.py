@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import numbers
 import os
+import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypedDict
 
 from dsua_opt.budget.clock import Clock, Progress
+from dsua_opt.budget.shares import Limit
 from dsua_opt.budget.threads import cores
 from dsua_opt.errors import InputError
-from dsua_opt.model import PAPER_METHODS, whole
+from dsua_opt.model import PAPER_METHODS, Front, whole
 from dsua_opt.plugins.installed import installed
 from dsua_opt.plugins.loading import (
     DEFAULT_OBJECTIVES,
@@ -31,11 +33,6 @@ from dsua_opt.seeds.own_ordering import OwnOrdering, load_ordering
 
 METHODS = ("search", *PAPER_METHODS, "exact")
 STARTS = ("latest", "free")
-EXACT_SECONDS = 60.0
-USUAL_SECONDS, TOURS_A_SECOND = (10.0, 60.0), 100  # the range of the default limit, and its pace between
-# Start-up and saving take up to this share of a limit from the run, and more only to keep the overrun within
-# so many seconds. The run keeps a least share, whatever they take.
-USUAL_OVERHEAD, OVERRUN_SECONDS, LEAST_SHARE = 0.6, 0.4, 0.1
 FRONT_PLANS = 2000
 FRONT_CELLS, CELLS_A_SECOND = 6_000_000, 800_000  # plans times tours: at most, and for each second of a limit
 CELLS_A_PLAN = 700  # any plan takes as long to score and save as so many tours more would
@@ -57,6 +54,8 @@ class SearchKeywords(TypedDict, total=False):
     ordering: OwnOrdering | str | None
     allow_unmet: bool
     max_unmet: int | None
+    stop: threading.Event | None
+    on_front: Callable[[Front], object] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +81,8 @@ class Request:
     ordering: OwnOrdering | str | None = None
     allow_unmet: bool = False
     max_unmet: int | None = None
+    stop: threading.Event | None = None
+    on_front: Callable[[Front], object] | None = None
     overhead: float = 0.0
     extra_units: int | None = None
 
@@ -103,6 +104,10 @@ class Request:
                 raise InputError(f"the time limit is {self.time_limit!r}; give a number of seconds above 0.")
             if self.generations is not None:
                 raise InputError("give a time limit or a number of generations, not both.")
+        if self.stop is not None and not hasattr(self.stop, "is_set"):
+            raise InputError(f"stop is {self.stop!r}; give a threading.Event.")
+        if self.on_front is not None and not callable(self.on_front):
+            raise InputError(f"on_front is {self.on_front!r}; give a function of a Front.")
         object.__setattr__(self, "allow_unmet", bool(self.allow_unmet) or self.max_unmet is not None)
         if self.aims_at("unmet") and not self.allow_unmet:
             raise InputError(
@@ -182,10 +187,13 @@ class Request:
         return int(min(cells, CELLS_A_SECOND * max(1, self.time_limit or math.inf)))
 
     def clock(self, tours: int) -> Clock:
-        """With no limit given: 10 s for up to 1,000 tours, rising to 60 s at 6,000."""
-        if self.generations is not None:
-            return Clock(None, self.progress)
-        usual = min(USUAL_SECONDS[1], max(USUAL_SECONDS[0], tours / TOURS_A_SECOND))
-        limit = self.time_limit or (EXACT_SECONDS if self.method == "exact" else usual)
-        counted = max(min(self.overhead, USUAL_OVERHEAD * limit), self.overhead - OVERRUN_SECONDS)
-        return Clock(max(limit - counted, LEAST_SHARE * limit), self.progress)
+        """The clock of a run on so many tours."""
+        limit = None if self.generations is not None else self._seconds(tours)
+        return Clock(limit, self.progress, stop=self.stop, threads=self.threads)
+
+    def _seconds(self, tours: int) -> float:
+        shortest, longest = Limit.USUAL_SECONDS
+        usual = min(longest, max(shortest, tours / Limit.TOURS_A_SECOND))
+        limit = self.time_limit or (Limit.EXACT_SECONDS if self.method == "exact" else usual)
+        counted = max(min(self.overhead, Limit.OVERHEAD * limit), self.overhead - Limit.OVERRUN_SECONDS)
+        return max(limit - counted, Limit.LEAST * limit)

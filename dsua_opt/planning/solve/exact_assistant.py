@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from itertools import cycle
 from typing import Self
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.threads import thread_pool
 from dsua_opt.exact.costs.set_partition import RosterPool
 from dsua_opt.exact.costs.summed_cost import SummedCost
 from dsua_opt.exact.pairs.column_generation import Prover
@@ -20,11 +22,6 @@ from ..inputs.request import Request
 from .proof_stage import Finding, cost_job, meets_bound, of_prover, summed_costs
 from .work import Work
 
-ASIDE_SHARE = 0.95  # of the search's time, by which all that runs beside it must end
-COSTS_SHARE = 0.7  # of what remains of that, for the user's costs
-POLISH_AFTER, POLISH_SHARE, POLISH_SECONDS = 0.15, 0.8, 3  # the last is the least time worth starting in
-POOL_SHARE = 0.4
-POOL_PAUSE = 2  # after a look at the pool that finds nothing, wait so many times as long as it took
 POOL_CHILDREN = 24  # new plans that are worth another look at the pool
 UNTIMED_POOL_CHILDREN, UNTIMED_POOL_SLOTS = 128, 500
 POOL_COUNTS = 4  # unit counts at each look
@@ -33,25 +30,28 @@ POOL_COUNTS = 4  # unit counts at each look
 class Assistant:
     """Proofs for the user's costs, the polish of pairs and dwell, and the pool of rosters.
 
-    They take turns on a thread of their own. With no time limit the result must repeat, so they run between
-    broods, and only on small problems.
+    They take turns on a thread of their own. With one worker they run between batches. So they do with no
+    time limit, since the result must then repeat, and only on small problems.
     """
 
     def __init__(self, work: Work, request: Request, clock: Clock) -> None:
-        self._work, self._clock, self._aside = work, clock, clock.part(ASIDE_SHARE)
-        self._thread, self._pending = ThreadPoolExecutor(1), list[Future[Finding]]()
+        self._work, self._clock, self._aside = work, clock, clock.part(shares.Assisting.IN_ALL)
+        self._thread, self._pending = thread_pool(1), list[Future[Finding]]()
         problem, scorer = work.problem, request.scorer
         wanted = request.assisted and request.generations != 0 and not work.complete
         self._costs = summed_costs(problem, scorer) if wanted else []
         pooling = clock.timed or len(problem.tours.slot_tours) <= UNTIMED_POOL_SLOTS
         self._turns = cycle([_Pooling(work, cost) for cost in self._costs] if pooling else [])
-        polishing = wanted and request.method == "search" and clock.timed and clock.remaining > POLISH_SECONDS
+        has_time = clock.timed and clock.remaining > shares.Assisting.POLISH_SECONDS
+        polishing = wanted and request.method == "search" and has_time
         holds = scorer.pairs and not problem.rules and problem.current is None
-        self._polish_due = clock.elapsed + POLISH_AFTER * clock.remaining if polishing and holds else math.inf
+        after = shares.Assisting.POLISH_AFTER * clock.remaining if polishing and holds else math.inf
+        self._polish_due = clock.elapsed + after
 
     def __enter__(self) -> Self:
-        for at, cost in enumerate(self._costs):
-            self._start(cost_job(self._work, cost), COSTS_SHARE / (len(self._costs) - at))
+        provable = [cost for cost in self._costs if cost.is_provable]
+        for at, cost in enumerate(provable):
+            self._start(cost_job(self._work, cost), shares.Assisting.COSTS / (len(provable) - at))
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
@@ -64,7 +64,7 @@ class Assistant:
         """`fewest` gives the best plans so far with the fewest units."""
         if self._clock.elapsed > self._polish_due and not self._pending:
             prover, self._polish_due = Prover(self._work.problem, list(fewest()), self._work.bounds), math.inf
-            self._start(lambda clock: of_prover(prover.polish(clock)), POLISH_SHARE)
+            self._start(lambda clock: of_prover(prover.polish(clock)), shares.Assisting.POLISH)
 
     def check_in(self, children: deque[Plan]) -> None:
         """Between two broods, take what has been found, and start what is due."""
@@ -77,14 +77,14 @@ class Assistant:
             pooling = next(self._turns, None)
             if pooling and pooling.due <= self._clock.elapsed:
                 if job := pooling.job(list(children)):
-                    self._start(job, POOL_SHARE)
+                    self._start(job, shares.Assisting.POOL)
                 children.clear()
 
     def _start(self, job: Callable[[Clock], Finding], share: float) -> None:
-        if self._clock.timed:
+        if self._clock.timed and self._clock.threads > 1:
             self._pending.append(self._thread.submit(lambda: job(self._aside.part(share))))
         else:
-            job(self._clock).apply(self._work)
+            job(self._aside.part(share * shares.Assisting.ON_ONE_THREAD)).apply(self._work)
 
     def _take_finished(self) -> None:
         while self._pending and self._pending[0].done():
@@ -110,7 +110,7 @@ class _Pooling:
             pool.add(children, clock)
             better = [found for plan in plans if not clock.expired and (found := pool.best(plan, clock))]
             if clock.timed and not better:
-                self.due = clock.elapsed + POOL_PAUSE * (clock.elapsed - began)
+                self.due = clock.elapsed + shares.Assisting.POOL_PAUSE * (clock.elapsed - began)
             return Finding(better)
 
         return job if plans else None

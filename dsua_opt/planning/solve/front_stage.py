@@ -8,6 +8,7 @@ from importlib.metadata import version
 from platform import python_version
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.shares import Limit
 from dsua_opt.errors import PluginError
 from dsua_opt.model import Baseline, Front, OperatorStats, Plan, Run
 from dsua_opt.model.feasibility import violations
@@ -23,31 +24,26 @@ from ..tours.choice import Choice
 from .proof_stage import bounds_of
 from .work import Work
 
-SECONDS_A_CELL = 1.2e-7  # to choose, renumber and check the front
-MOST_FOR_FINISHING = 0.2  # of the time
-
 
 def finishing_seconds(choice: Choice, request: Request, clock: Clock) -> float:
     """The time to keep back for `front_of`."""
     tours = len(choice.tour_sets[0].problem.tours)
-    return min(MOST_FOR_FINISHING * clock.remaining, SECONDS_A_CELL * request.front_size(tours) * tours)
+    cells = request.front_size(tours) * tours
+    return min(Limit.FINISHING * clock.remaining, Limit.FINISHING_SECONDS_A_CELL * cells)
 
 
 def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Clock) -> Front:
     """The front of all the sets of tours, with the bounds of the first."""
-    clock.tell("Checking the plans")
-    main, scorer = done[0], request.scorer
-    candidates, seeds = (
-        [p for each in done for p in _candidates(each)],
-        [p for each in done for p in each.seeds],
-    )
+    main, scorer = done[0], done[0].archive.scorer
+    candidates = [plan for each in done for plan in _candidates(each)]
+    seeds = [plan for each in done for plan in each.seeds]
     size = request.front_size(len(main.problem.tours))
     chosen = choose_front(candidates, scorer, seeds, size)
     if main.problem.current is not None and all(plan.problem.needless for plan in chosen):
         lean = [plan for plan in candidates if not plan.problem.needless]  # one of which is recommended
         chosen += choose_front(lean, scorer, [], size) if lean else []
         chosen.sort(key=lambda plan: (plan.units, plan.pairs))
-    plans = [_checked(_renumbered(plan, scorer)) for plan in chosen]
+    plans = [_checked(plan) for plan in _renumbered(chosen, scorer)]
     baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
     notes = list(dict.fromkeys(note for each in done for note in each.notes))
     if any(plan.problem is not main.problem for plan in plans):
@@ -71,6 +67,7 @@ def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Cloc
         profile_record(request.tuning),
         _versions(),
         rules=tuple(rule.name for rule in main.problem.rules),
+        stages=clock.stages(),
     )
     front = Front(
         main.problem,
@@ -99,13 +96,12 @@ def _candidates(work: Work) -> list[Plan]:
     return [plan for units in sorted(subfronts) for plan in sensible(subfronts[units].plans)]
 
 
-def _renumbered(plan: Plan, scorer: Scorer) -> Plan:
+def _renumbered(plans: list[Plan], scorer: Scorer) -> list[Plan]:
     """Use the first units of each kind. A whole-plan objective may tell any two apart, so then none moves."""
     if scorer.whole_plan:
-        return plan
-    evaluator = scorer.evaluator(plan.problem)
-    evaluator.refresh()
-    return tidy(plan, evaluator.kind)
+        return plans
+    kinds = {problem: scorer.evaluator(problem).kinds_now() for problem in {plan.problem for plan in plans}}
+    return [tidy(plan, kinds[plan.problem]) for plan in plans]
 
 
 def _checked(plan: Plan) -> Plan:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.shares import Limit
 from dsua_opt.exact.costs.per_rest import prove_rests
 from dsua_opt.exact.costs.per_tour import prove_tours
 from dsua_opt.exact.costs.summed_cost import CostProof, SummedCost
@@ -16,7 +17,7 @@ from dsua_opt.model import Bounds, Plan, Problem
 from dsua_opt.model.results.bounds import objective_gap
 from dsua_opt.search.scoring import LINEAR_TOTALS, Scorer
 
-from ..inputs.request import EXACT_SECONDS, Request
+from ..inputs.request import Request
 from .work import Work
 
 EVERY_PLAN = "Every plan of these tours was tried."
@@ -43,22 +44,21 @@ def summed_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
     ]
 
 
-def provable_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
-    """Those of them that are over tours or rests."""
-    return [cost for cost in summed_costs(problem, scorer) if cost.measure.per != "unit"]
-
-
 def prove_front(work: Work, request: Request, clock: Clock) -> None:
     """The exact method: each provable cost that is still open, and then pairs and dwell."""
-    scorer, clock = request.scorer, clock if clock.timed else clock.part(most=EXACT_SECONDS)
-    costs = [] if is_settled(work) else provable_costs(work.problem, scorer)
+    scorer, clock = request.scorer, clock if clock.timed else clock.part(most=Limit.EXACT_SECONDS)
+    costs = (
+        [] if is_settled(work) else [each for each in summed_costs(work.problem, scorer) if each.is_provable]
+    )
     usual = bool(scorer.pairs or scorer.dwell or not scorer.besides_units)
     for at, cost in enumerate(costs):
         clock.tell(f"Proving the best {cost.measure.name}")
         cost_job(work, cost)(clock.part(1 / (len(costs) + usual - at))).apply(work)
     if usual:
         prover = Prover(work.problem, work.archive.plans(), work.bounds)
+        clock.show(lambda: prover.plans)
         prover.run(clock)
+        clock.show(tuple)
         of_prover(prover).apply(work)
         work.seeds += [plan for plan in work.archive.plans() if work.bounds.gap(plan).proven]
 
@@ -129,6 +129,6 @@ def cost_job(work: Work, cost: SummedCost) -> Callable[[Clock], Finding]:
 def _with_cost_bounds(cost: SummedCost, proof: CostProof, bounds: Bounds) -> Bounds:
     if not proof.bounds:
         return bounds
-    earlier, tighter = bounds.objectives.get(cost.measure.name, {}), max if cost.sign > 0 else min
-    merged = {units: tighter(bound, earlier.get(units, bound)) for units, bound in proof.bounds.items()}
-    return replace(bounds, objectives=bounds.objectives | {cost.measure.name: merged})
+    merged = CostProof([], dict(bounds.objectives.get(cost.measure.name, {})))
+    merged.add(proof, cost.sign)
+    return replace(bounds, objectives=bounds.objectives | {cost.measure.name: merged.bounds})

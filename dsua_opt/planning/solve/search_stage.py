@@ -1,4 +1,4 @@
-"""The third stage of a solve: a survey where it applies, and then evolution with exact methods beside it."""
+"""The third stage of a solve: flows where they apply, and then evolution with exact methods beside it."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.model import OperatorStats
 from dsua_opt.plugins.loading import name_of
@@ -21,17 +22,12 @@ from .work import Work
 
 STALL = 40  # generations without progress that end a search for which no limit was given
 FLOW_TOURS = 100  # with fewer, evolution alone is quick, and also finds plans that no weight favours
-SURVEY_SHARE, SEEDING_SHARE = 0.7, 0.2  # at most; the second where evolution has the main part
-EVOLVING_SECONDS = 1.5  # the least time in which evolution adds anything to a survey
-SURE_SECONDS = 0.25  # for a survey that has no evolution after it, however little time is left
 ROUNDS_A_GENERATION, MOST_ROUNDS = 8, 400
-SECONDS_A_PLAN, SECONDS_A_CELL = 1e-4, 5e-8  # to move a plan from the chart to the archive
-MOST_FOR_MOVING = 0.2  # of the time
 
 
 def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
     unlike = [*work.baselines.values(), *work.seeds[:: len(work.seeds) // 2 + 1]]
-    return Breeder(work.archive, unlike, request.variation, request.tuning, clock, request.threads)
+    return Breeder(work.archive, unlike, request.variation, request.tuning, clock)
 
 
 def search(work: Work, request: Request, clock: Clock) -> None:
@@ -42,10 +38,12 @@ def search(work: Work, request: Request, clock: Clock) -> None:
             # Where lengths differ, a total of rest says little of dwell.
             with_rest = request.scorer.dwell is not None and not np.ptp(work.problem.tours.length)
             is_enough = (with_rest or request.scorer.dwell is None) and not request.has_own_evolution
-            if is_enough and clock.remaining * (1 - SURVEY_SHARE) < EVOLVING_SECONDS:
-                _search_by_flows(work, request, clock.at_least(SURE_SECONDS), assistant, with_rest=with_rest)
+            if is_enough and clock.remaining * (1 - shares.Search.FLOWS) < shares.Search.EVOLVING_SECONDS:
+                _search_by_flows(
+                    work, request, clock.at_least(shares.Search.FLOWS_SECONDS), assistant, with_rest=with_rest
+                )
                 return
-            share = SURVEY_SHARE if is_enough else SEEDING_SHARE
+            share = shares.Search.FLOWS if is_enough else shares.Search.FLOWS_AS_SEEDS
             _search_by_flows(work, request, clock.part(share), assistant, with_rest=with_rest)
         if not clock.expired:
             _evolve(work, request, clock, assistant)
@@ -68,26 +66,34 @@ def _search_by_flows(
     work: Work, request: Request, clock: Clock, assistant: Assistant, *, with_rest: bool
 ) -> None:
     """With no time limit the result must repeat, so there is one thread."""
-    clock.tell("Searching", plans=len(work.archive))
+    clock.tell("Searching by flows", plans=len(work.archive))
     if clock.expired:
         return
     problem, tours = work.problem, len(work.problem.tours)
     counts = range(min(work.archive.subfronts), work.max_units + 1)
     flow_archive = flow_archive_of(problem, counts, work.bounds.pairs, work.archive.plans())
     weights = weights_for(problem, flow_archive.rest.shape[1], with_rest=with_rest)
-    seeds = np.random.default_rng(request.seed).integers(1 << 62, size=request.threads if clock.timed else 1)
+    seeds = np.random.default_rng(request.seed).integers(1 << 62, size=clock.threads if clock.timed else 1)
     most = request.front_size(tours) if with_rest else len(counts)
-    moving = min(MOST_FOR_MOVING * clock.remaining, most * (SECONDS_A_PLAN + SECONDS_A_CELL * tours))
+    a_plan = shares.Search.ARCHIVING_SECONDS_A_PLAN + shares.Search.ARCHIVING_SECONDS_A_CELL * tours
+    archiving = min(shares.Search.ARCHIVING * clock.remaining, most * a_plan)
     rounds = min(MOST_ROUNDS, request.generations * ROUNDS_A_GENERATION) if request.generations else math.inf
-    polish = partial(assistant.polish_if_due, partial(first_row, flow_archive, problem))
-    flow_search(problem, flow_archive, weights, seeds.tolist(), clock.part(less=moving), rounds, polish)
+
+    def polish() -> None:
+        if clock.threads > 1:
+            assistant.polish_if_due(partial(first_row, flow_archive, problem))
+
+    clock.show(partial(plans_in, flow_archive, problem, most))
+    flow_search(problem, flow_archive, weights, seeds.tolist(), clock.part(less=archiving), rounds, polish)
     for plan in plans_in(flow_archive, problem, most):
         work.archive.add(plan)
+    clock.show(tuple)
 
 
 def _evolve(work: Work, request: Request, clock: Clock, assistant: Assistant) -> None:
     from dsua_opt.search.evolution.pymoo_problem import evolve
 
+    clock.tell("Searching", plans=len(work.archive))
     may_stall = request.generations is None and (request.time_limit is None or request.method == "exact")
     breeder = breeder_of(work, request, clock)
     breeder.between_batches = partial(assistant.check_in, breeder.recent)

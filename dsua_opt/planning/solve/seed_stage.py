@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.exact.enumeration import every_plan
 from dsua_opt.exact.quick_bounds import quick_bounds
@@ -18,7 +20,7 @@ from dsua_opt.search.archive import Archive
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.own_ordering import OwnOrdering
 from dsua_opt.seeds.seed_plans import dealt_plans, fewest_dealt, paper_plans, sweep_plans
-from dsua_opt.seeds.staffing import PATIENCE, shrink
+from dsua_opt.seeds.staffing import PATIENCE, fewer_units
 from dsua_opt.terms.evaluator import whole_plan
 
 from ..inputs.request import Request
@@ -31,9 +33,6 @@ SUBFRONT_SIZES = (3, 200)
 FEW_POOLS = 60
 SEED_CELLS = 25_000_000  # unit counts times tours
 USUAL_EXTRA, EXTRA_UNITS = 0.12, (5, 100)  # the default limit's share above the fewest units, and its range
-# Shares of the time that remains.
-TRYING_ALL, FEWEST_EXACTLY, PAPER, SWEEPING, DEALING, SCORING = 0.5, 0.1, 0.25, 0.4, 0.3, 0.15
-SHRINKING, SHRINKING_ASIDE, SHRINKING_HARD = 0.3, 0.1, 0.9
 
 
 def default_max_units(problem: Problem, fewest: int) -> int:
@@ -52,9 +51,9 @@ def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
             f"{problem.fewest_units:,}, because {busiest_words(problem)}."
         )
     clock.tell("Building seed plans")
-    every, given = _every_plan(problem, request, clock.part(TRYING_ALL)), tour_set.known
-    baselines = paper_plans(problem, clock.part(PAPER), request.threads, request.method)
-    notes = list(_missing_methods(problem, baselines))
+    every, given = _every_plan(problem, request, clock.part(shares.Seeds.EVERY_PLAN)), tour_set.known
+    baselines = paper_plans(problem, clock.part(shares.Seeds.PAPER), request.method)
+    notes = list(_missing_methods(problem, baselines, clock))
     fewest = min(
         filter(None, [*(every or ()), *given, tour_set.first, *baselines.values()]),
         key=lambda plan: plan.units,
@@ -63,7 +62,7 @@ def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
     if request.method not in PAPER_METHODS:
         fewest = fewest if every else _with_fewer_units(fewest, request, clock, rng)
         if not every and request.assisted and request.generations != 0:
-            fewest, units_bound = _exactly_fewest(fewest, clock.part(FEWEST_EXACTLY))
+            fewest, units_bound = _exactly_fewest(fewest, clock.part(shares.Seeds.FEWEST_EXACTLY))
         _refuse_above_limit(fewest, limit, fewest.units if every else units_bound)
 
     if limit is None and request.extra_units is not None:
@@ -84,18 +83,22 @@ def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
         complete=bool(every),
     )
     work.take(every or ())
+    if request.method in PAPER_METHODS:
+        _keep_only(work, request, clock)
+    clock.show(tuple)
     return work
 
 
 def fill_archive(work: Work, request: Request, clock: Clock) -> None:
     """Put in the seeds so far and, at each unit count, a time sweep and the tours dealt round-robin."""
+    clock.tell("Building seed plans")
     problem, ordering = work.problem, request.tuning.ordering
     counts = _seeded_counts(problem, min(plan.units for plan in work.seeds), work.max_units, request)
     if counts.step > 1:
         work.notes.append(
             f"With so many tours and unit counts, the front is sure to have only one count in {counts.step}."
         )
-    sweeping = clock.part(SWEEPING)
+    sweeping = clock.part(shares.Seeds.SWEEPING)
     if isinstance(ordering, OwnOrdering):
         if plan := ordering.build(problem, give_up=sweeping.has_expired):
             work.baselines[OWN_ORDERING] = plan
@@ -105,10 +108,10 @@ def fill_archive(work: Work, request: Request, clock: Clock) -> None:
             work.notes.append(f"There is no plan by the ordering {ordering.name}: {why}.")
     for plan in work.seeds:
         work.archive.add(plan)
-    swept = sweep_plans(problem, counts, ordering, sweeping, request.threads)
-    dealt = dealt_plans(problem, counts, clock.part(DEALING), request.threads)
+    swept = sweep_plans(problem, counts, ordering, sweeping)
+    dealt = dealt_plans(problem, counts, clock.part(shares.Seeds.DEALING))
     if request.scorer.whole_plan or request.scorer.evaluator(problem).memos:
-        swept, dealt = _scored_in_time([swept, dealt], request.scorer, clock.part(SCORING))
+        swept, dealt = _scored_in_time([swept, dealt], request.scorer, clock.part(shares.Seeds.SCORING))
     work.seeds += swept
     for plan in (*swept, *dealt):
         work.archive.add(plan)
@@ -126,9 +129,11 @@ def _scored_in_time(lists: list[list[Plan]], scorer: Scorer, clock: Clock) -> li
     return [[plan for plan in plans if plan in scored] for plans in lists]
 
 
-def keep_only(work: Work, request: Request) -> None:
+def _keep_only(work: Work, request: Request, clock: Clock) -> None:
     """For one of the paper's methods, whose plan is the whole front."""
     method, limit = request.method, request.max_units
+    if clock.interrupted and method not in work.baselines:
+        method = method.removesuffix("-swap")
     if (plan := work.baselines.get(method)) is None:
         raise NoPlanError(f"{method} {_stranded(work.problem)}, but the search can staff them.")
     if limit is not None and plan.units > limit:
@@ -166,14 +171,21 @@ def _exactly_fewest(plan: Plan, clock: Clock) -> tuple[Plan, int]:
 
 
 def _with_fewer_units(plan: Plan, request: Request, clock: Clock, rng: np.random.Generator) -> Plan:
+    def shrunk(start: Plan, share: float, patience: float, down_to: int = 0) -> Plan:
+        for best in fewer_units(start, clock.part(share), rng, patience, down_to=down_to):
+            clock.show(partial(list, [best]))
+        return best
+
+    clock.tell("Looking for the fewest units")
+    dogged = math.inf if clock.timed else PATIENCE
     if plan.problem.rules:
-        plan = fewest_dealt(plan.problem, plan.units, clock.part(SHRINKING)) or plan
+        plan = fewest_dealt(plan.problem, plan.units, clock.part(shares.Seeds.SHRINKING)) or plan
     if not request.scorer.besides_units:
-        return shrink(plan, clock.part(SHRINKING_HARD), rng, math.inf if clock.timed else PATIENCE)
+        return shrunk(plan, shares.Seeds.SHRINKING_HARD, dogged)
     if request.max_units is not None:
-        patience = math.inf if clock.timed else PATIENCE
-        plan = shrink(plan, clock.part(SHRINKING_HARD), rng, patience, down_to=request.max_units)
-    return shrink(plan, clock.part(SHRINKING if request.scorer.units else SHRINKING_ASIDE), rng)
+        plan = shrunk(plan, shares.Seeds.SHRINKING_HARD, dogged, request.max_units)
+    share = shares.Seeds.SHRINKING if request.scorer.units else shares.Seeds.SHRINKING_ASIDE
+    return shrunk(plan, share, PATIENCE)
 
 
 def _refuse_above_limit(fewest: Plan, limit: int | None, bound: int) -> None:
@@ -200,10 +212,13 @@ def _stranded(problem: Problem) -> str:
     return f"leaves tours with no unit {'under your rules' if problem.rules else 'from this fleet'}"
 
 
-def _missing_methods(problem: Problem, built: dict[str, Plan]) -> Iterator[str]:
+def _missing_methods(problem: Problem, built: dict[str, Plan], clock: Clock) -> Iterator[str]:
+    cut_short = "the run was stopped" if clock.interrupted else "its share of the time ran out"
     for name in ("first-fit", "ffl"):
-        if name not in built:
+        if name not in built and clock.interrupted:
+            yield f"There is no plan by {name}: {cut_short}."
+        elif name not in built:
             in_time = ", in its share of the time" if problem.rules else ""
             yield f"There is no plan by {name}: it {_stranded(problem)}{in_time}."
         elif f"{name}-swap" not in built:
-            yield f"There is no plan by {name}-swap: its share of the time ran out."
+            yield f"There is no plan by {name}-swap: {cut_short}."

@@ -5,24 +5,23 @@ from __future__ import annotations
 from dataclasses import replace
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.shares import Search
 from dsua_opt.errors import InputError
 from dsua_opt.model import PAPER_METHODS, Front, NoPlanError, Problem
 
 from ..inputs.history_and_pins import as_ours
 from ..inputs.request import Request
-from ..tours.choice import Choice, LimitError, TourSet
+from ..inputs.rules_on_record import waiver_notes
+from ..tours.choice import Choice, LimitError
 from ..tours.for_a_replan import choose_changes
 from ..tours.for_a_solve import choose_tours, whether_free_starts_do
 from .front_stage import finishing_seconds, front_of
 from .proof_stage import prove_front
 from .search_stage import search
-from .seed_stage import fill_archive, first_plans, keep_only
+from .seed_stage import fill_archive, first_plans
 from .starting_plans import Start, carrying_on
+from .watcher import Watcher
 from .work import Work
-
-# The exact method first searches for a share of the time: at most so many seconds, and one more for so
-# many tours.
-SEARCH_SHARE, SEARCH_SECONDS, TOURS_A_SECOND = 0.25, 20, 200
 
 
 def solve_problem(
@@ -35,17 +34,23 @@ def solve_problem(
 ) -> Front:
     """`solve`, for checked inputs. With `hint`, also find what free starts would save, if that is quick."""
     latest = _for_request(latest, request, start)
-    with request.clock(len(latest.tours)).running() as clock:
+    with request.clock(len(latest.tours)).running() as clock, Watcher(request, clock) as watcher:
         if latest.current is not None and latest.demand is not None:
             choice = choose_changes(latest, request, clock)
         else:
             known = list(as_ours(start.plan, latest)) if start and start.plan else []
             choice = choose_tours(latest, request, clock, known=known, hint=hint)
         choice = carrying_on(choice, start, request) if start else choice
+        watcher.choice = choice = replace(
+            choice, notes=(*notes, *waiver_notes(latest.waivers), *choice.notes)
+        )
         try:
-            return _front_for(replace(choice, notes=(*notes, *choice.notes)), request, clock)
+            front = _front_for(choice, request, clock, watcher)
         except LimitError as error:
             raise NoPlanError(f"{error}{whether_free_starts_do(latest, request, clock)}") from None
+    if request.on_front:
+        request.on_front(front)
+    return front
 
 
 def _for_request(problem: Problem, request: Request, start: Start | None) -> Problem:
@@ -60,31 +65,33 @@ def _for_request(problem: Problem, request: Request, start: Start | None) -> Pro
     return replace(problem, may_fall_short=True) if request.allow_unmet else problem
 
 
-def _front_for(choice: Choice, request: Request, clock: Clock) -> Front:
+def _front_for(choice: Choice, request: Request, clock: Clock, watcher: Watcher) -> Front:
     """Work on each set of tours in turn, and choose one front from them all."""
-    working, done, failures = clock.part(less=finishing_seconds(choice, request, clock)), list[Work](), []
+    working, failures = clock.part(less=finishing_seconds(choice, request, clock)), []
     for at, tour_set in enumerate(choice.tour_sets):
-        share = tour_set.weight / sum(each.weight for each in choice.tour_sets[at:])
+        part = working.part(tour_set.weight / sum(each.weight for each in choice.tour_sets[at:]))
         try:
-            done.append(_work_on(tour_set, request, working.part(share)))
+            work = first_plans(tour_set, request, part)
         except NoPlanError as failure:
             failures.append(failure)
-    if not done:
+            continue
+        watcher.begun.append(work)
+        if request.method not in PAPER_METHODS:
+            _improve(work, request, part)
+    if not watcher.begun:
         raise failures[0]
-    return front_of(done, choice, request, clock)
+    clock.watch(None)
+    clock.tell("Checking the plans")
+    return front_of(watcher.begun, choice, request, clock)
 
 
-def _work_on(tour_set: TourSet, request: Request, clock: Clock) -> Work:
-    """Seeds, search and proofs, for one set of tours."""
-    work = first_plans(tour_set, request, clock)
-    if request.method in PAPER_METHODS:
-        keep_only(work, request)
-        return work
+def _improve(work: Work, request: Request, clock: Clock) -> None:
+    """More seeds, search and proofs, for one set of tours."""
     exact, searching = request.method == "exact", clock
     if exact:
-        searching = clock.part(SEARCH_SHARE, most=SEARCH_SECONDS + len(work.problem.tours) / TOURS_A_SECOND)
+        for_size = len(work.problem.tours) / Search.BEFORE_PROOFS_TOURS_A_SECOND
+        searching = clock.part(Search.BEFORE_PROOFS, most=Search.BEFORE_PROOFS_SECONDS + for_size)
     fill_archive(work, request, searching)
     search(work, request, searching)
     if exact:
         prove_front(work, request, clock)
-    return work

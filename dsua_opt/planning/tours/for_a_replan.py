@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.dates.candidates import Candidates
 from dsua_opt.dates.fewest_changes import fewest_changes
@@ -20,8 +22,6 @@ from .choice import Choice, TourSet
 from .other_dates import fitted, with_fewer_units
 from .staffing_attempt import attempt, within_limit
 
-# Shares of the time that remains.
-TRYING, FITTING, CHANGING, FEWER_UNITS = 0.12, 0.7, 0.6, 0.4
 ADDED, NEEDED = "the planned and added tours", "the planned tours still needed"
 
 
@@ -35,7 +35,7 @@ def choose_changes(latest: Problem, request: Request, clock: Clock) -> Choice:
     whole = latest if whole.tours == latest.tours else whole
 
     def staffed(problem: Problem) -> Plan | None:
-        trying = clock.part(TRYING)
+        trying = clock.part(shares.Replanning.TRYING)
         return within_limit(
             attempt(problem, trying, rng, draft=_draft(problem, kept)).plan, limit, trying, rng
         )
@@ -43,8 +43,8 @@ def choose_changes(latest: Problem, request: Request, clock: Clock) -> Choice:
     fresh, choice = staffed(latest), Choice([])
     plan = (fresh if whole is latest else staffed(whole)) or fresh
     if plan is None:
-        tried = attempt(latest, clock.part(TRYING), rng)
-        fitting = clock.part(FITTING)
+        tried = attempt(latest, clock.part(shares.Replanning.TRYING), rng)
+        fitting = clock.part(shares.Replanning.FITTING)
         choice = replace(
             fitted(tried, [kept], request, fitting, rng, fewest_units=False), notes=(), units=None
         )
@@ -54,12 +54,15 @@ def choose_changes(latest: Problem, request: Request, clock: Clock) -> Choice:
     if request.aims_at("changes"):
         clock.tell("Finding the fewest changes")
         plan = min(filter(None, (plan, fresh)), key=lambda each: each.changes)
-        plan, bound = fewest_changes(plan, limit or len(candidates.units), clock.part(CHANGING), rng)
+        clock.show(partial(list, [plan]))
+        plan, bound = fewest_changes(
+            plan, limit or len(candidates.units), clock.part(shares.Replanning.FEWEST_CHANGES), rng
+        )
     plans = [each for each in (plan, _pruned(plan), fresh and _pruned(fresh)) if each]
     distinct = {tuple(each.problem.tours): each for each in reversed(plans)}
     sets = [TourSet(each.problem, known=[each], first=each) for each in plans if each in distinct.values()]
     choice = replace(choice, tour_sets=list({each.problem: each for each in sets}.values()), changes=bound)
-    return with_fewer_units(choice, request, clock.part(FEWER_UNITS), rng)
+    return with_fewer_units(choice, request, clock.part(shares.Replanning.FEWER_UNITS), rng)
 
 
 def _could_be_taken(tour: Tour, candidates: Candidates) -> bool:

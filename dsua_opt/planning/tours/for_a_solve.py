@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.errors import InputError
 from dsua_opt.model import FreeStarts, NoPlanError, Problem, Tour
@@ -16,10 +17,6 @@ from .choice import Choice, TourSet
 from .other_dates import fitted, moved_earlier, needs_staffing, quick_saving, reached, with_fewer_units
 from .shortfall import staff_fixed
 from .staffing_attempt import attempt, within_limit
-
-# Shares of the time that remains.
-TRYING, MOVING, MOVING_FOR_A_FLEET, FEWER_UNITS, FIXED = 0.15, 0.4, 0.25, 0.5, 0.9
-HINT_SHARE, HINT_SECONDS = 0.1, 1  # for finding what free starts would save
 
 
 def choose_tours(
@@ -33,29 +30,35 @@ def choose_tours(
     if latest.demand is None:
         if request.starts == "free":
             raise InputError("free starts need demand; fixed tours keep their dates.")
-        plan, bound = staff_fixed(latest, request, clock.part(FIXED), rng)
+        plan, bound = staff_fixed(latest, request, clock.part(shares.Choosing.FIXED_TOURS), rng)
         return Choice([TourSet(plan.problem, first=plan)], unmet=(bound,) if request.allow_unmet else ())
     if request.starts == "free":
         choice = _free(latest, known, request, clock, rng)
     else:
         choice = _latest(latest, known, request, clock, rng)
         if hint and choice.tour_sets[0].problem is latest and not latest.may_fall_short:
-            choice = replace(
-                choice, free=quick_saving(latest, clock.part(HINT_SHARE, most=HINT_SECONDS), rng)
-            )
-    return with_fewer_units(choice, request, clock.part(FEWER_UNITS), rng)
+            clock.tell("Finding what free starts would save")
+            hinting = clock.part(shares.Saving.HINT, most=shares.Saving.HINT_SECONDS)
+            choice = replace(choice, free=quick_saving(latest, hinting, rng))
+    return with_fewer_units(choice, request, clock.part(shares.Choosing.FEWER_UNITS), rng)
 
 
 def _latest(
     latest: Problem, known: Sequence[Tour], request: Request, clock: Clock, rng: np.random.Generator
 ) -> Choice:
-    trying = clock.part(TRYING if needs_staffing(latest) else 1)
+    trying = clock.part(shares.Choosing.TRYING if needs_staffing(latest) else 1)
     tried = attempt(latest, trying, rng)
     if plan := within_limit(tried.plan, request.max_units if request.allow_unmet else None, trying, rng):
         return Choice([TourSet(latest, first=plan)])
     like_units = latest.pool.interchangeable and not latest.rules
-    earlier = moved_earlier(latest, clock.part(TRYING)) if like_units else None
-    return fitted(tried, [known, earlier and reached(earlier, clock.part(TRYING), rng)], request, clock, rng)
+    earlier = moved_earlier(latest, clock.part(shares.Choosing.TRYING)) if like_units else None
+    return fitted(
+        tried,
+        [known, earlier and reached(earlier, clock.part(shares.Choosing.TRYING), rng)],
+        request,
+        clock,
+        rng,
+    )
 
 
 def _free(
@@ -63,11 +66,13 @@ def _free(
 ) -> Choice:
     clock.tell("Moving tour starts")
     like_units = not needs_staffing(latest) or (latest.pool.interchangeable and not latest.rules)
-    earlier = moved_earlier(latest, clock.part(MOVING if like_units else MOVING_FOR_A_FLEET))
-    plan = earlier and reached(earlier, clock.part(TRYING), rng)
+    earlier = moved_earlier(
+        latest, clock.part(shares.Choosing.MOVING if like_units else shares.Choosing.MOVING_FOR_A_FLEET)
+    )
+    plan = earlier and reached(earlier, clock.part(shares.Choosing.TRYING), rng)
     if earlier and plan and like_units and plan.units <= (request.max_units or plan.units):
         return Choice([TourSet(plan.problem, first=plan)], free=earlier.free)
-    tried = attempt(latest, clock.part(TRYING), rng)
+    tried = attempt(latest, clock.part(shares.Choosing.TRYING), rng)
     choice = fitted(tried, [known, plan], request, clock, rng)
     if (first := choice.tour_sets[0].first) is None or first.unmet:
         return choice

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.dates.candidates import Candidates, Schedule
 from dsua_opt.dates.free_starts import FREE, QUICK_CELLS, free_starts
@@ -22,8 +24,6 @@ from .shortfall import is_allowed, refusal
 from .staffing_attempt import Attempt, attempt, within_limit
 
 FITTED = "the tours chosen for these units"
-# Shares of the time that remains.
-MOVING, STAFFING, FITTING, ONE_COUNT = 0.6, 0.25, 0.7, 0.2
 MOST_COUNTS = 12  # of units, at which unmet demand is traded against them
 
 
@@ -52,12 +52,16 @@ def moved_earlier(latest: Problem, clock: Clock, *, quick: bool = False) -> Earl
 
 def reached(earlier: Earlier, clock: Clock, rng: np.random.Generator) -> Plan | None:
     """A plan of the moved tours, under every limit and rule, with as few units as like units need."""
-    return within_limit(attempt(earlier.problem, clock.part(0.5), rng).plan, earlier.free.found, clock, rng)
+    tried = attempt(earlier.problem, clock.part(shares.Choosing.STAFFING_MOVED), rng)
+    return within_limit(tried.plan, earlier.free.found, clock, rng)
 
 
 def quick_saving(latest: Problem, clock: Clock, rng: np.random.Generator) -> FreeStarts | None:
     """What free starts would save, where that is quick to find and a plan reaches it."""
-    if latest.rules or (earlier := moved_earlier(latest, clock.part(MOVING), quick=True)) is None:
+    if (
+        latest.rules
+        or (earlier := moved_earlier(latest, clock.part(shares.Saving.MOVING), quick=True)) is None
+    ):
         return None
     saves = earlier.free.found < earlier.free.latest
     return None if saves and needs_staffing(latest) and not reached(earlier, clock, rng) else earlier.free
@@ -90,7 +94,13 @@ def fitted(
         )
     capped = min(most, limit - already) if limit is not None and request.allow_unmet else most
     target = Target(capped, fewest_units or limit is not None)
-    found = fit(candidates, target, starts, clock.part(FITTING), rng)
+
+    def as_plans(best: Schedule) -> list[Plan]:
+        plan = plan_with(best.tours, latest, FITTED) if is_allowed(best.unmet[-1], request) else None
+        return [plan] if plan else []
+
+    fitting = clock.part(shares.Choosing.FITTING)
+    found = fit(candidates, target, starts, fitting, rng, lambda best: clock.show(partial(as_plans, best)))
     plan, bound = plan_with(found.schedule.tours, latest, FITTED), already + found.units_bound
     if plan is None or not is_allowed(found.schedule.unmet[-1], request):
         raise refusal(tried, found.schedule.tours, found.unmet_bounds, request, clock, rng)
@@ -138,13 +148,15 @@ def with_fewer_units(choice: Choice, request: Request, clock: Clock, rng: np.ran
     candidates = Candidates(main.problem)
     top = candidates.schedule(open_tours(main.first, candidates.units))
     if choice.units is None:
-        top = fit(candidates, Target(top.units), [top.tours], clock.part(ONE_COUNT), rng).schedule
+        top = fit(
+            candidates, Target(top.units), [top.tours], clock.part(shares.Choosing.ONE_COUNT), rng
+        ).schedule
     fits = {top.units: top}
 
     def is_within(units: int) -> bool:
         nearest = fits[min(each for each in fits if each > units)]
         fits[units] = fit(
-            candidates, Target(units, False), [nearest.tours], clock.part(ONE_COUNT), rng
+            candidates, Target(units, False), [nearest.tours], clock.part(shares.Choosing.ONE_COUNT), rng
         ).schedule
         return fits[units].unmet[-1] <= most_unmet and bool(fits[units].tours or candidates.locked)
 

@@ -13,6 +13,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.dates.candidates import Candidates
 from dsua_opt.dates.latest_starts import latest_around
@@ -24,7 +25,6 @@ from dsua_opt.model.policy import spell_dwell
 from ..inputs.request import Request
 from .staffing_attempt import Attempt, attempt
 
-MORE_UNITS, DWELL, ONE_TRY = 0.5, 0.7, 0.35  # shares of the time that remains
 MOST_GROUPS = 3  # whose own dwell rules are loosened in turn
 UNPROVEN = "the least change found"
 
@@ -38,17 +38,19 @@ def remedies(
     def works(changed: Problem, part: Clock) -> bool | None:
         """None where neither that nor the opposite is shown."""
         if changed.demand is None:
-            again = attempt(changed, part.part(ONE_TRY), rng)
+            again = attempt(changed, part.part(shares.Shortfall.ONE_TRY), rng)
             return True if again.plan else False if again.cause else None
         candidates = Candidates(changed, one_level=True)
         most = (
             len(candidates.units) if request.max_units is None else request.max_units - len(candidates.in_use)
         )
-        found = fit(candidates, Target(max(0, most), False, True), [tours], part.part(ONE_TRY), rng)
+        found = fit(
+            candidates, Target(max(0, most), False, True), [tours], part.part(shares.Shortfall.ONE_TRY), rng
+        )
         return True if not found.schedule.unmet[0] else False if found.unmet_bounds[0] else None
 
     if problem.fleet and not clock.interrupted:
-        part = clock.part(MORE_UNITS)
+        part = clock.part(shares.Shortfall.MORE_UNITS)
         if problem.demand is None:
             extra, proven = _more_for_fixed(tried, lambda changed: works(changed, part))
         else:
@@ -56,7 +58,7 @@ def remedies(
         if extra:
             yield _units_words(problem, extra, proven, request.max_units)
     for group in _dwell_groups(problem) if not clock.interrupted else ():
-        part = clock.part(DWELL)
+        part = clock.part(shares.Shortfall.LOOSER_DWELL)
         if looser := _loosest_needed(problem, group, lambda changed, part=part: works(changed, part)):  # type: ignore[misc]
             yield looser
 

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.exact.staffing import least_unstaffed
 from dsua_opt.kernels.rosters import OPEN
-from dsua_opt.model import NoPlanError, Plan, Problem, Shortfall, Tour, Unmet, any_unit, counted
+from dsua_opt.model import Ints, NoPlanError, Plan, Problem, Shortfall, Tour, Unmet, any_unit, counted
 from dsua_opt.model.feasibility import unmet, unstaffed
 from dsua_opt.model.named_tours import plan_with
 from dsua_opt.model.user_functions import tours_in_words
 from dsua_opt.seeds.rule_repair import without_breaches
+from dsua_opt.seeds.staffing import QUICK, by_ejection
 
 from ..inputs.history_and_pins import refuse_bad_locks
 from ..inputs.request import Request
 from .remedies import remedies
 from .staffing_attempt import Attempt, attempt, worst_gap
 
-ATTEMPT, LEAST_UNSTAFFED = 0.6, 0.5  # shares of the time that remains
 STAFFABLE = "the tours that the fleet can staff"
 
 
@@ -30,16 +32,22 @@ def staff_fixed(
 ) -> tuple[Plan, int]:
     """A plan of fixed tours or, if allowed, of as many as can be staffed; and a bound on the unmet."""
     refuse_bad_locks(problem, "locked tours")
-    tried = attempt(problem, clock.part(ATTEMPT), rng, dogged=True)
+    tried = attempt(problem, clock.part(shares.Shortfall.ATTEMPT), rng, dogged=True)
     if plan := tried.plan:
         return plan, 0
     best, lengths = tried.best, problem.tours.length
-    exact, bound = least_unstaffed(problem, clock.part(LEAST_UNSTAFFED)) if problem.fleet else (None, 0)
+    exact, bound = (
+        least_unstaffed(problem, clock.part(shares.Shortfall.LEAST_UNSTAFFED)) if problem.fleet else (None, 0)
+    )
     if exact is not None:
         best = min(best, without_breaches(problem, exact), key=lambda each: lengths[each == OPEN].sum())
     if (best != OPEN).all():
         return Plan(problem, best), 0
-    _refuse_stranded_locks(tried._replace(best=best))
+    if _stranded(problem, best):
+        best = by_ejection(problem, _owed_first(problem), len(problem.pool), clock, rng, QUICK)
+        _refuse_stranded(problem, best)
+        if (best != OPEN).all():
+            return Plan(problem, best), 0
     pairs, bound = list(zip(problem.tours, best.tolist(), strict=True)), max(bound, tried.cause is not None)
     staffed = [tour._replace(unit=problem.pool.names[u]) for tour, u in pairs if u != OPEN and not tour.unit]
     left_out = problem.tours.with_rows(tour for tour, unit in pairs if unit == OPEN)
@@ -121,13 +129,27 @@ def _rule_names(problem: Problem) -> str:
     return f"the rule {names}" if len(problem.rules) == 1 else f"the rules {names}"
 
 
-def _refuse_stranded_locks(tried: Attempt) -> None:
-    """Locked tours are left open only where they break a user's rule, and no other tours mend that."""
-    problem, lock = tried.problem, tried.problem.pool.lock
-    if len(stranded := np.flatnonzero((tried.best == OPEN) & (lock != OPEN))):
-        unit = lock[stranded[0]]
-        tours = [problem.tours[number] for number in np.flatnonzero(lock == unit).tolist()]
+def _stranded(problem: Problem, assignment: Ints) -> list[int]:
+    """The units that break a user's rule with their locked tours or their history, for want of others."""
+    lock = problem.pool.lock
+    return [*lock[(assignment == OPEN) & (lock != OPEN)].tolist(), *problem.idle_but_owing(assignment)]
+
+
+def _owed_first(problem: Problem) -> Ints:
+    """The locked tours, and those that are owed, as far as no two units want the same one."""
+    draft = problem.pool.lock.copy()
+    waiting = Counter(tour for tours in problem.owed_tours.values() for tour in tours)
+    for at, tour in enumerate(problem.tours):
+        if taker := next((each for each in +waiting if each._replace(unit="") == tour), None):
+            draft[at], waiting[taker] = problem.pool.number[taker.unit], 0
+    return without_breaches(problem, draft)
+
+
+def _refuse_stranded(problem: Problem, assignment: Ints) -> None:
+    for name in (problem.pool.names[unit] for unit in _stranded(problem, assignment)):
+        locked = [tour for tour in problem.tours if tour.unit == name]
+        tours = tours_in_words(locked or problem.histories.of(name), problem.tours.calendar)
         raise NoPlanError(
-            f"no plan was found in which unit {problem.pool.names[unit]} keeps {_rule_names(problem)} with "
-            f"its locked tours: {tours_in_words(tours, problem.tours.calendar)}."
+            f"no plan was found in which unit {name} keeps {_rule_names(problem)} with "
+            f"its {'locked tours' if locked else 'history'}: {tours}."
         )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.exact.enumeration import every_plan
 from dsua_opt.exact.staffing import bottleneck, least_unstaffed
@@ -16,11 +17,9 @@ from dsua_opt.model import Ints, Plan, Problem, counted
 from dsua_opt.model.user_functions import tours_in_words
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.rule_repair import without_breaches
-from dsua_opt.seeds.staffing import PATIENCE, QUICK, mend, shrink, staff
+from dsua_opt.seeds.staffing import PATIENCE, QUICK, fewer_units, mend, staff
 
 SHOWN_PLACES = 4
-# Shares of the time that remains.
-FIRST_TRY, FINDING_CAUSE, MENDING, EXACTLY, LAST_TRY = 0.1, 0.2, 0.3, 0.3, 0.7
 
 
 class Attempt(NamedTuple):
@@ -46,26 +45,33 @@ def attempt(
     """Staff the tours, from a `draft` if there is one. Unless `dogged`, give up once progress stops."""
     everyone = len(problem.pool)
     if draft is None:
-        best = staff(problem, clock.part(FIRST_TRY), rng, QUICK)
+        best = staff(problem, clock.part(shares.Staffing.FIRST_TRY), rng, QUICK)
     else:
-        best = mend(problem, draft, everyone, clock.part(FIRST_TRY), rng, QUICK)
+        best = mend(problem, draft, everyone, clock.part(shares.Staffing.FIRST_TRY), rng, QUICK)
     if (best != OPEN).all():
         return Attempt(problem, best)
     clock.tell("Looking for a way to staff every tour")
-    cause = _proven_cause(problem, clock.part(FINDING_CAUSE))
+    cause = _proven_cause(problem, clock.part(shares.Staffing.FINDING_CAUSE))
     if (
         problem.rules
         and cause is None
-        and (every := every_plan(problem, Scorer([]), clock.part(EXACTLY))) is not None
+        and (every := every_plan(problem, Scorer([]), clock.part(shares.Staffing.EXACTLY))) is not None
     ):
         if every:
             return Attempt(problem, every[0].assignment)
         cause = f"every plan was tried, and {worst_gap(problem, best)}"
     if cause and not dogged:
         return Attempt(problem, best, cause)
-    best = mend(problem, best, everyone, clock.part(MENDING), rng, PATIENCE if cause is None else QUICK)
+    best = mend(
+        problem,
+        best,
+        everyone,
+        clock.part(shares.Staffing.MENDING),
+        rng,
+        PATIENCE if cause is None else QUICK,
+    )
     if (best == OPEN).any() and problem.fleet and cause is None:
-        exact, impossible = least_unstaffed(problem, clock.part(EXACTLY))
+        exact, impossible = least_unstaffed(problem, clock.part(shares.Staffing.EXACTLY))
         if exact is not None:
             best = min(
                 best,
@@ -75,7 +81,14 @@ def attempt(
         if impossible:
             cause = f"an integer program shows that the limits on units clash; {worst_gap(problem, best)}"
     if cause is None and dogged:
-        best = mend(problem, best, everyone, clock.part(LAST_TRY), rng, math.inf if clock.timed else PATIENCE)
+        best = mend(
+            problem,
+            best,
+            everyone,
+            clock.part(shares.Staffing.LAST_TRY),
+            rng,
+            math.inf if clock.timed else PATIENCE,
+        )
     return Attempt(problem, best, cause)
 
 
@@ -83,7 +96,8 @@ def within_limit(plan: Plan | None, limit: int | None, clock: Clock, rng: np.ran
     """The plan, or one of the same tours with fewer units, if that meets the limit."""
     if plan is None or limit is None or plan.units <= limit:
         return plan
-    plan = shrink(plan, clock, rng, down_to=limit) if limit >= plan.problem.fewest_units else plan
+    if limit >= plan.problem.fewest_units:
+        *_, plan = fewer_units(plan, clock, rng, down_to=limit)
     return plan if plan.units <= limit else None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from dsua_opt.model import AnyCalendar, Demand, Plan, Tours, Unit
+from dsua_opt.model import AnyCalendar, Demand, Plan, Problem, Tours, Unit
 from dsua_opt.model.pool import of_its_length
 from dsua_opt.model.views.timeline import colours
 
@@ -39,7 +39,7 @@ def tour_set_data(plan: Plan, first: int) -> dict[str, Any]:
         "slot": tours.slot.tolist(),
         "locked": [at for at, tour in enumerate(tours) if tour.unit],
         "named": [
-            _unit_data(unit, tours.calendar, first) | {"terms": terms_of[at]}
+            _unit_data(unit, tours.calendar, first) | {"terms": terms_of[at]} | _last_of(problem, at, first)
             for at, unit in enumerate(pool.named)
         ],
         "spare": {"terms": terms_of[-1], "types": pool.spare_types if any(pool.spare_types) else None},
@@ -53,6 +53,12 @@ def tour_set_data(plan: Plan, first: int) -> dict[str, Any]:
             for terms, ready in zip(pool.terms, problem.readies, strict=True)
         ],
     }
+
+
+def _last_of(problem: Problem, unit: int, first: int) -> dict[str, Any]:
+    """The last tour of a unit's history, if its rest counts in the dwell."""
+    kind, end, length = problem.histories.table[unit].tolist()
+    return {"last": {"start": end - length + 1 - first, "end": end - first}} if kind else {}
 
 
 def _unit_data(unit: Unit, calendar: AnyCalendar, first: int) -> dict[str, Any]:

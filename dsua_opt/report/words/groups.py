@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dsua_opt.model import Plan, counted
+from dsua_opt.model.plan import every_dwell
 
 SHOWN_GROUPS = 6
 
@@ -17,10 +18,11 @@ def group_rows(plan: Plan) -> list[dict[str, Any]]:
     fleet, policy = plan.problem.fleet, plan.problem.policy
     if fleet is None or not any(unit.group for unit in fleet):
         return []
-    dwells, resting = plan.dwells(), plan.assignment[plan.successions()[0]]
-    used, rows = np.bincount(plan.assignment, minlength=len(fleet)), []
+    resting, dwells = every_dwell(plan)
+    used, rows = np.bincount(plan.assignment, minlength=len(plan.problem.pool)), []
     for name in dict.fromkeys(unit.group for unit in fleet):
-        members = np.array([unit.group == name for unit in fleet])
+        members = np.zeros(len(used), np.bool_)
+        members[: len(fleet)] = [unit.group == name for unit in fleet]
         terms = {unit.terms(policy) for unit in fleet if unit.group == name}
         rules = sorted({each.dwell for each in terms})
         at_times = ", and others at times" if any(each.dwells for each in terms) else ""

@@ -53,9 +53,8 @@ class Breeder:
         operators: Sequence[Operator],
         profile: Profile,
         clock: Clock,
-        workers: int,
     ) -> None:
-        self.archive, self._clock, self._workers, self._operators = archive, clock, workers, operators
+        self.archive, self._clock, self._operators = archive, clock, operators
         problem, scorer = seeds[0].problem, archive.scorer
         self._evaluator, self._turn = scorer.evaluator(problem), 0.0
         counts = range(problem.fewest_units, archive.max_units + 1)
@@ -87,12 +86,13 @@ class Breeder:
             batch = parents[len(children) :][: max(SMALLEST_BATCH, front_size)]
             children += self._raise([self._task(parent, search, rng) for parent in batch])
             self.between_batches()
+            self._clock.tick()
         return children
 
     def _raise(self, tasks: list[_Task]) -> list[Plan]:
         order = sorted(range(len(tasks)), key=lambda at: not getattr(tasks[at].operator, "slow", False))
         results = dict(
-            zip(order, in_threads(self._work, [tasks[at] for at in order], self._workers), strict=True)
+            zip(order, in_threads(self._work, [tasks[at] for at in order], self._clock.threads), strict=True)
         )
         children = []
         for at, task in enumerate(tasks):

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from dsua_opt.kernels.flow_archive import NO_PLAN, FlowArchive, copy_out, put
-from dsua_opt.model import Flags, Floats, Plan, Problem
+from dsua_opt.model import Flags, Floats, Ints, Plan, Problem
 
 ARCHIVE_CELLS = 60_000_000  # plans times tours, of which only those filled take memory
 PLACES = (2, 230)  # the range of their number, which spans pairs from the bound to twice that
@@ -41,13 +41,18 @@ def flow_archive_of(problem: Problem, counts: range, least_pairs: int, seeds: It
     return archive
 
 
-def first_row(archive: FlowArchive, problem: Problem) -> list[Plan]:
-    """The plans with the fewest units, which may be read while threads write."""
+def _plans_at(archive: FlowArchive, problem: Problem, cells: Ints) -> list[Plan]:
+    """The plans at some rows and places, which may be read while threads write."""
     plans, copy = [], np.empty(len(problem.tours), np.int32)
-    for place in np.flatnonzero(archive.rest[0] != NO_PLAN).tolist():
-        copy_out(archive, 0, place, copy)
+    for row, place in cells.tolist():
+        copy_out(archive, row, place, copy)
         plans.append(Plan(problem, copy.copy()))
     return plans
+
+
+def first_row(archive: FlowArchive, problem: Problem) -> list[Plan]:
+    """The plans with the fewest units."""
+    return _plans_at(archive, problem, np.argwhere(archive.rest[:1] != NO_PLAN))
 
 
 def plans_in(archive: FlowArchive, problem: Problem, most: int) -> list[Plan]:
@@ -58,7 +63,7 @@ def plans_in(archive: FlowArchive, problem: Problem, most: int) -> list[Plan]:
     kept = first | np.append(first[1:], True)
     figures = np.log(np.maximum([archive.pairs[unbeaten], archive.rest[unbeaten]], 1))
     kept |= _spaced(np.where(first, 0, np.abs(np.diff(figures, prepend=0))), most - int(kept.sum()))
-    return [Plan(problem, archive.plans[at]) for at in archive.stored[unbeaten][kept]]
+    return _plans_at(archive, problem, np.argwhere(unbeaten)[kept])
 
 
 def _spaced(rises: Floats, count: int) -> Flags:

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, wait
 
 import numpy as np
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.threads import thread_pool
 from dsua_opt.kernels import chain_annealing, network_simplex
 from dsua_opt.kernels.flow_archive import NO_PLAN, FlowArchive
 from dsua_opt.model import Ints, Problem
@@ -63,7 +64,7 @@ def flow_search(
     rows = np.array_split(np.arange(len(archive.rest)), len(seeds))
     start = archive.plans[archive.stored[0, 0]].copy()
     walkers = [_Walker(problem, archive, weights, seed) for seed in seeds]
-    with ThreadPoolExecutor(len(walkers)) as pool:
+    with thread_pool(len(walkers)) as pool:
         running = {
             pool.submit(each.walk, start, own.tolist(), rounds)
             for each, own in zip(walkers, rows, strict=True)

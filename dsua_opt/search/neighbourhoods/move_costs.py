@@ -43,6 +43,7 @@ def move_costs(
     """A sum is charged as it is, and a mean by how far each part is from the plan's mean.
 
     Pairs and dwell go to their own columns, where the unit count is fixed and a mean is as good as a sum.
+    That is not so for dwell where a history gives some units one more rest.
     """
     evaluator, values = scorer.evaluator(plan.problem), scorer.scores(plan)
     terms, by_column, columns, pivots, found = list[Term](), [0.0] * FIRST_TERM, {}, {}, None
@@ -51,7 +52,7 @@ def move_costs(
         if name not in weights or name not in scales:
             continue
         pivots[name] = 0.0
-        if objective in (scorer.pairs, scorer.dwell):
+        if objective is scorer.pairs or (objective is scorer.dwell and not plan.problem.histories):
             columns[name] = PAIRS_COLUMN if objective is scorer.pairs else DWELL_COLUMN
             by_column[columns[name]] = weights[name]
             continue

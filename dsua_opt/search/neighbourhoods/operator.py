@@ -12,11 +12,11 @@ from dsua_opt.plugins.loading import (
     DEFAULT_OBJECTIVES,
     Operator,
     checked_child,
-    guarded,
     load_objectives,
     name_of,
     vary,
 )
+from dsua_opt.user_code.guard import guarded
 
 from ..scoring import LINEAR_TOTALS, Scorer
 from .scales import scales_of

@@ -2,7 +2,11 @@
 const MOST_GROUPS = 6;
 const unitOf = (tours, unit) => tours.named[unit] ?? { terms: tours.spare.terms, type: tours.spare.types?.[unit - tours.named.length] };
 const termsOf = (tours, unit) => tours.terms[unitOf(tours, unit).terms];
-const dwellsOf = (tours, roster) => roster.slice(1).map((tour, at) => (tours.start[tour] - tours.end[roster[at]] - 1) / (tours.end[roster[at]] - tours.start[roster[at]] + 1));
+// The dwell of each rest of a unit, from the last tour of its history on.
+function dwellsOf(tours, unit, roster) {
+  const spans = [unitOf(tours, unit).last, ...roster.map((tour) => tourAt(tours, tour))].filter(Boolean);
+  return spans.slice(1).map(({ start }, at) => (start - spans[at].end - 1) / (spans[at].end - spans[at].start + 1));
+}
 const ratio = (dwell) => `1:${+dwell.toFixed(2)}`;
 
 // By the fleet's groups or, with none or too many, by dwell rule.
@@ -12,7 +16,7 @@ function restGroups(tours, rosters) {
   for (const [unit, roster] of rosters) {
     const terms = termsOf(tours, unit), name = byGroup ? unitOf(tours, unit).group ?? "no group" : byRule ? `units with ${ratio(terms.dwell)}` : "";
     if (!groups.has(name)) groups.set(name, { dwells: [], terms: new Set() });
-    groups.get(name).dwells.push(...dwellsOf(tours, roster));
+    groups.get(name).dwells.push(...dwellsOf(tours, unit, roster));
     groups.get(name).terms.add(terms);
   }
   return groups;

@@ -41,7 +41,7 @@ function barFromTour(tours, unit, roster, tour) {
 
 // What one roster adds to each figure that the page can work out, and how those parts make the plan's value.
 function partsOf(tours, unit, roster) {
-  const limits = unitOf(tours, unit), own = roster.map((tour) => tourAt(tours, tour)), dwells = dwellsOf(tours, roster);
+  const limits = unitOf(tours, unit), own = roster.map((tour) => tourAt(tours, tour)), dwells = dwellsOf(tours, unit, roster);
   return {
     used: +(roster.length > 0), dwells: sum(dwells), rests: dwells.length, worst: least(dwells), mean: dwells.length ? sum(dwells) / dwells.length : 0, resting: +(dwells.length > 0),
     pairs: new Set(own.map((tour) => tour.location).filter((location) => !limits.known?.includes(location))).size,

@@ -1,0 +1,144 @@
+"""How a run's time limit is shared out.
+
+Each figure is a share of the time that remains when its step begins, unless its name says seconds. A step
+that ends early leaves its time to those after it. `dsua solve --verbose` shows where the time went.
+"""
+
+
+class Limit:
+    """The limit itself, and what is kept back from it."""
+
+    USUAL_SECONDS = (10.0, 60.0)  # the range of the default,
+    TOURS_A_SECOND = 100  # and its pace in between
+    EXACT_SECONDS = 60.0  # the default of the exact method
+    OVERHEAD = 0.6  # start-up and saving count against the limit up to this share,
+    OVERRUN_SECONDS = 0.4  # and beyond it only to keep the overrun within this
+    LEAST = 0.1  # what the run keeps, whatever they take
+    SAVING_SECONDS = 0.15
+    SAVING_SECONDS_A_CELL = 2e-7  # a cell is one tour of one plan
+    FINISHING = 0.2  # at most, to choose, renumber and check the front
+    FINISHING_SECONDS_A_CELL = 1.2e-7
+    WATCHING = 0.1  # at most, of the time that passes, for the fronts of `on_front`
+    WATCHING_PAUSE_SECONDS = 0.25  # at least, between two of them
+
+
+class Choosing:
+    """Which tours a solve is to staff."""
+
+    FIXED_TOURS = 0.9
+    TRYING = 0.15  # to staff one set of tours
+    MOVING = 0.4  # starts, for like units
+    MOVING_FOR_A_FLEET = 0.25
+    STAFFING_MOVED = 0.5
+    FITTING = 0.7  # dates to a fleet
+    FEWER_UNITS = 0.5  # against unmet demand,
+    ONE_COUNT = 0.2  # at each count
+
+
+class Saving:
+    """What free starts would save, where they were not asked for."""
+
+    HINT = 0.1
+    HINT_SECONDS = 1
+    BOUNDS_SECONDS = 2
+    MOVING = 0.6
+
+
+class Replanning:
+    TRYING = 0.12
+    FITTING = 0.7
+    FEWEST_CHANGES = 0.6
+    SOME_UNITS = 0.4  # the fewest changes, with the other units left alone
+    FEWER_UNITS = 0.4
+
+
+class Staffing:
+    """One attempt to give every tour a unit."""
+
+    FIRST_TRY = 0.1
+    FINDING_CAUSE = 0.2
+    MENDING = 0.3
+    EXACTLY = 0.3
+    LAST_TRY = 0.7
+    A_TURN = 0.5  # at ejecting, and at exchanging until the user's rules hold
+
+
+class Shortfall:
+    """The best partial plan of fixed tours, and remedies."""
+
+    ATTEMPT = 0.6
+    LEAST_UNSTAFFED = 0.5
+    MORE_UNITS = 0.5
+    LOOSER_DWELL = 0.7
+    ONE_TRY = 0.35
+
+
+class FreeStarts:
+    RELAXATION = 0.5
+    FEWEST_UNITS = 0.8
+    LOWEST_PEAKS = 0.6
+
+
+class Fitting:
+    """Dates for a fleet: the least unmet in each priority, and then the fewest units."""
+
+    WITHOUT_RULES = 0.3
+    EARLIER_PRIORITY = 0.5
+    LAST_PRIORITY = 0.85
+    UNITS_WHEN_SHORT = 0.5
+    RELAXATION = 0.6
+    DIVING = 0.85
+    DIVING_BEFORE_BRANCHING = 0.4
+    LOOSE_PROGRAM = 0.4
+    DEALING = 0.3
+    NEW_ROSTERS = 0.5
+
+
+class Seeds:
+    EVERY_PLAN = 0.5
+    PAPER = 0.25
+    SWAP_SECONDS = 0.4  # at least
+    SHRINKING = 0.3
+    SHRINKING_ASIDE = 0.1  # where the units are not an objective
+    SHRINKING_HARD = 0.9  # where they are the only one, or above their limit
+    FEWEST_EXACTLY = 0.1
+    SWEEPING = 0.4
+    DEALING = 0.3
+    SCORING = 0.15
+
+
+class Search:
+    FLOWS = 0.7
+    FLOWS_AS_SEEDS = 0.2  # where evolution has the main part
+    FLOWS_SECONDS = 0.25  # at least, where no evolution follows
+    EVOLVING_SECONDS = 1.5  # the least in which evolution adds anything to flows
+    ARCHIVING = 0.2  # at most, to take in the plans that flows found
+    ARCHIVING_SECONDS_A_PLAN = 1e-4
+    ARCHIVING_SECONDS_A_CELL = 5e-8
+    BEFORE_PROOFS = 0.25  # in the exact method,
+    BEFORE_PROOFS_SECONDS = 20  # at most, with one more
+    BEFORE_PROOFS_TOURS_A_SECOND = 200  # for so many tours
+
+
+class Assisting:
+    """Exact methods beside the search."""
+
+    IN_ALL = 0.95
+    ON_ONE_THREAD = 0.5  # of each share below, since the search then waits
+    COSTS = 0.7
+    POLISH_AFTER = 0.15
+    POLISH = 0.8
+    POLISH_SECONDS = 3  # the least that is worth starting in
+    POOL = 0.4
+    POOL_RELAXATION = 0.7
+    POOL_PAUSE = 2  # after a look that finds nothing, wait so many times as long as it took
+
+
+class Proving:
+    PAIRS_AT_FEWEST_UNITS = 0.9
+    PAIRS = 0.5
+    DWELL_WITH_ANY_PAIRS = 0.3
+    DWELL = 0.7
+    NEW_COLUMNS = 0.75
+    COLUMNS_IN_USE = 0.3
+    RESTS_UNDER_RULES = 0.7
