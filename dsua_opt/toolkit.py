@@ -1,4 +1,4 @@
-"""What the built-in operators are made of, for operators of your own.
+"""What the built-in operators and objectives are made of, for your own.
 
 class Polish(WeightedOperator):
     name = "polish"
@@ -14,6 +14,7 @@ from __future__ import annotations
 import numpy as np
 
 from .model import Plan
+from .reading.amounts import amounts_in
 from .search.neighbourhoods.neighbourhood import Move, Neighbourhood, Shape
 from .search.neighbourhoods.operator import WeightedOperator
 from .search.neighbourhoods.weights import Point, Weights
@@ -22,7 +23,7 @@ from .seeds.swap import swap
 
 __all__ = [
     "Aim", "AimedOperator", "Bench", "Move", "Neighbourhood", "Point", "Shape", "WeightedOperator", "Weights",
-    "paper_swap", "with_a_unit_fewer",
+    "amounts_in", "paper_swap", "with_a_unit_fewer",
 ]  # fmt: skip
 Aim, AimedOperator, Bench = Weights, WeightedOperator, Neighbourhood  # their names in release 1.1
 

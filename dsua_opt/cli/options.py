@@ -108,6 +108,9 @@ OrderingOption = Annotated[
     Option("--ordering", metavar="FILE.py:NAME", help="An ordering of your own, which builds seed plans."),
 ]
 OBJECTIVES_HELP = f"From {', '.join(installed('objective'))}, or file.py:name."
+Verbose = Annotated[
+    bool, Option("--verbose", help="Also give the bounds, the baselines and where the time went.")
+]
 Processes = Annotated[
     int | None, Option("--workers", metavar="N", help="Jobs to run at once.  [default: one a core]")
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import signal
 import time
 from collections.abc import Callable
@@ -17,27 +18,24 @@ from dsua_opt.budget.shares import Limit
 from dsua_opt.budget.signals import handling
 from dsua_opt.errors import InputError
 from dsua_opt.model import PAPER_METHODS, Front, NoPlanError
-from dsua_opt.planning.export import RESULT_FILES, save_shortfall, write_result
+from dsua_opt.model.feasibility import unmet
+from dsua_opt.planning.export import REPORT, RESULT_FILES, save_shortfall, write_result
 from dsua_opt.planning.inputs.request import Request
-from dsua_opt.report.table import comparison
-from dsua_opt.report.words import answer as words
-from dsua_opt.report.words.unmet import shortfall_words
+from dsua_opt.report.summary import in_brief, in_full
+from dsua_opt.report.table import comparison, merged
+from dsua_opt.report.words.unmet import SHOWN_RANGES, shortfall_words
 from dsua_opt.storage.folder import Folder, spare_folders
 
 from . import STARTED
 from .second_compiler import second_compiler
 from .terminal import INTERRUPTED, NO_PLAN, complain, progress_bar, say, say_table
 
-_FOLDED = {
-    "Locations per unit": "Locations\nper unit",
-    "New locations per unit": "New locations\nper unit",
-    "Average dwell": "Average\ndwell",
-    "Pairs gap": "Pairs\ngap",
-    "Dwell gap": "Dwell\ngap",
-}
+SHORTFALL_RANGES = 4
 
 
-def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], out: Path, tours: int) -> None:
+def run_and_save(
+    search: Callable[[Request], Front], settings: dict[str, Any], out: Path, tours: int, *, verbose: bool
+) -> None:
     """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
     request = Request(**settings)
@@ -49,24 +47,46 @@ def run_and_save(search: Callable[[Request], Front], settings: dict[str, Any], o
         if failure.shortfall is None:
             raise
         complain(str(failure))
-        say(*shortfall_words(failure.shortfall))
+        say(*shortfall_words(failure.shortfall, SHOWN_RANGES if verbose else SHORTFALL_RANGES))
         _save(partial(save_shortfall, failure.shortfall), out, " and ")
         raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
     with handling(signal.SIGINT, signal.SIG_IGN):  # a Ctrl-C now is too late to be of use
         try:
-            _sum_up(front)
+            _sum_up(front, verbose)
         finally:
             _save(partial(write_result, front), out, ", ")
+        say(_next_step(front, out))
     if front.interrupted:
         raise typer.Exit(INTERRUPTED)
 
 
-def _sum_up(front: Front) -> None:
-    say(words.headline(front), *words.reasons(front))
-    table = comparison(front)
-    headings = [_FOLDED.get(column, column) for column in table.columns]
-    say_table(headings, *([row.cells for row in rows] for rows in table.sections))
-    say(*words.small_print(front))
+def _sum_up(front: Front, verbose: bool) -> None:
+    summary = in_full(front) if verbose else in_brief(front)
+    table = merged(comparison(front)) if verbose else summary.plans
+    say(summary.headline, *summary.answer)
+    if table.rows:
+        say_table(table.columns, [row.cells for row in table.rows])
+    say(*summary.notes)
+    if verbose:
+        stages, whole = front.run.stages, sum(front.run.stages.values())
+        rows = [(stage, f"{seconds:.2f}", f"{seconds / whole:.0%}") for stage, seconds in stages.items()]
+        say_table(("Where the time went", "Seconds", "Share"), rows)
+
+
+def _next_step(front: Front, out: Path) -> str:
+    folder, report, plan = shlex.quote(str(out)), out / REPORT, front.id_of(front.recommended)
+    problem = front.recommended.problem
+    if short := unmet(problem.tours, problem):
+        worst = max(short, key=lambda cell: cell.short)
+        cell = [
+            "--location",
+            worst.location,
+            "--period",
+            worst.period,
+            *["--type", worst.type] * bool(worst.type),
+        ]
+        return f"Next: open {report}, or ask why with: dsua explain {folder} {shlex.join(cell)}"
+    return f"Next: open {report}, or get a workbook with: dsua export {folder} --plan {plan} -o plan.xlsx"
 
 
 def _save(write: Callable[[Path], list[str]], out: Path, between: str) -> None:

@@ -41,22 +41,18 @@ class Messages(logging.Handler):
         print(prefix + _safe(record.getMessage()), file=sys.stderr)
 
 
-def say_table(columns: Sequence[str], *sections: Iterable[Sequence[str]]) -> None:
+def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """A table that never cuts a figure short, however narrow the terminal."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for at, name in enumerate(columns):
-        table.add_column(
-            Text("\n".join(map(_safe, name.split("\n")))),
-            justify="right" if at and name != "Status" else "left",
-        )
-    for rows in sections:
-        for row in rows:
-            table.add_row(*(Text(_safe(cell)) for cell in row))
+        table.add_column(Text(_safe(name)), justify="right" if at and name != "Status" else "left")
+    for row in rows:
+        table.add_row(*(Text(_safe(cell)) for cell in row))
     Console(width=400).print(table)
 
 

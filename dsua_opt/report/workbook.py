@@ -16,8 +16,9 @@ from dsua_opt.model.results.changes import changes_between
 from dsua_opt.model.views.tables import tour_rows
 from dsua_opt.model.views.timeline import colours, rosters_in_order
 
+from .summary import in_full
 from .table import comparison
-from .words import answer as words
+from .words.answer import described
 from .words.groups import group_rows
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383  # below a header, and beside the names
@@ -97,22 +98,16 @@ class _Sheets:
             self._sheet("Summary"),
             self._book.add_format({"text_wrap": True, "valign": "top"}),
         )
-        table = comparison(front)
+        table, summary = comparison(front), in_full(front)
         sheet.set_column(0, len(table.columns), 18)
-        sheet.write_string(
-            0, 0, words.headline(front), self._book.add_format({"bold": True, "font_size": 14})
-        )
-        lines = [
-            *words.reasons(front),
-            f"The Grid sheet shows {name}: {words.described(front, plan)}.",
-            *words.small_print(front),
-        ]
+        sheet.write_string(0, 0, summary.headline, self._book.add_format({"bold": True, "font_size": 14}))
+        lines = [*summary.answer, f"The Grid sheet shows {name}: {described(front, plan)}.", *summary.notes]
         for row, line in enumerate(lines, 1):
             sheet.set_row(row, 16 * (len(line) // (LETTERS_A_COLUMN * len(table.columns)) + 1))
             sheet.merge_range(row, 0, row, len(table.columns) - 1, "", wrapped)
             _write_text(sheet, row, 0, line, wrapped)
         self._row(sheet, len(lines) + 2, table.columns, [self._head] * len(table.columns))
-        for row, each in enumerate([*table.sections[0], *table.sections[1]], len(lines) + 3):
+        for row, each in enumerate(table.rows, len(lines) + 3):
             self._row(sheet, row, each.values)
 
     def table(self, title: str, rows: Iterable[Mapping[str, object]]) -> None:

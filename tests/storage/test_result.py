@@ -86,3 +86,22 @@ def test_a_short_fleet_of_format_2_opens(tmp_path):
     assert (problem.fleet.units[-1].length, problem.fleet.units[-1].dwell) == (4, 3)
     assert front.bounds.unmet[-1] == front["least-unmet"].unmet > 0
     save(front, tmp_path)
+
+
+def test_a_replan_of_format_2_keeps_the_figures_that_it_was_saved_with(tmp_path):
+    """Its history does not count in the dwell, and a unit that had left stands in its fleet."""
+    for source in (FIXTURES / "result-2-replan.json", tmp_path):
+        save(load(source), tmp_path)
+        assert (tmp_path / "front.csv").read_bytes() == (FIXTURES / "result-2-replan.csv").read_bytes()
+
+
+def test_a_result_of_format_3_opens(tmp_path):
+    """It has a history, a unit that has left, and a pin of another length."""
+    stored = json.loads((FIXTURES / "result-3.json").read_text())
+    front = load(FIXTURES / "result-3.json")
+    assert stored["format_version"] == 3 and _holds_all(json.loads(result_text(front)), stored)
+    assert [plan.average_dwell for plan in front] == [plan["scores"]["dwell"] for plan in stored["plans"]]
+    assert front.problem.history and {"Elm"} == front[0].by_unit().keys() - {
+        u.name for u in front.problem.fleet
+    }
+    save(front, tmp_path)

@@ -44,7 +44,7 @@ def command(
     from dsua_opt.model.wording import figure
     from dsua_opt.planning.bounds import bounded
     from dsua_opt.planning.inputs.request import Request
-    from dsua_opt.report.words.answer import bound_words
+    from dsua_opt.report.words.bounds import bound_words
     from dsua_opt.report.words.unmet import unmet_bound_words
 
     from ..inputs import Inputs

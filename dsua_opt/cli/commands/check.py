@@ -88,7 +88,7 @@ def command(
 def _say_audit(title: str, audit: Audit, calendar: AnyCalendar, *, in_full: bool) -> None:
     from dsua_opt.model import counted
     from dsua_opt.model.wording import figure
-    from dsua_opt.report.words.answer import bound_words
+    from dsua_opt.report.words.bounds import bound_words
     from dsua_opt.report.words.unmet import range_words
 
     say(

@@ -16,6 +16,7 @@ from ..options import (
     Rules,
     Searching,
     Text,
+    Verbose,
     grouped,
 )
 
@@ -36,6 +37,7 @@ def command(
     history: HistoryOption = None,
     pins: PinsOption = None,
     plan: Annotated[Text, Option(metavar="ID", help="Which plan, if the file holds several.")] = None,
+    verbose: Verbose = False,
     searching: Searching,
     reading: Reading,
 ) -> None:
@@ -60,4 +62,10 @@ def command(
         settings["objectives"] = list(
             dict.fromkeys([*settings.get("objectives", REPLAN_OBJECTIVES), "changes"])
         )
-    run_and_save(lambda request: solve_problem(problem, request, notes=notes), settings, out, len(tours))
+    run_and_save(
+        lambda request: solve_problem(problem, request, notes=notes),
+        settings,
+        out,
+        len(tours),
+        verbose=verbose,
+    )

@@ -20,6 +20,7 @@ from ..options import (
     StartsOption,
     Text,
     ToursOption,
+    Verbose,
     grouped,
 )
 
@@ -46,6 +47,7 @@ def command(
         Text, Option(metavar="PLAN|DIR", help="A plan, a file of plans or a result, to match or beat.")
     ] = None,
     plan: Annotated[Text, Option(metavar="ID", help="Start from only this plan of them.")] = None,
+    verbose: Verbose = False,
     searching: Searching,
     reading: Reading,
 ) -> None:
@@ -68,5 +70,9 @@ def command(
     start = None if source is None else as_start(source, problem.tours.calendar, plan, **inputs.for_plans)
     settings = inputs.search(searching, method=method, starts=starts)
     run_and_save(
-        lambda request: solve_problem(problem, request, start, hint=True), settings, out, len(problem.tours)
+        lambda request: solve_problem(problem, request, start, hint=True),
+        settings,
+        out,
+        len(problem.tours),
+        verbose=verbose,
     )

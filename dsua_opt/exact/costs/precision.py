@@ -17,7 +17,7 @@ LARGEST = 2.0**19  # of the costs that the solver sees
 SOLVER_ERROR = 1e-6  # for each part, in those costs: ten times its tolerance on reduced costs
 FLOAT_ERROR = 4 * math.ulp(1.0)  # as a share of a figure
 NEGLIGIBLE = 1e-7  # as a share of the smallest cost. Totals that differ by less for each part count as equal
-WIDE_GAP, MOST_CEILINGS = 1e5, 2  # a ratio between neighbouring costs, and how many such gaps are used
+WIDE_GAP, MOST_CEILINGS = 1e3, 2  # a ratio between neighbouring costs, and how many such gaps are used
 MOST_DECIMALS = 4
 
 

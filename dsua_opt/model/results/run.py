@@ -12,6 +12,8 @@ Scores = Mapping[str, float | None]
 PAPER_METHODS = ("first-fit", "first-fit-swap", "ffl", "ffl-swap")
 START = "start"  # the name of the plan that the user started from
 OWN_ORDERING = "ordering"  # and of the plan that the user's ordering built
+# By these words, which stored results hold, the summary tells the kinds of note apart.
+NO_BASELINE, OTHER_TOURS, WAIVED = "There is no plan by", "Some plans have other tours", "so it is waived."
 
 
 class OperatorStats(NamedTuple):

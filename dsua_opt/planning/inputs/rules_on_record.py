@@ -15,6 +15,7 @@ from typing import NamedTuple
 from dsua_opt.dates.futures import Futures
 from dsua_opt.errors import PluginError
 from dsua_opt.model import Problem, Rule, Tour, Unit, any_unit, by_unit
+from dsua_opt.model.results.run import WAIVED
 from dsua_opt.model.rules import Waiver
 from dsua_opt.model.user_functions import tours_in_words
 from dsua_opt.plugins.cap import is_cap
@@ -48,10 +49,7 @@ def waiver_notes(waivers: Sequence[Waiver]) -> Iterator[str]:
         names += [f"{len(others) - SHOWN_UNITS:,} more"] if len(others) > SHOWN_UNITS else []
         also = f" So do the pasts of {', '.join(names)}." if others else ""
         why = "can mend" if all(each.proven for each in own) else "were found that mend"
-        yield (
-            f"In the past, which stays as it was, {first.breach}.{also} No later tours {why} that, so it is "
-            "waived."
-        )
+        yield f"In the past, which stays as it was, {first.breach}.{also} No later tours {why} that, {WAIVED}"
 
 
 class _Records:

@@ -13,6 +13,7 @@ from dsua_opt.errors import PluginError
 from dsua_opt.model import Baseline, Front, OperatorStats, Plan, Run
 from dsua_opt.model.feasibility import violations
 from dsua_opt.model.plan import tidy
+from dsua_opt.model.results.run import OTHER_TOURS
 from dsua_opt.model.totals import agree
 from dsua_opt.model.user_functions import IMPURE
 from dsua_opt.search.archive import choose_front, sensible
@@ -47,7 +48,7 @@ def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Cloc
     baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
     notes = list(dict.fromkeys(note for each in done for note in each.notes))
     if any(plan.problem is not main.problem for plan in plans):
-        notes.append("Some plans have other tours than the bounds hold for, and so show no gap.")
+        notes.append(f"{OTHER_TOURS} than the bounds hold for, and so show no gap.")
     run = Run(
         request.method,
         request.starts,

@@ -15,7 +15,7 @@ from dsua_opt.exact.enumeration import every_plan
 from dsua_opt.exact.quick_bounds import quick_bounds
 from dsua_opt.exact.staffing import fewest_staffing
 from dsua_opt.model import PAPER_METHODS, NoPlanError, Plan, Problem, counted
-from dsua_opt.model.results.run import OWN_ORDERING
+from dsua_opt.model.results.run import NO_BASELINE, OWN_ORDERING
 from dsua_opt.search.archive import Archive
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.own_ordering import OwnOrdering
@@ -105,7 +105,7 @@ def fill_archive(work: Work, request: Request, clock: Clock) -> None:
             work.take([plan])
         else:
             why = "its share of the time ran out" if sweeping.expired else "it leaves tours with no unit"
-            work.notes.append(f"There is no plan by the ordering {ordering.name}: {why}.")
+            work.notes.append(f"{NO_BASELINE} the ordering {ordering.name}: {why}.")
     for plan in work.seeds:
         work.archive.add(plan)
     swept = sweep_plans(problem, counts, ordering, sweeping)
@@ -216,9 +216,9 @@ def _missing_methods(problem: Problem, built: dict[str, Plan], clock: Clock) -> 
     cut_short = "the run was stopped" if clock.interrupted else "its share of the time ran out"
     for name in ("first-fit", "ffl"):
         if name not in built and clock.interrupted:
-            yield f"There is no plan by {name}: {cut_short}."
+            yield f"{NO_BASELINE} {name}: {cut_short}."
         elif name not in built:
             in_time = ", in its share of the time" if problem.rules else ""
-            yield f"There is no plan by {name}: it {_stranded(problem)}{in_time}."
+            yield f"{NO_BASELINE} {name}: it {_stranded(problem)}{in_time}."
         elif f"{name}-swap" not in built:
-            yield f"There is no plan by {name}-swap: {cut_short}."
+            yield f"{NO_BASELINE} {name}-swap: {cut_short}."

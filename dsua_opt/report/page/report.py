@@ -8,8 +8,9 @@ from dsua_opt.model import Baseline, Front, Plan, Scores, counted
 from dsua_opt.model.wording import percent
 from dsua_opt.storage.records import packed_plan
 
-from ..table import comparison
-from ..words import answer as words
+from ..summary import in_brief, in_full
+from ..table import comparison, merged
+from ..words.answer import TITLES, chosen, locations_name
 from .data import demand_data, tour_set_data, tours_data
 from .render import render
 
@@ -20,16 +21,16 @@ def report_html(front: Front) -> str:
     fleet = f"; a fleet of {len(problem.fleet):,}" if problem.fleet else ""
     if any(unit.length is not None or unit.dwell is not None for unit in problem.fleet or ()):
         fleet += ", in which units have lengths or dwell rules of their own"
+    full = in_full(front)
     return render(
         "report.html",
-        headline=words.headline(front),
-        reasons=words.reasons(front),
-        small_print=words.small_print(front),
+        summary=in_brief(front),
+        details=[*full.answer, *full.notes],
         about=f"{about}; {counted(len(problem.tours), 'tour')}; {problem.policy.describe()}{fleet}.",
-        comparison=comparison(front),
+        comparison=merged(comparison(front)),
         further=[(name, front.objectives[name]) for name in front.further_objectives],
         run=front.run,
-        locations_name=words.locations_name(front),
+        locations_name=locations_name(front),
         data=_data(front),
     )
 
@@ -50,7 +51,7 @@ def _data(front: Front) -> dict[str, Any]:
     def entry(name: str, figures: Plan | Baseline, plan: Plan | None, scores: Scores) -> dict[str, Any]:
         return {
             "id": name,
-            "title": words.TITLES.get(name, name),
+            "title": TITLES.get(name, name),
             "units": figures.units,
             "pairs": figures.pairs,
             "locations": figures.locations_per_unit,
@@ -89,7 +90,7 @@ def _data(front: Front) -> dict[str, Any]:
         "current": None if problem.current is None else tours_data(problem.current, first),
         "ownRules": front.run.rules,
         "hasFleet": problem.fleet is not None,
-        "locationsName": words.locations_name(front),
+        "locationsName": locations_name(front),
     }
 
 
@@ -99,8 +100,8 @@ def _proof_words(front: Front, plan: Plan) -> str:
         return ""
     if gap.proven:
         return "Proven: no plan of these tours with as many units beats it."
-    gaps = {"pairs": gap.pairs_gap} if words.chosen(front, "locations") else {}
-    gaps |= {"dwell": gap.dwell_gap} if words.chosen(front, "dwell") else {}
+    gaps = {"pairs": gap.pairs_gap} if chosen(front, "locations") else {}
+    gaps |= {"dwell": gap.dwell_gap} if chosen(front, "dwell") else {}
     parts = [
         f"{name} at the bound" if each == 0 else f"{name} within {percent(each)} of the bound"
         for name, each in (

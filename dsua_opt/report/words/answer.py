@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from dsua_opt.model import PAPER_METHODS, Bounds, Front, Plan, Scores, counted
+from dsua_opt.model import PAPER_METHODS, Front, Plan, Scores, counted
 from dsua_opt.model.results.bounds import objective_gap
 from dsua_opt.model.results.changes import KINDS, changes_between
 from dsua_opt.model.results.run import OWN_ORDERING, START
 from dsua_opt.model.wording import amount, listed, percent
-
-from .groups import group_words
-from .unmet import unmet_words
 
 TITLES = {
     "recommended": "Recommended",
@@ -92,43 +89,34 @@ def headline(front: Front) -> str:
     return f"{enough}; no fewer than {bound:,} can cover these tours."
 
 
-def reasons(front: Front) -> list[str]:
-    """What follows the headline: the best of each further objective, the recommended plan and why, and
-    what more units buy.
-    """
-    best, words = front.recommended, unmet_words(front)
-    if front.interrupted:
-        words.append("The run was interrupted; these are the best plans so far.")
-    if front.run.rules:
-        words.append(f"Every plan keeps {listed(front.run.rules)}.")
-    ends = [name for name in front.further_objectives if f"best-{name}" in front.highlights]
+def best_words(front: Front) -> Iterator[str]:
+    """The best of each further objective, and the recommended plan and why."""
+    best = front.recommended
     if front.run.method not in PAPER_METHODS:
-        words += [_end_words(front, name) for name in ends]
+        yield from (_end_words(front, name) for name in _ends(front))
     if len(front) == 1:
-        words.append(f"The plan has {described(front, best)}.")
+        yield f"The plan has {described(front, best)}."
     else:
         at_once = " at once" if len(front.objectives) > 1 else ""
-        words.append(
+        yield (
             f"Recommended: {front.id_of(best)}, with {described(front, best)}. Of "
             f"{counted(len(front), 'plan')}, it is nearest to the best in "
             f"{listed(list(front.objectives))}{at_once}."
         )
-    words += group_words(best)
-    if (fewest := front.fewest_units).unmet > front["least-unmet"].unmet:
-        words.append(
-            f"With {counted(fewest.units, 'unit')}, {front.id_of(fewest)} leaves {fewest.unmet:,} unmet."
-        )
-    return [*words, *_changes_words(front), *_what_units_buy(front, ends)]
 
 
-def _changes_words(front: Front) -> Iterator[str]:
+def _ends(front: Front) -> list[str]:
+    return [name for name in front.further_objectives if f"best-{name}" in front.highlights]
+
+
+def changes_words(front: Front) -> Iterator[str]:
     if (current := front.problem.current) is None:
         return
     best, least, bound = front.recommended, front.highlights["fewest-changes"], front.bounds.changes
     kinds = Counter(each.change for each in changes_between(current, best.to_tours()))
-    listed = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+    each_kind = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
     twice = "; a move counts as two" if kinds["moved"] else ""
-    detail = f" ({listed}{twice})" if kinds else ""
+    detail = f" ({each_kind}{twice})" if kinds else ""
     if least.changes == 0:
         proof = ""
     elif least.changes == bound:
@@ -162,7 +150,9 @@ def _end_words(front: Front, name: str) -> str:
     )
 
 
-def _what_units_buy(front: Front, ends: list[str]) -> Iterator[str]:
+def what_units_buy(front: Front) -> Iterator[str]:
+    if (lean := front.fewest_units).unmet > front["least-unmet"].unmet:
+        yield f"With {counted(lean.units, 'unit')}, {front.id_of(lean)} leaves {lean.unmet:,} unmet."
     fewest, longest = front.fewest_units.units, front.highlights["longest-dwell"]
     if front.fewest_units.unmet != longest.unmet:  # fewer tours make for longer rests too
         return
@@ -173,7 +163,7 @@ def _what_units_buy(front: Front, ends: list[str]) -> Iterator[str]:
             f"{(longest.average_dwell - base) / more:.2g} to the longest average dwell "
             f"(1:{base:.2f} to 1:{longest.average_dwell:.2f})."
         )
-    for name in ends:
+    for name in _ends(front):
         first, last = front.narrowed(max_units=fewest).best(name), front.best(name)
         before, after = front.scores_of(first)[name], front.scores_of(last)[name]
         if last.units > fewest and before is not None and after is not None and before != after:
@@ -181,52 +171,3 @@ def _what_units_buy(front: Front, ends: list[str]) -> Iterator[str]:
                 f"From {fewest:,} to {last.units:,} units, the {_best(front, name)} {name} found goes from "
                 f"{amount(before)} to {amount(after)}."
             )
-
-
-def bound_words(bounds: Bounds, units: int, *, only_units: bool = False) -> list[str]:
-    """The bounds at one unit count, and the tours that they hold for."""
-    top, forcing = bounds.highest_dwell(units), len(bounds.forcing_tours)
-    dwell = "" if top is None else f", and an average dwell of at most {top:.4f}"
-    pairs = counted(bounds.fewest_pairs(units), "unit-location pair")
-    others = "" if only_units else f"; with {counted(units, 'unit')}, at least {pairs}{dwell}"
-    words = [
-        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} "
-        f"({counted(forcing, 'tour')} under way or being rested from in period {bounds.busiest_period})"
-        f"{others}.",
-        *bounds.notes,
-    ]
-    if (free := bounds.free_starts) is None:
-        return words
-    saved = free.latest - free.found
-    if bounds.units_on_any_dates is not None:
-        saving = (
-            f"Free starts save {counted(saved, 'unit')}: {free.found:,}, "
-            f"where latest starts need {free.latest:,} or more."
-        )
-        return [*words, saving] if saved else words
-    floor = (
-        "the fewest possible"
-        if free.found == free.bound
-        else f"and no such move can get below {free.bound:,}"
-    )
-    if not saved:
-        if free.found == free.bound:
-            words.append("Moving tour starts earlier, with no extra tour, would save no units.")
-    elif bounds.units < free.latest:
-        words.append(
-            f"Free starts save {counted(saved, 'unit')}: {free.found:,} in place of {free.latest:,} "
-            f"with no extra tour, {floor}."
-        )
-    else:
-        words.append(
-            f"Free starts (--starts free) would save {counted(saved, 'unit')}: {free.found:,} with "
-            f"no extra tour, {floor}."
-        )
-    return words
-
-
-def small_print(front: Front) -> list[str]:
-    """The bounds at the fewest units, and any notes."""
-    units = min((plan.units for plan in front if plan.problem is front.problem), default=front.bounds.units)
-    only_units = not chosen(front, "locations") and not chosen(front, "dwell")
-    return [*bound_words(front.bounds, units, only_units=only_units), *front.notes]

@@ -24,10 +24,11 @@ def unmet_ranges(cells: Iterable[Unmet], calendar: AnyCalendar) -> list[list[Unm
     return sorted(runs, key=lambda run: -sum(cell.short for cell in run))
 
 
-def range_words(cells: Iterable[Unmet], calendar: AnyCalendar) -> Iterator[str]:
+def range_words(cells: Iterable[Unmet], calendar: AnyCalendar, most: int = SHOWN_RANGES) -> Iterator[str]:
     """An indented line for each of the largest ranges."""
     runs = unmet_ranges(cells, calendar)
-    for run in runs[:SHOWN_RANGES]:
+    most += len(runs) == most + 1  # the line that would count it can name it
+    for run in runs[:most]:
         first, shorts = run[0], [cell.short for cell in run]
         kind = f" of type {first.type}" if first.type else ""
         if len(run) == 1:
@@ -36,7 +37,7 @@ def range_words(cells: Iterable[Unmet], calendar: AnyCalendar) -> Iterator[str]:
             depth = f"{min(shorts)} to {max(shorts)}" if min(shorts) < max(shorts) else first.short
             total = counted(sum(shorts), "unit-period")
             yield f"  {first.location}, {first.period} to {run[-1].period}: {depth} short{kind} ({total})"
-    if rest := runs[SHOWN_RANGES:]:
+    if rest := runs[most:]:
         total = counted(sum(cell.short for run in rest for cell in run), "unit-period")
         yield f"  and {counted(len(rest), 'more range')} ({total})"
 
@@ -90,14 +91,14 @@ def _scope(problem: Problem, most_units: int | None = None) -> str:
     return f"{scope} with at most {counted(most_units or 0, 'unit')}" if limited else scope
 
 
-def unmet_words(front: Front) -> list[str]:
+def unmet_words(front: Front, most_ranges: int = SHOWN_RANGES) -> list[str]:
     """Of the plan that leaves the least: its priorities, the bound and the ranges."""
     problem = front["least-unmet"].problem
     if not sum(problem.unmet):
         return []
     levels = problem.demand.levels if problem.demand else (1,)
     scope = _scope(problem, front.run.max_units if front.run.max_units < len(problem.tours) else None)
-    ranges = range_words(unmet(problem.tours, problem), problem.tours.calendar)
+    ranges = range_words(unmet(problem.tours, problem), problem.tours.calendar, most_ranges)
     return [*least_words(problem.unmet, front.bounds.unmet, levels, scope), "It is short at:", *ranges]
 
 
@@ -110,12 +111,12 @@ def unmet_bound_words(problem: Problem, bounds: Bounds) -> list[str]:
     return [leaves, *least_words(problem.unmet, bounds.unmet, levels, _scope(problem))]
 
 
-def shortfall_words(shortfall: Shortfall) -> list[str]:
+def shortfall_words(shortfall: Shortfall, most_ranges: int = SHOWN_RANGES) -> list[str]:
     """What is unmet, and what would close the gap."""
     total = counted(shortfall.unit_periods, "unit-period")
     words = [
         f"The best plan found keeps every other rule, and leaves {total} unmet:",
-        *range_words(shortfall.unmet, shortfall.plan.calendar),
+        *range_words(shortfall.unmet, shortfall.plan.calendar, most_ranges),
         *least_words(shortfall.by_priority, shortfall.bounds, shortfall.levels, "for these units"),
     ]
     if shortfall.remedies:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -14,7 +15,7 @@ from typing import Any
 
 from dsua_opt.budget.clock import Progress
 from dsua_opt.errors import InputError
-from dsua_opt.model import Fleet, NoPlanError, Policy, Problem
+from dsua_opt.model import Fleet, NoPlanError, Policy, Problem, counted
 from dsua_opt.model.plan import FIGURES
 from dsua_opt.model.policy import parse_dwell
 from dsua_opt.planning.inputs.problem import problem_of
@@ -50,8 +51,9 @@ from ..workers import Failure, Workers
 from .answers import GOALS, answers, best_cells
 from .fleet_variants import Dwells, Sizes, regrouped
 
-CELL_VERSION = 2
+CELL_VERSION = 3  # in which a history counts in the figures
 GENERATIONS = 15
+log = logging.getLogger("dsua_opt")
 _EMPTY = dict.fromkeys(("tours", "conflicts", *FIGURES, "longest_dwell"))
 _UNMET = ("unmet", "unmet_bound")
 _TAKEN = ("demand", "length", "dwell", "method", "error", *_EMPTY, *_UNMET)
@@ -151,7 +153,7 @@ def sweep(
             keywords = settings | {"method": method, "profile": tuning, "objectives": aims}
             jobs[key] = partial(_solve_cell, partial(problem, policy), keywords, list(further))
     with Workers(workers, scheduler) as pool:
-        results = _run(jobs, pool, None if out is None else Path(out, "cells"), progress)
+        results = _run(jobs, pool, None if out is None else Path(out, "cells"), progress, history is not None)
     columns = {name: f"score_{name}" if name in _TAKEN else name for name in further}
     rows = [cell | _figures(results[key], columns, short=given is not None) for key, cell in cells]
     best = [
@@ -182,14 +184,24 @@ def _policies(
 
 
 def _run(
-    jobs: dict[str, Callable[[], Row]], pool: Workers, store: Path | None, progress: Reporter
+    jobs: dict[str, Callable[[], Row]],
+    pool: Workers,
+    store: Path | None,
+    progress: Reporter,
+    has_history: bool,
 ) -> dict[str, Row]:
     """Each cell's result, from the store if it is there."""
     results = {key: kept for key in jobs if store and (kept := _kept(store / f"{key}.json"))}
+    if has_history and (old := sum(kept["version"] < CELL_VERSION for kept in results.values())):
+        log.warning(
+            "%s in %s, from an earlier release, leave the history out of dwell and costs; delete that folder "
+            "to work them out again.", f"The figures of {counted(old, 'cell')}", store,
+        )  # fmt: skip
     for key, result in pool.run({key: job for key, job in jobs.items() if key not in results}):
         results[key] = result = {"error": result.message} if isinstance(result, Failure) else result
         if store and "error" not in result:
-            version = CELL_VERSION if result.keys() - _EMPTY.keys() else 1  # the first that holds it
+            further = result.keys() - _EMPTY.keys()
+            version = CELL_VERSION if has_history else 2 if further else 1  # the first that holds it
             write_text(store / f"{key}.json", json.dumps({"format_version": version, "figures": result}))
         if progress:
             progress(Progress(f"Sweeping: {len(results)} of {len(jobs)} cells", len(results) / len(jobs), 0))
@@ -250,5 +262,6 @@ def _kept(path: Path) -> Row | None:
         records.check_version(record, CELL_VERSION, path)
         figures = record["figures"]
         unmet = {name: figures.get(name, 0) for name in _UNMET}
-        return {name: figures[name] for name in _EMPTY} | unmet | {"scores": dict(figures.get("scores", {}))}
+        more = {"scores": dict(figures.get("scores", {})), "version": record["format_version"]}
+        return {name: figures[name] for name in _EMPTY} | unmet | more
     return None

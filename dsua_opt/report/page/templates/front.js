@@ -27,7 +27,10 @@ const defined = (key) => data.plans.some((plan) => MEASURES.get(key).of(plan) !=
 const aims = data.objectives.map(([key]) => key);
 const plotted = (data.extra.length ? [...aims.filter((key) => key.startsWith("extra")), ...["dwell", "locations"].filter((key) => aims.includes(key))] : ["dwell", "locations"]).filter(defined);
 if (!plotted.length) plotted.push("locations");
-const charts = plotted.map((key) => {
+const varies = (key) => new Set(data.plans.map((plan) => `${plan.units} ${MEASURES.get(key).of(plan)}`)).size > 1;
+byId("trade-off").hidden = !plotted.some(varies);
+byId("extra-units").hidden = data.plans[0].units === data.plans.at(-1).units;
+const charts = plotted.filter(varies).map((key) => {
   const target = element("div", { className: "chart" });
   const title = `${MEASURES.get(key).title} (${better.get(key) === "max" ? "higher" : "lower"} is better)`;
   byId("fronts").append(element("div", {}, element("h3", {}, title), target));

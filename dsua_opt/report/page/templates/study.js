@@ -14,7 +14,8 @@ const filters = data.axes.map((column) => {
   return { column, value: () => values[select.selectedIndex] };
 });
 const varying = data.charts.filter((chart) => distinct(chart.x).length > 1);
-const plots = (varying.length ? varying : data.charts).map((chart) => {
+byId("plotted").hidden = !varying.length;
+const plots = varying.map((chart) => {
   const target = element("div", { className: "chart" }), note = element("p", { className: "note" });
   byId("plots").append(element("div", {}, element("h3", {}, chart.title), note, target));
   return { chart, target, note };

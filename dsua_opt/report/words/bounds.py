@@ -1,0 +1,43 @@
+"""Bounds in words, and what free starts would save."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from dsua_opt.model import Bounds, counted
+
+
+def bound_words(bounds: Bounds, units: int, *, only_units: bool = False) -> list[str]:
+    """The bounds at one unit count, the tours that they hold for, and what free starts would save."""
+    top, forcing, free = bounds.highest_dwell(units), len(bounds.forcing_tours), bounds.free_starts
+    dwell = "" if top is None else f", and an average dwell of at most {top:.4f}"
+    pairs = counted(bounds.fewest_pairs(units), "unit-location pair")
+    others = "" if only_units else f"; with {counted(units, 'unit')}, at least {pairs}{dwell}"
+    words = [
+        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} "
+        f"({counted(forcing, 'tour')} under way or being rested from in period {bounds.busiest_period})"
+        f"{others}.",
+        *bounds.notes,
+        *saving_words(bounds),
+    ]
+    if free and free.latest == free.found == free.bound and bounds.units_on_any_dates is None:
+        words.append("Moving tour starts earlier, with no extra tour, would save no units.")
+    return words
+
+
+def saving_words(bounds: Bounds) -> Iterator[str]:
+    """A sentence, if free starts save any units."""
+    if (free := bounds.free_starts) is None or free.found == free.latest:
+        return
+    saved = f"{counted(free.latest - free.found, 'unit')}: {free.found:,}"
+    floor = (
+        "the fewest possible"
+        if free.found == free.bound
+        else f"and no such move can get below {free.bound:,}"
+    )
+    if bounds.units_on_any_dates is not None:
+        yield f"Free starts save {saved}, where latest starts need {free.latest:,} or more."
+    elif bounds.units < free.latest:
+        yield f"Free starts save {saved} in place of {free.latest:,} with no extra tour, {floor}."
+    else:
+        yield f"Free starts (--starts free) would save {saved} with no extra tour, {floor}."
