@@ -14,7 +14,7 @@ TIE_BREAK = 1e-6
 
 
 class Rematch(WeightedOperator):
-    """At each of a few cuts, the best matching for the aim, with ties broken at random."""
+    """At each of a few cuts, the best matching for the weights, with ties broken at random."""
 
     name = "rematch"
 

@@ -9,7 +9,7 @@ from dsua_opt.toolkit import Neighbourhood, Shape, WeightedOperator, Weights, pa
 
 
 class Swap(WeightedOperator):
-    """Swap tours until no swap lowers the pairs. Where the aim has other objectives, anneal over swaps."""
+    """Swap tours until no swap lowers the pairs. With other objectives, anneal over swaps."""
 
     name = "swap"
 

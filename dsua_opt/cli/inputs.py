@@ -156,6 +156,20 @@ class Inputs:
         facts = self.facts(frame.calendar) if frame else {}
         return problem_of(demand, policy, tours, fleet, self.rules(rules), **facts)
 
+    def to_check_against(self, rules: Rules, otherwise: str = "") -> tuple[AnyCalendar, dict[str, Any]]:
+        """The calendar in which to read a plan, and the keywords of `check`."""
+        demand, tours, (policy, fleet) = self.demand(), self.tours(), self.terms(rules)
+        if (frame := demand or tours) is None:
+            raise InputError(f"give what the plan must cover, with --demand or --tours{otherwise}.")
+        given = {
+            "demand": demand,
+            "policy": policy,
+            "tours": tours,
+            "fleet": fleet,
+            "rules": self.rules(rules),
+        }
+        return frame.calendar, given | self.facts(frame.calendar)
+
     def search(self, searching: Searching, **more: object) -> dict[str, Any]:
         """The keywords of a Request."""
         given, stored = _given(vars(searching) | more), dict(self._scenario.search)

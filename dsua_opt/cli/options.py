@@ -117,6 +117,14 @@ Processes = Annotated[
 
 
 @dataclass
+class Files:
+    fleet: FleetOption = None
+    tours: ToursOption = None
+    history: HistoryOption = None
+    pins: PinsOption = None
+
+
+@dataclass
 class Rules:
     length: Annotated[int | None, Option(metavar="N", help="Periods in a tour.")] = None
     dwell: Annotated[Text, Option(metavar="R", help="The least rest, in tour lengths: 2, 1.5 or 1:2.")] = None

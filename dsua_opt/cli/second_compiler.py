@@ -32,7 +32,7 @@ def second_compiler() -> Iterator[Callable[[], None]]:
 
 
 def _compile_the_search() -> None:
-    """The survey first, since the command is meanwhile compiling the seeds' kernels."""
+    """The flow search first, since the command is meanwhile compiling the seeds' kernels."""
     from importlib.resources import files
 
     import numpy as np

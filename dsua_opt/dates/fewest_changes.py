@@ -58,11 +58,9 @@ class _Search:
     def __init__(self, plan: Plan, draft: list[Tour], units: int, most_units: int) -> None:
         self._units = units
         self.best, self.bound, self._draft, self._most_units = plan, 0, draft, most_units
-        self._problem, self._unmet, self._offenders = (
-            plan.problem,
-            tuple(accumulate(plan.problem.unmet)),
-            set[str](),
-        )
+        self._problem = plan.problem
+        self._unmet = tuple(accumulate(plan.problem.unmet))
+        self._offenders = set[str]()
 
     def among_all_but(self, left_alone: set[str], clock: Clock) -> bool:
         """Returns whether it is worth trying with more units."""

@@ -34,7 +34,7 @@ FIRST_ROUNDS, LAST_ROUNDS = 2, 20  # of a stage's search: before the program and
 
 
 class Fit(NamedTuple):
-    """The best rota found. `unmet_bounds` are as `Bounds.unmet`, and no rota that leaves as little unmet has
+    """The best schedule found. `unmet_bounds` are as `Bounds.unmet`, and none that leaves as little unmet has
     fewer counted units than `units_bound`.
     """
 
@@ -111,7 +111,7 @@ class _Stages:
         return Fit(self.best, tuple(bounds), units_bound)
 
     def _lower(self, goal: Goal, ceilings: Ceilings, bound: int, clock: Clock) -> int:
-        """Lower the best rota's value until it meets a bound, which is returned."""
+        """Lower the best schedule's value until it meets a bound, which is returned."""
         raise NotImplementedError
 
     def _is_open(self, goal: Goal, bound: int) -> bool:
@@ -211,7 +211,7 @@ class _Fitting(_Stages):
             self._take(self._search.best)
 
     def _offer(self, tours: list[Tour], clock: Clock) -> None:
-        """Carry on from the program's tours, which loose crews may have given to the wrong units."""
+        """Carry on from the program's tours, which loose subpools may have given to the wrong units."""
         if not self._model.is_exact:
             units = self._candidates.schedule(tours).units
             tours = _dealt_again(

@@ -20,7 +20,7 @@ NO_HEAT = 1e-9
 
 
 class DateSearch:
-    """After `restart`, each `run` carries on from the last. `best` is the best rota since then."""
+    """After `restart`, each `run` carries on from the last. `best` is the best schedule since then."""
 
     def __init__(self, candidates: Candidates, rng: np.random.Generator) -> None:
         self._candidates, self._rng, levels, width = candidates, rng, len(candidates.needs), candidates.width
@@ -83,7 +83,7 @@ class DateSearch:
         search_dates(self._table, self._state, settings, np.array(goal, np.int64), False)
 
     def tidied(self, schedule: Schedule) -> Schedule:
-        """As good a rota with no needless tour, and on usual dates where one unit can do that."""
+        """As good a schedule with no needless tour, and on usual dates where one unit can do that."""
         self.restart(schedule.tours, schedule.units)
         self._state.working[:] = self._state.now.size > 0
         steps = TIDYING_SWEEPS * len(self._candidates.units)

@@ -35,11 +35,9 @@ class RosterProgram:
     """
 
     def __init__(self, candidates: Candidates) -> None:
-        self._candidates, self._slack, named = (
-            candidates,
-            Slack(candidates),
-            {u.name for u in candidates.problem.pool.named},
-        )
+        self._candidates = candidates
+        self._slack = Slack(candidates)
+        named = {u.name for u in candidates.problem.pool.named}
         self._slots = {tour: at for at, tour in enumerate(candidates.planned_slots)}
         alike = [
             (kind, counted, u.type)
@@ -78,10 +76,8 @@ class RosterProgram:
         candidates = self._candidates
         for group, members in enumerate(self._members):
             kind = int(candidates.kind[members[0]])
-            cells, ready = (
-                np.argwhere(candidates.allowed(kind)).tolist(),
-                candidates.ready[candidates.terms_of[kind]],
-            )
+            cells = np.argwhere(candidates.allowed(kind)).tolist()
+            ready = candidates.ready[candidates.terms_of[kind]]
             stack: list[tuple[tuple[Cell, ...], int]] = [((), 0)]
             while stack:
                 before, rested = stack.pop()
@@ -172,10 +168,8 @@ class RosterProgram:
             if not (solution := program.solve(clock)).optimal:
                 return
             worth[self._slack.cells] = solution.duals[totals : totals + len(self._slack.cells)]
-            gains, found = (
-                np.pad(worth.reshape(candidates.usual.shape).cumsum(axis=1), ((0, 0), (1, 0))),
-                dict[Roster, float](),
-            )
+            gains = np.pad(worth.reshape(candidates.usual.shape).cumsum(axis=1), ((0, 0), (1, 0)))
+            found = dict[Roster, float]()
             for group, dual in enumerate(solution.duals[len(solution.duals) - len(self._members) :]):
                 hurdle = (
                     self._cost_of((group, ()), goal)

@@ -1,12 +1,12 @@
 """The least unmet demand, the fewest units or the fewest changes, on any dates: an integer program.
 
-A *class* of units has the same terms and may serve in the same rows, and a *crew* is those of a class that
-are also free at the same times. Columns count a class's tours in each cell, and a crew's in each block of
-time. In each period, a crew's units on tour or resting are at most those that are available by then. That is
+A *class* of units has the same terms and may serve in the same rows, and a *subpool* is those of a class that
+are also free at the same times. Columns count a class's tours in each cell, and a subpool's in each block of
+time. In each period, a subpool's units on tour or resting are at most those available by then. That is
 exact: deal its blocks in order of start.
 
-Units with limits of their own would make a crew each, which defeats the solver unless it has a current plan
-to stay near. They are then pooled by types and terms alone, which still gives a bound, and tours worth
+Units with limits of their own would make a subpool each, which defeats the solver unless it has a current
+plan to stay near. They are then pooled by types and terms alone, which still gives a bound, and tours worth
 trying.
 """
 
@@ -25,10 +25,8 @@ from dsua_opt.model import Flags, Floats, Ints, Tour, groups, numbered
 
 from .candidates import Candidates, Cell, Goal
 
-FEW_SUBPOOLS, FEW_COLUMNS = (
-    3,
-    6000,
-)  # exact crews may be so many times the loose ones, or have so many columns
+FEW_SUBPOOLS = 3  # exact subpools may be so many times the loose ones,
+FEW_COLUMNS = 6000  # or have so many columns
 MOST_COLUMNS = 300_000
 BRANCHING_COLUMNS = 10_000  # past so many, HiGHS spends all the time, and more, on its first node
 INTERIOR_COLUMNS = 5000  # past so many, the relaxation is solved by an interior point method
@@ -57,10 +55,8 @@ class Slack:
         layers = np.diff(self._needs, axis=0, prepend=0)
         self.level, self._cell = np.nonzero(layers)
         self.most, self.cells = layers[self.level, self._cell], np.flatnonzero(self._needs[-1])
-        self.needed, self.entries = (
-            self._needs[-1, self.cells],
-            incidence(self._cell, layers.shape[1])[self.cells],
-        )
+        self.needed = self._needs[-1, self.cells]
+        self.entries = incidence(self._cell, layers.shape[1])[self.cells]
 
     def values(self, cover: Floats | Ints) -> Floats:
         return np.asarray(
@@ -69,7 +65,7 @@ class Slack:
 
 
 class TourProgram:
-    """Columns: tours, blocks, each crew's units used, and unmet demand. For `changes` there are also the
+    """Columns: tours, blocks, each subpool's units used, and unmet demand. For `changes` there are also the
     planned tours that their units keep, and the tours of each planned slot beyond those planned.
     """
 
@@ -168,7 +164,7 @@ class TourProgram:
         return intervals(offset + self._start, offset + stop, self._candidates.usual.size)
 
     def _blocked(self) -> Matrix:
-        """From blocks to each crew's units on tour or resting in each period."""
+        """From blocks to each subpool's units on tour or resting in each period."""
         width, like = self._candidates.width, self._example[self._block_link]
         offset, ready = self._subpool * width, self._of_tours(self._candidates.ready)
         return intervals(offset + self._start[like], offset + ready[like], len(self._members) * width)
@@ -180,12 +176,10 @@ class TourProgram:
         return sparse.hstack(blocks, format="csr")
 
     def program(self, goal: Goal, ceilings: Ceilings, *, integer: bool) -> Program:
-        candidates, slack, width, links = (
-            self._candidates,
-            self._slack,
-            self._candidates.width,
-            len(self._example),
-        )
+        candidates = self._candidates
+        slack = self._slack
+        width = self._candidates.width
+        links = len(self._example)
         sizes, blocked = np.array([len(each) for each in self._members]), sparse.csr_array(self._blocked())
         interior = not integer and self._first[-1] > INTERIOR_COLUMNS
         program = Program(
@@ -239,16 +233,14 @@ class TourProgram:
         return np.asarray(np.rint(loads.max(axis=1)).astype(int))
 
     def tours(self, values: Floats) -> list[Tour]:
-        """A solution's whole tours, dealt to the longest rested units of their crews.
+        """A solution's whole tours, dealt to the longest rested units of their subpools.
 
-        With loose crews, a unit may not be allowed its tour. A tour for which none is rested is left out.
+        With loose subpools, a unit may not be allowed its tour. A tour for which none is rested is left out.
         """
         candidates, parts = self._candidates, np.split(np.floor(values + 1e-5).astype(int), self._first[1:-1])
-        taken, blocks, kept = (
-            parts[_TOURS],
-            parts[_BLOCKS],
-            dict(self._planned[parts[_KEPT] > 0, ::-1].tolist()),
-        )
+        taken = parts[_TOURS]
+        blocks = parts[_BLOCKS]
+        kept = dict(self._planned[parts[_KEPT] > 0, ::-1].tolist())
         np.subtract.at(taken, np.array(list(kept.values()), int), 1)
         waiting = defaultdict[int, list[int]](list)
         for column in np.repeat(np.arange(len(taken)), taken).tolist():
@@ -258,7 +250,7 @@ class TourProgram:
             for each, count in zip(self._members, self._units_for(blocks), strict=True)
         ]
         ready, tours = self._of_tours(candidates.ready), []
-        for block in np.repeat(np.arange(len(blocks)), blocks).tolist():  # by crew, and then by start
+        for block in np.repeat(np.arange(len(blocks)), blocks).tolist():  # by subpool, and then by start
             queue, columns = rested[self._subpool[block]], waiting[int(self._block_link[block])]
             if block in kept or columns:
                 column, (since, unit) = kept[block] if block in kept else columns.pop(), queue[0]
@@ -269,7 +261,7 @@ class TourProgram:
 
 
 def _subpools(candidates: Candidates, alone: set[str], exact: bool) -> tuple[list[Ints], Ints, bool]:
-    """Each crew's units in order of their first periods, each crew's class, and whether that is exact."""
+    """Each subpool's units in order of their first periods, the class of each, and whether that is exact."""
     types = {kind for _, kind in candidates.rows}
     fine, loose = list[tuple[object, ...]](), list[tuple[object, ...]]()
     for unit, kind, counted in zip(candidates.units, candidates.kind, candidates.counted, strict=True):
@@ -279,9 +271,7 @@ def _subpools(candidates: Candidates, alone: set[str], exact: bool) -> tuple[lis
     subpools, classes = len(set(fine)), len({key[0] for key in fine})
     columns = subpools * candidates.width + classes * candidates.usual.size
     exact = exact or subpools <= FEW_SUBPOOLS * len(set(loose)) or columns <= FEW_COLUMNS
-    keys, opens = (
-        fine if exact else loose,
-        np.array([each.opens for each in candidates.kinds])[candidates.kind],
-    )
+    keys = fine if exact else loose
+    opens = np.array([each.opens for each in candidates.kinds])[candidates.kind]
     members = [each[np.argsort(opens[each], kind="stable")] for each in groups(numbered(keys))]
     return members, numbered([keys[each[0]][0] for each in members]), exact

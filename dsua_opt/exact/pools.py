@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from dsua_opt.kernels.rosters import OPEN
-from dsua_opt.model import Flags, Ints, Problem
+from dsua_opt.model import Flags, Floats, Ints, Problem
 
-from .highs import Matrix
+from .highs import INFINITY, Matrix, Program, incidence
 from .slots import Slots, slots_of
 
 
@@ -46,8 +47,7 @@ class PoolColumns:
 
     def taken(self) -> Matrix:
         """A row for each slot, which adds up its tours that have a unit."""
-        shape = len(self.slots.start), len(self)
-        return sparse.csr_array((np.ones(len(self)), (self.slot, np.arange(len(self)))), shape=shape)
+        return incidence(self.slot, len(self.slots.start))
 
     def blocked(self) -> tuple[Matrix, Ints]:
         """Rows that add up a pool's units on tour or resting in a period, and the pool of each row."""
@@ -62,6 +62,16 @@ class PoolColumns:
         )
         starting = np.unique(self.pool * periods + first)  # the count rises only where a tour can start
         return matrix[starting], starting // periods
+
+    def program(self, costs: Floats, **options: Any) -> Program:
+        """Staff every tour. After these columns come the units that each pool uses, which row 0 adds up."""
+        program, pools = Program(integer=True, **options), len(self.sizes)
+        program.add_columns(costs, 0, np.append(self.slots.tours[self.slot], self.sizes))
+        program.add_rows(np.ones((1, pools)), 0, INFINITY, len(self))
+        program.add_rows(self.taken(), self.slots.tours, self.slots.tours)
+        blocked, pool_of_row = self.blocked()
+        program.add_rows(sparse.hstack([blocked, -incidence(pool_of_row, pools).T]), -INFINITY, 0)
+        return program
 
     def dealt(self, counts: Ints, units: Ints) -> Ints:
         """Deal each pool's tours, in order of start, to the longest rested of so many of its units."""

@@ -12,7 +12,7 @@ from dsua_opt.kernels.rosters import OPEN
 from dsua_opt.model import Ints, Problem, groups
 from dsua_opt.model.arrays import overlaps
 
-from .highs import INFINITY, Program, incidence, rounded_up
+from .highs import INFINITY, Program, rounded_up
 from .pools import PoolColumns, open_slots
 from .slots import slots_of
 
@@ -86,16 +86,8 @@ def fewest_staffing(problem: Problem, clock: Clock) -> tuple[Ints | None, int]:
     columns = PoolColumns(problem, groups(problem.pool.kind), open_slots(problem, slots))
     if not 0 < len(columns) <= MOST_CHOICES:
         return None, 0
-    program, pools = (
-        Program(integer=True, untimed_nodes=UNTIMED_NODES),
-        len(columns.sizes),
-    )
-    program.add_columns(np.zeros(len(columns)), 0, slots.tours[columns.slot])
-    program.add_columns(np.ones(pools), 0, columns.sizes)
-    program.add_rows(columns.taken(), slots.tours, slots.tours)
-    blocked, pool_of_row = columns.blocked()
-    program.add_rows(sparse.hstack([blocked, -incidence(pool_of_row, pools).T]), -INFINITY, 0)
-    solution = program.solve(clock)
+    costs = np.repeat([0.0, 1.0], [len(columns), len(columns.sizes)])
+    solution = columns.program(costs, untimed_nodes=UNTIMED_NODES).solve(clock)
     bound = int(max(0, rounded_up(solution.bound)))
     if solution.values is None:
         return None, bound

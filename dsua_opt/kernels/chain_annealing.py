@@ -13,7 +13,7 @@ import numpy as np
 from dsua_opt.model import Floats, Ints, Problem
 
 from .flow_archive import FlowArchive, copy_out
-from .jit import U, count_bits, helper, hot, inlined, wide
+from .jit import U, count_bits, helper, hot, inlined, next_random, wide
 
 NEVER = 2**31 - 1
 # The nodes are the tours, then a head for each unit, and last the one end that all chains share.
@@ -66,11 +66,9 @@ def chains_of(problem: Problem, most_units: int, rng: np.random.Generator) -> Ch
     nodes["ready"], nodes["start"][-1], nodes["unit"] = -NEVER, NEVER, np.arange(len(nodes))
     own, edges = nodes[:count], np.searchsorted(tours.location[order], np.arange(len(tours.locations) + 1))
     own["start"], own["ready"], own["home"] = tours.start, problem.ready, tours.end + 1
-    own["location"], own["low"], own["high"] = (
-        tours.location,
-        edges[tours.location],
-        edges[tours.location + 1],
-    )
+    own["location"] = tours.location
+    own["low"] = edges[tours.location]
+    own["high"] = edges[tours.location + 1]
     block = (problem.ready - tours.start) / (tours.start[-1] - tours.start[0] + 1)
     reach, rank = (own["high"] - own["low"]) * block * NEAR_BLOCKS + 2, np.argsort(order)
     own["near_low"] = np.maximum(own["low"], rank - reach)
@@ -160,10 +158,8 @@ def _best_exchange(nodes: np.ndarray, a_at: Any, b_at: Any, weight: float) -> tu
     a, b = nodes[a_at], nodes[b_at]
     a_next, b_next = U(a["next"]), U(b["next"])
     ours, theirs = nodes[a_next], nodes[b_next]
-    pairs, opening = (
-        _pairs(a["before"] | ours["after"], b["before"] | theirs["after"]),
-        _gain(a, ours, b, theirs),
-    )
+    pairs = _pairs(a["before"] | ours["after"], b["before"] | theirs["after"])
+    opening = _gain(a, ours, b, theirs)
     our_bits, their_bits = a["before"] | theirs["after"], b["before"] | ours["after"]
     least = _pairs(our_bits, their_bits) - pairs - weight * opening
     if (our_bits == 0) | (their_bits == 0) | ((a["bit"] | b["bit"]) == 0) | (a_next == b_next):
@@ -188,7 +184,7 @@ def _best_exchange(nodes: np.ndarray, a_at: Any, b_at: Any, weight: float) -> tu
 
 @hot
 def anneal(chains: Chains, archive: FlowArchive, row: int, place: int, annealing: Annealing) -> None:
-    """Anneal a plan of the chart at its unit count, and leave the outcome in `chains.plan`."""
+    """Anneal a plan of the archive at its unit count, and leave the outcome in `chains.plan`."""
     nodes, count = chains.nodes, len(chains.plan)
     copy_out(archive, row, place, chains.plan)
     _link(chains)
@@ -197,7 +193,7 @@ def anneal(chains: Chains, archive: FlowArchive, row: int, place: int, annealing
         if archive.halted[0]:
             break
         heat *= annealing.cooling
-        state = state * U(6364136223846793005) + U(1442695040888963407)
+        state = next_random(state)
         word = (state ^ (state >> U(32))) * U(0xD6E8FEB86659FD93)
         word ^= word >> U(32)
         turn = turn + 1 if turn + 1 < count else 0  # location by location, whose nodes then stay in cache

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from dsua_opt.model import Flags, Floats, Ints
 
-from .jit import U, helper, hot, inlined, wide
+from .jit import U, draw, helper, hot, inlined, wide
 
 RELIEF_EVERY = 8  # at every so many steps, an idle unit is tried in place of a working one
 
@@ -61,12 +61,6 @@ class Settings(NamedTuple):
 
 
 @inlined
-def _draw(state: DateState, below: int) -> int:
-    state.random[0] = state.random[0] * U(6364136223846793005) + U(1442695040888963407)
-    return wide(((state.random[0] >> U(32)) * U(below)) >> U(32))
-
-
-@inlined
 def _add_up(table: CandidateTable, state: DateState, row: int, since: int) -> None:
     for period in range(since, len(state.cover)):
         worth = 0.0
@@ -95,7 +89,7 @@ def _shift(table: CandidateTable, state: DateState, unit: int, change: int) -> N
 def _look_ahead(table: CandidateTable, state: DateState, unit: int, heat: float, tidiness: float) -> float:
     """Find the unit's best roster, and return its worth."""
     kind = U(table.kind[unit])
-    terms, at, mask = U(table.terms_of[kind]), _draw(state, len(table.noise)), len(table.noise) - 1
+    terms, at, mask = U(table.terms_of[kind]), draw(state.random, len(table.noise)), len(table.noise) - 1
     for start in range(len(state.cover) - 1, -1, -1):
         best, choice, period = state.ahead[U(start + 1)], -1, U(start)
         for row in range(state.cover.shape[1]):
@@ -150,7 +144,7 @@ def _is_within(unmet: Ints, goal: Ints) -> bool:
 def search_dates(
     table: CandidateTable, state: DateState, settings: Settings, goal: Ints, fresh: bool
 ) -> None:
-    """Work until the best rota's unmet demand is within the goal. A `fresh` draft has no cover counted."""
+    """Work until the best schedule's unmet demand is within the goal. A `fresh` one has no cover counted."""
     units, heat = len(state.working), settings.hottest
     cooling = (settings.coldest / settings.hottest) ** (1 / max(settings.steps, 1))
     for row in range(state.cover.shape[1]):
@@ -162,7 +156,10 @@ def search_dates(
         if _is_within(state.best.unmet, goal):
             return
         heat *= cooling
-        unit, other = wide(step % units if settings.tidiness else _draw(state, units)), _draw(state, units)
+        unit, other = (
+            wide(step % units if settings.tidiness else draw(state.random, units)),
+            draw(state.random, units),
+        )
         if state.working[unit]:
             _shift(table, state, unit, wide(-1))
             worth = _look_ahead(table, state, unit, heat, settings.tidiness)

@@ -44,7 +44,7 @@ HALTED, ANSWERED, ANSWER, TERM_NUMBER, UNIT, SIZE, SLOTS = range(7)
 
 
 class Oracle(NamedTuple):
-    """The terms, rules last, and one thread's line to Python.
+    """The terms, rules last, and one thread's callback to Python.
 
     Once `question[HALTED]` is set, by an error or by the clock, parts that are not remembered are infinite.
     """

@@ -11,7 +11,7 @@ from dsua_opt.model import Floats, Ints
 from .rosters import Rosters
 
 # The columns of figures. The first two are kept for every roster, and have a constant-time estimate: its
-# pairs, and the negative of its sum of dwells. The ledger's terms follow. Lower is better in all.
+# pairs, and the negative of its sum of dwells. The objectives' terms follow. Lower is better in all.
 PAIRS_COLUMN, DWELL_COLUMN, FIRST_TERM = range(3)
 
 SORTS, TRIED, CHOSEN = 15, 0, 1  # the sorts of exchange, and the columns of `State.odds`

@@ -25,7 +25,7 @@ from .exchange_arrays import (
     Prices,
     State,
 )
-from .jit import U, count_bits, helper, hot, inlined, wide
+from .jit import U, count_bits, draw, helper, hot, inlined, wide
 from .rosters import Timetable
 
 TAIL, WINDOW, RELOCATION, SWAP = 1, 2, 4, 8  # shapes of exchange, as bits; a swap is one tour for one
@@ -35,13 +35,6 @@ LONGEST_WINDOW = 3  # in stretches between cuts
 MOST_CUTS = 12  # of two long rosters, only so many in a row are looked at
 TINY_DWELL = 1e-4  # the estimate's rounding error is less
 NEVER = 2**31 - 1
-
-
-@inlined
-def draw(state: State, below: int) -> int:
-    """A random whole number from 0 to below - 1, by a 64-bit congruential generator's high bits."""
-    state.random[0] = state.random[0] * U(6364136223846793005) + U(1442695040888963407)
-    return wide(((state.random[0] >> U(32)) * U(below)) >> U(32))
 
 
 @inlined
@@ -236,7 +229,7 @@ def _is_worth_trying(state: State, sort: int) -> bool:
     """Pricing terms is slow, and most exchanges are hopeless. So a sort that is chosen less often than the
     rest is tried less often, by the square root of how much less. The last row of the odds is for all sorts.
     """
-    own, every, chance = state.odds[U(sort)], state.odds[SORTS], draw(state, 1024) / 1024
+    own, every, chance = state.odds[U(sort)], state.odds[SORTS], draw(state.random, 1024) / 1024
     return bool(chance * chance * every[CHOSEN] * own[TRIED] <= own[CHOSEN] * every[TRIED])
 
 
@@ -259,14 +252,14 @@ def choose(
     chosen, chosen_rise = Exchange(a, 0, 0, b, 0, 0), math.inf
     if a == b:
         return chosen, chosen_rise
-    last, noise_at = _find_cuts(state, a, b), draw(state, len(look.noise))
+    last, noise_at = _find_cuts(state, a, b), draw(state.random, len(look.noise))
     a_size, b_size = state.rosters.size[U(a)], state.rosters.size[U(b)]
     on_pairs, on_dwell = prices.weights[PAIRS_COLUMN], prices.weights[DWELL_COLUMN]
     room = room_to_gain(prices, state, a) + room_to_gain(prices, state, b)
     estimate_suffices = prices.alike and prices.estimable and len(oracle.terms) == 0
     low = 1 if prices.alike else 0  # among like units, a head exchange is a tail exchange
     if last - low > MOST_CUTS:
-        low += draw(state, last - low - MOST_CUTS + 1)
+        low += draw(state.random, last - low - MOST_CUTS + 1)
     for cut in range(low, min(last, low + MOST_CUTS)):
         i, j, given, taken = state.cuts[U(cut), 0], state.cuts[U(cut), 1], U(0), U(0)
         ours, theirs = state.gaps[U(a), U(i)], state.gaps[U(b), U(j)]

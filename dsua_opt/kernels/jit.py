@@ -106,3 +106,16 @@ def swap_first(_: Any, array: Any, value: Any) -> Any:
         return builder.atomic_rmw("xchg", first, arguments[1], "seq_cst")
 
     return types.int64(array, types.int64), generate
+
+
+@inlined
+def next_random(word: Any) -> Any:
+    """The next state of a 64-bit congruential generator, whose high bits are the most random."""
+    return word * U(6364136223846793005) + U(1442695040888963407)
+
+
+@inlined
+def draw(random: Any, below: int) -> int:
+    """A random whole number from 0 to below - 1. `random[0]` is the generator's state."""
+    random[0] = next_random(random[0])
+    return wide(((random[0] >> U(32)) * U(below)) >> U(32))

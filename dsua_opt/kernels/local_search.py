@@ -18,8 +18,8 @@ from .exchange_arrays import (
     Records,
     State,
 )
-from .exchanges import ANY_CHANGE, EVERY_SHAPE, choose, commit, draw, room_to_gain, try_exactly
-from .jit import U, hot, inlined, wide
+from .exchanges import ANY_CHANGE, EVERY_SHAPE, choose, commit, room_to_gain, try_exactly
+from .jit import U, draw, hot, inlined, wide
 from .rosters import Timetable
 
 EPSILON = 1e-7
@@ -41,20 +41,22 @@ WILD_HEAT, MILD_HEAT = 100.0, 0.1
 @inlined
 def _two_rows(look: Lookup, state: State) -> tuple[int, int]:
     """Mostly, rows with tours at one location, or with tours that start at about the same time."""
-    way, count, rows = draw(state, WAYS), len(look.rank), len(state.rosters.size)
-    tour = draw(state, count)
+    way, count, rows = draw(state.random, WAYS), len(look.rank), len(state.rosters.size)
+    tour = draw(state.random, count)
     row = wide(state.rosters.row_of[U(tour)])
     low, high, rank = look.low[U(tour)], look.high[U(tour)], look.rank[U(tour)]
     if way < NEAR:
         reach = (high - low) // 8 + 2
         low, high = max(low, rank - reach), min(high, rank + reach)
     if way < SAME_LOCATION:
-        other = look.by_location[U(low + draw(state, high - low))]
+        other = look.by_location[U(low + draw(state.random, high - low))]
     elif way < SAME_TIME:
         low, high = max(0, tour - count // 16 - 2), min(count, tour + count // 16 + 2)
-        other = low + draw(state, high - low)
+        other = low + draw(state.random, high - low)
     else:
-        return row, rows - 1 - draw(state, look.spare_rows if look.spare_rows and draw(state, 2) else rows)
+        return row, rows - 1 - draw(
+            state.random, look.spare_rows if look.spare_rows and draw(state.random, 2) else rows
+        )
     return row, wide(state.rosters.row_of[U(other)])
 
 
@@ -99,7 +101,7 @@ def _make(
 @inlined
 def _breaking_row(prices: Prices, state: State, otherwise: int) -> int:
     for _ in range(LOOKS_FOR_A_BREACH):
-        row = draw(state, len(state.rosters.size))
+        row = draw(state.random, len(state.rosters.size))
         if room_to_gain(prices, state, row) > EPSILON:
             return row
     return otherwise
@@ -145,7 +147,7 @@ def anneal(
             if _cost(prices, state) < EPSILON:
                 return
             a = _breaking_row(prices, state, a)
-        stay = -heat * (look.noise[U(draw(state, len(look.noise)))] + INERTIA)
+        stay = -heat * (look.noise[U(draw(state.random, len(look.noise)))] + INERTIA)
         move, rise = choose(table, oracle, look, prices, state, a, b, shapes, heat, stay, more_units)
         if oracle.question[HALTED]:
             return
@@ -181,7 +183,7 @@ def tabu_search(
             return
         if least == math.inf:
             continue
-        ends = iteration + 1 + tenure + draw(state, tenure + 1)
+        ends = iteration + 1 + tenure + draw(state.random, tenure + 1)
         for tour in rosters.tours[chosen.a, chosen.a_from : chosen.a_to]:
             memory.left[tour], memory.until[tour] = chosen.a, ends
         for tour in rosters.tours[chosen.b, chosen.b_from : chosen.b_to]:
@@ -211,7 +213,7 @@ def employ(
     """Give work to one of the idle rows, by its best exchange with some random rows."""
     chosen, least, shapes = Exchange(0, 0, 0, 0, 0, 0), math.inf, wide(EVERY_SHAPE)
     for _ in range(candidates):
-        a, b = draw(state, len(state.rosters.size)), idle[draw(state, len(idle))]
+        a, b = draw(state.random, len(state.rosters.size)), idle[draw(state.random, len(idle))]
         move, rise = choose(table, oracle, look, prices, state, a, b, shapes, HIRING_HEAT, least, wide(1))
         if rise < least:
             chosen, least = move, rise
@@ -234,7 +236,7 @@ def vacate(table: Timetable, oracle: Oracle, look: Lookup, prices: Prices, state
                 cut += 1
             if other != row and size[other] and state.gaps[other, cut]["ready"] <= start:
                 move = Exchange(row, wide(0), wide(size[row]), other, cut, wide(size[other]))
-                rise = try_exactly(table, oracle, prices, state, move) + draw(state, 1000) * 1e-6
+                rise = try_exactly(table, oracle, prices, state, move) + draw(state.random, 1000) * 1e-6
                 if rise < least:
                     chosen, least = move, rise
         if least == math.inf or _make(table, oracle, look, prices, state, chosen) == math.inf:

@@ -191,8 +191,8 @@ def _make_plan(net: Network) -> None:
 
 @hot
 def reflow(net: Network, archive: FlowArchive, units: int, weights: Ints) -> int:
-    """Find the cheapest flow of so many units at each weight in turn, and chart it. Between two weights,
-    also chart the first flow in each place. Returns how many plans were gains.
+    """Find the cheapest flow of so many units at each weight in turn, and archive it. Between two weights,
+    also archive the first flow in each place. Returns how many plans were gains.
     """
     arcs, state, gains, row = net.arcs, net.state, 0, units - archive.fewest
     more = units - state[UNITS]

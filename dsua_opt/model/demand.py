@@ -125,10 +125,8 @@ class Demand:
         )
         if self.levels == (1,):
             return plain
-        needs, shared = (
-            np.zeros((len(self.levels), *plain.counts.shape), int),
-            min(len(plain.periods), len(self.periods)),
-        )
+        needs = np.zeros((len(self.levels), *plain.counts.shape), int)
+        shared = min(len(plain.periods), len(self.periods))
         needs[:, :, :shared] = np.minimum(self.needs[:, :, :shared], plain.counts[:, :shared])
         needs[-1] = plain.counts
         return layered(np.diff(needs, axis=0, prepend=0), self.levels, plain)

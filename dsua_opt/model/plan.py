@@ -190,10 +190,8 @@ class Plan:
 def every_dwell(plan: Plan) -> tuple[Ints, Floats]:
     """The unit and the dwell of each rest, with those between a history and the plan."""
     tours, histories, (before, after) = plan.problem.tours, plan.problem.histories, plan.successions()
-    units, dwells = (
-        plan.assignment[before],
-        _dwell(tours.end[before], tours.length[before], tours.start[after]),
-    )
+    units = plan.assignment[before]
+    dwells = _dwell(tours.end[before], tours.length[before], tours.start[after])
     if not histories:
         return units, dwells
     used, first = np.unique(plan.assignment, return_index=True)

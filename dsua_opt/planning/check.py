@@ -29,13 +29,7 @@ from dsua_opt.model.named_tours import adopt
 from dsua_opt.model.tours import unit_types
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
-from .inputs.history_and_pins import (
-    past_of,
-    pinned,
-    with_history,
-    with_pins,
-    without_history,
-)
+from .inputs.history_and_pins import past_of, pinned, with_history, with_pins, without_history
 from .inputs.names import check_tour_names
 from .inputs.problem import checked_inputs
 from .inputs.rules_on_record import with_rules_on_record
@@ -141,12 +135,7 @@ def _with_the_past(plan: Tours, problem: Problem) -> Problem:
     return with_rules_on_record(replace(problem, tours=plan.with_rows(dict.fromkeys(tours)), current=plan))
 
 
-def audit_of(
-    plan: Tours,
-    problem: Problem,
-    fixed: Tours | None,
-    pins: Sequence[Tour] | None = None,
-) -> Audit:
+def audit_of(plan: Tours, problem: Problem, fixed: Tours | None, pins: Sequence[Tour] | None = None) -> Audit:
     """Audit a plan under a problem's demand and rules, and against fixed tours if there are any.
 
     The pins are the problem's, unless they are given.
@@ -176,10 +165,8 @@ def audit_of(
             own, left_out=fixed.with_rows((Counter(fixed.open_rows) - Counter(plan.open_rows)).elements())
         )
     built = adopt(plan, own, OWN)
-    label, strangers = (
-        plan.calendar.label,
-        {t.unit: t for t in reversed(list(plan)) if known and t.unit in others},
-    )
+    label = plan.calendar.label
+    strangers = {t.unit: t for t in reversed(list(plan)) if known and t.unit in others}
     broken = [
         *(
             Violation("fleet", name, t.location, label(t.start), f"unit {name} is not in the fleet")

@@ -93,16 +93,12 @@ def demand_of(
     lines: Sequence[Line] = figures.lines
     if options.unit_type is not None:
         wanted = chosen_type(grid.name, (line.type for line in lines), options.unit_type)
-        kept, lines = (
-            [at for at in kept if lines[at].type == wanted],
-            [line._replace(type="") for line in lines],
-        )
+        kept = [at for at in kept if lines[at].type == wanted]
+        lines = [line._replace(type="") for line in lines]
     rank = priorities_of(grid, first_rows((lines[at].row, lines[at].priority) for at in kept))
-    locations, types, alike = (
-        Names(grid, "location"),
-        Names(grid, "type"),
-        dict[tuple[str, str, int], list[int]](),
-    )
+    locations = Names(grid, "location")
+    types = Names(grid, "type")
+    alike = dict[tuple[str, str, int], list[int]]()
     for at in kept:
         row, location, kind, priority, _ = lines[at]
         same = alike.setdefault(
@@ -114,10 +110,8 @@ def demand_of(
     if not figures.counts[kept].any():
         raise InputError(f"{grid.name} has no demand at all; at least one period must need a unit.")
     names, kinds, levels = zip(*alike, strict=True)
-    counts, first = (
-        [figures.counts[same].sum(axis=0) for same in alike.values()],
-        figures.calendar.label(figures.first),
-    )
+    counts = [figures.counts[same].sum(axis=0) for same in alike.values()]
+    first = figures.calendar.label(figures.first)
     return Demand(counts, names, first=first, types=kinds, priorities=levels, calendar=figures.calendar)
 
 

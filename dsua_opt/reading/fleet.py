@@ -124,10 +124,8 @@ def _rows(table: Table) -> list[tuple[int, dict[str, str]]]:
             name: "" if cell.casefold() in _NOTHING and name != "unit" else cell
             for name, cell in cells.items()
         }
-        name, is_lone = (
-            row["unit"],
-            not any(row[each] for each in row if each not in ("unit", "count", *outer)),
-        )
+        name = row["unit"]
+        is_lone = not any(row[each] for each in row if each not in ("unit", "count", *outer))
         if (
             is_total(name)
             or (is_lone and is_named_like_a_total(name) and not name.casefold().startswith("total "))

@@ -94,10 +94,8 @@ class _Sheets:
                 )
 
     def summary(self, front: Front, name: str, plan: Plan) -> None:
-        sheet, wrapped = (
-            self._sheet("Summary"),
-            self._book.add_format({"text_wrap": True, "valign": "top"}),
-        )
+        sheet = self._sheet("Summary")
+        wrapped = self._book.add_format({"text_wrap": True, "valign": "top"})
         table, summary = comparison(front), in_full(front)
         sheet.set_column(0, len(table.columns), 18)
         sheet.write_string(0, 0, summary.headline, self._book.add_format({"bold": True, "font_size": 14}))
@@ -129,10 +127,8 @@ class _Sheets:
             shade: self._book.add_format({"bg_color": shade, "font_color": _ink(shade), "font_size": 8})
             for shade in colours(tours)
         }
-        styles, turned = (
-            [fills[shade] for shade in colours(tours)],
-            self._book.add_format({"rotation": 90, "bold": True}),
-        )
+        styles = [fills[shade] for shade in colours(tours)]
+        turned = self._book.add_format({"rotation": 90, "bold": True})
         sheet.freeze_panes(1, 1)
         sheet.set_column(0, 0, 16)
         sheet.set_column(1, width, 3)

@@ -12,7 +12,7 @@ from dsua_opt.model import Flags, Floats, Plan, groups
 
 from .scoring import UNDEFINED, Scorer
 
-OVERFILL = 1.25  # a shelf is thinned once it holds so many times its size
+OVERFILL = 1.25  # a subfront is thinned once it holds so many times its size
 WASTEFUL_PAIRS, WASTEFUL_DWELL = 1.25, 1.002
 
 

@@ -133,10 +133,8 @@ class _Sweep:
 
     def _score(self, number: int, tour: int) -> float:
         problem, calendar = self._problem, self._problem.tours.calendar
-        unit, roster = (
-            problem.pool.unit(number),
-            [*self._rosters.get(number, ()), problem.tours.open_rows[tour]],
-        )
+        unit = problem.pool.unit(number)
+        roster = [*self._rosters.get(number, ()), problem.tours.open_rows[tour]]
         if not all(rule.checked(unit, roster, calendar) for rule in problem.rules):
             return math.inf
         return float(

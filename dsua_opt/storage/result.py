@@ -57,10 +57,7 @@ def result_text(front: Front) -> str:
 
     def plan_record(plan: Plan) -> Record:
         figures = {"units": plan.units, "pairs": plan.pairs, "average_dwell": plan.average_dwell}
-        return figures | {
-            "tour_set": problems.index(plan.problem),
-            "assignment": records.packed_plan(plan),
-        }
+        return figures | {"tour_set": problems.index(plan.problem), "assignment": records.packed_plan(plan)}
 
     run = vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}}
     del run["stages"]
@@ -182,10 +179,8 @@ def _as_in_version_1(unit: Unit, calendar: Calendar) -> Unit:
 def _front(record: Record) -> Front:
     shared, bounds, run = record["problem"], record["bounds"], record["run"]
     policy, demand = records.policy_from(shared["policy"]), _optional(records.demand_from, shared["demand"])
-    fleet, current = (
-        _optional(records.fleet_from, shared["fleet"]),
-        _optional(records.tours_from, shared["current"]),
-    )
+    fleet = _optional(records.fleet_from, shared["fleet"])
+    current = _optional(records.tours_from, shared["current"])
     if fleet and record["format_version"] == 1:
         calendar = Calendar(record["tour_sets"][0]["tours"]["calendar"])
         fleet = Fleet(_as_in_version_1(unit, calendar) for unit in fleet)

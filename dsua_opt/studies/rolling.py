@@ -45,11 +45,9 @@ def rolling_horizon(
     Tours that have begun stay. There is a row for each foresight, and a last for full knowledge,
     which is planned once, with the generations of all the steps together.
     """
-    needs, (terms, units), own = (
-        as_demand(demand),
-        as_terms(policy, fleet, need_length=True),
-        load_rules(rules),
-    )
+    needs = as_demand(demand)
+    terms, units = as_terms(policy, fleet, need_length=True)
+    own = load_rules(rules)
     problem_of(needs, terms, fleet=units, rules=own)
     horizon, step = len(needs.periods), whole(step, "step", 1)
     seen = sorted({whole(each, "a foresight", 1) for each in foresights})

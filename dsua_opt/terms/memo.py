@@ -44,10 +44,8 @@ class Memo:
 
     def __init__(self, function: Measure | Rule, problem: Problem) -> None:
         self._function, self._pool, tours = function, problem.pool, problem.tours
-        self._slots, self._calendar = (
-            [tours.open_rows[at] for at in tours.slot_tours.tolist()],
-            tours.calendar,
-        )
+        self._slots = [tours.open_rows[at] for at in tours.slot_tours.tolist()]
+        self._calendar = tours.calendar
         self._histories, self._has_history = problem.histories, bool(problem.histories)
         slots, named = len(self._slots), len(self._pool.named) + 1
         sizes = {"tour": slots * named, "rest": slots**2 * named}

@@ -29,7 +29,7 @@ _NOISE = np.random.default_rng(0).gumbel(size=2048)
 class Workspace:
     """A row for each of `units`, idle ones last. `part` numbers their tours, which kernels move in place.
 
-    `weights` has one for each column but those of the line's rules.
+    `weights` has one for each column but those of the rules.
     """
 
     def __init__(

@@ -1,12 +1,6 @@
 import pytest
 
-from dsua_opt import (
-    InputError,
-    Policy,
-    Unit,
-    read_fleet,
-    solve,
-)
+from dsua_opt import InputError, Policy, Unit, read_fleet, solve
 
 
 def test_fairness_leaves_no_unit_of_a_fleet_idle():

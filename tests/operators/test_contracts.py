@@ -55,7 +55,7 @@ def test_each_operator_keeps_the_contract(name):
 
 
 class AnySequence(RuleBasedStateMachine):
-    """Any operators in any order, under any rules and aims, judged by the second checker."""
+    """Any operators in any order, under any rules and weights, judged by the second checker."""
 
     @initialize(plan=plans() | plans().flatmap(ruled), chosen=objectives)
     def start(self, plan, chosen):

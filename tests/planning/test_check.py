@@ -5,13 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from dsua_opt import (
-    Demand,
-    Policy,
-    Tour,
-    Unit,
-    check,
-)
+from dsua_opt import Demand, Policy, Tour, Unit, check
 
 RULES = "--demand d.csv --fleet f.csv --length 2 --dwell 1"
 

@@ -7,15 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsua_opt import (
-    InputError,
-    NoPlanError,
-    Policy,
-    Tour,
-    Unit,
-    replan,
-    solve,
-)
+from dsua_opt import InputError, NoPlanError, Policy, Tour, Unit, replan, solve
 from dsua_opt.testing import plans
 from tests import reference
 

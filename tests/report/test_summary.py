@@ -47,7 +47,7 @@ def test_notes_that_do_not_fit_are_counted(dsua):
     rows = [f"u{at},A,{start},{start + 1}" for at in range(9) for start in (1, 3)]
     Path("plan.csv").write_text("\n".join(["unit,location,start,end", *rows]))
     Path("needs.csv").write_text("location,1,2,3,4,5,6,7,8\nA,10,9,9,9,2,2,2,2\n")
-    line = "replan plan.csv --demand needs.csv --length 2 --dwell 1 --now 4 --cap 3/6 --generations 0 --max-units 15"
+    line = "replan plan.csv --demand needs.csv --length 2 --dwell 1 --now 4 --cap 3/6 --generations 0"
     out = dsua(line).out
     assert len(out.splitlines()) <= MOST_LINES and "so it is waived." in out
     assert re.search(r"details have \d+ more notes?\.", out)

@@ -60,7 +60,7 @@ def test_a_flow_is_the_cheapest_plan_where_every_move_costs_a_pair(demand, polic
 
 
 @given(demands(periods=24), policies(varying=True), st.integers(0, 99))
-def test_every_charted_plan_is_feasible_and_as_good_as_the_chart_says(demand, policy, seed):
+def test_every_archived_plan_is_feasible_and_as_good_as_the_archive_says(demand, policy, seed):
     problem = problem_of(demand, policy, None, None, None)
     first, counts = FIRST_FIT.build(problem), range(problem.fewest_units, problem.fewest_units + 3)
     counts = counts[: len(problem.tours) - counts[0] + 1]
@@ -95,7 +95,7 @@ def test_annealing_and_flows_never_lose_a_pair_among_more_than_64_locations():
 
 
 @pytest.mark.parametrize("objectives", ["units,locations,dwell", "units,locations"])
-def test_one_generation_with_the_survey_beats_one_without(surge, objectives):
+def test_one_generation_with_flows_beats_one_without(surge, objectives):
     with_it, without = (
         solve(surge, Policy(9, 1), objectives=objectives, generations=1, profile=Profile(polish=polish))
         for polish in (True, False)
@@ -103,7 +103,7 @@ def test_one_generation_with_the_survey_beats_one_without(surge, objectives):
     assert with_it.fewest_units.pairs < without.fewest_units.pairs
 
 
-def test_a_full_chart_is_thinned_to_its_ends_and_about_so_many_plans(surge):
+def test_a_full_archive_is_thinned_to_its_ends_and_about_so_many_plans(surge):
     problem = problem_of(surge, Policy(12, 1), None, None, None)
     archive = flow_archive_of(problem, range(207, 217), 221, [FIRST_FIT.build(problem)])
     flow_search(problem, archive, weights_for(problem, 99, with_rest=True), [0], Clock(), rounds=0)

@@ -1,65 +1,15 @@
-import copy
-import json
-from dataclasses import asdict
-from decimal import Decimal
-from functools import cache
-
 import numpy as np
 import pytest
 
-from dsua_opt import (
-    Policy,
-    Profile,
-    Tour,
-    Unit,
-    per_rest,
-    per_tour,
-    per_unit,
-    solve,
-)
+from dsua_opt import Policy, Profile, Unit, per_rest, per_tour, per_unit, solve
 from tests import reference
 
-FLEET = [Unit(f"u{n}", group="ab"[n % 2], data={"base": "PH"[n % 3 > 0], "note": str(n)}) for n in range(12)]
+FLEET = [Unit(f"u{n}", group="ab"[n % 2]) for n in range(12)]
 
 
 @per_rest
 def moves(unit, before, after):
     return before.location != after.location
-
-
-def swallowing(unit, tour):
-    try:
-        return tour[1]
-    except BaseException:
-        return -1
-
-
-def matching(unit, tour):
-    match tour:
-        case Tour(location="A", start=start):
-            return start
-    return 0
-
-
-READERS = {
-    "fields": lambda unit, tour: reference.dice(unit.data["base"], tour.location),
-    "a field read only sometimes": lambda unit, tour: (
-        len(unit.name) if tour.start == 9 else unit.group == "a"
-    ),
-    "get and in": lambda unit, tour: ("base" in unit.data) + int(unit.data.get("note", 0)) * tour.length,
-    "all the data": lambda unit, tour: reference.dice(json.dumps(unit.data), tour.end),
-    "unpacking": lambda unit, tour: reference.dice(*tour, *unit.data.values()),
-    "types": lambda unit, tour: (type(tour) is Tour or 1 / 0) * isinstance(unit, Unit) * tour.start,
-    "text": lambda unit, tour: reference.dice(f"{unit}", str(tour)),
-    "a cache": cache(lambda unit, tour: reference.dice(unit.name, tour.start)),
-    "copies": lambda unit, tour: reference.dice(asdict(unit), vars(unit), copy.copy(tour), tour._asdict()),
-    "comparing": lambda unit, tour: (unit == FLEET[3]) + (tour > ("B", 3)) + (tour in [Tour("A", 1, 2)]),
-    "numpy and decimals": lambda unit, tour: (
-        np.float32(tour.end) if tour.start % 2 else Decimal(unit.data["note"])
-    ),
-    "a bare except": swallowing,
-    "a match statement": matching,
-}
 
 
 def test_the_search_alone_comes_near_a_proven_optimum(surge):
@@ -85,7 +35,10 @@ def test_the_pool_of_rosters_improves_on_the_search(surge):
 
 def test_a_seed_repeats_a_front_of_own_objectives_on_any_number_of_threads(toy):
     demand = toy.with_counts(np.tile(toy.counts, (1, 3)))
-    costs = [per_tour(READERS["a field read only sometimes"], name="a"), moves]
+    costs = [
+        per_tour(lambda unit, tour: len(unit.name) if tour.start == 9 else unit.group == "a", name="a"),
+        moves,
+    ]
     one, three = (
         [
             plan.assignment.tolist()

@@ -7,17 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from dsua_opt import (
-    PluginError,
-    Policy,
-    Profile,
-    Tour,
-    Unit,
-    per_rest,
-    per_tour,
-    per_unit,
-    solve,
-)
+from dsua_opt import PluginError, Policy, Profile, Tour, Unit, per_rest, per_tour, per_unit, solve
 from tests import reference
 
 FLEET = [Unit(f"u{n}", group="ab"[n % 2], data={"base": "PH"[n % 3 > 0], "note": str(n)}) for n in range(12)]

@@ -7,19 +7,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ..options import (
-    DemandArgument,
-    FleetOption,
-    HistoryOption,
-    MaxUnits,
-    PinsOption,
-    Reading,
-    Rules,
-    Searching,
-    StartsOption,
-    ToursOption,
-    grouped,
-)
+from ..options import DemandArgument, Files, MaxUnits, Reading, Rules, Searching, StartsOption, grouped
 from ..terminal import say, say_table
 
 
@@ -29,10 +17,7 @@ def command(
     *,
     rules: Rules,
     starts: StartsOption = None,
-    fleet: FleetOption = None,
-    tours: ToursOption = None,
-    history: HistoryOption = None,
-    pins: PinsOption = None,
+    files: Files,
     max_units: MaxUnits = None,
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="How long to spend moving starts.")
@@ -49,7 +34,7 @@ def command(
 
     from ..inputs import Inputs
 
-    inputs = Inputs(demand, reading, tours=tours, fleet=fleet, history=history, pins=pins)
+    inputs = Inputs(demand, reading, **vars(files))
     settings = inputs.search(Searching(max_units=max_units, time_limit=time_limit), starts=starts)
     problem, bounds = bounded(inputs.problem(rules), Request(**settings))
     say(

@@ -6,19 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from dsua_opt.errors import InputError
-
-from ..options import (
-    DemandOption,
-    FleetOption,
-    HistoryOption,
-    PinsOption,
-    Reading,
-    Rules,
-    Text,
-    ToursOption,
-    grouped,
-)
+from ..options import DemandOption, Files, Reading, Rules, Text, grouped
 from ..terminal import NO_PLAN, say
 
 if TYPE_CHECKING:
@@ -32,10 +20,7 @@ def command(
     *,
     demand: DemandOption = None,
     rules: Rules,
-    fleet: FleetOption = None,
-    tours: ToursOption = None,
-    history: HistoryOption = None,
-    pins: PinsOption = None,
+    files: Files,
     allow_unmet: Annotated[
         bool, Option("--allow-unmet", help="List unmet demand, but do not count it as a broken rule.")
     ] = False,
@@ -54,32 +39,21 @@ def command(
 
     from ..inputs import Inputs
 
-    inputs = Inputs(demand, reading, tours=tours, fleet=fleet, history=history, pins=pins)
-    needs, fixed, (policy, units) = inputs.demand(), inputs.tours(), inputs.terms(rules)
-    if (frame := needs or fixed) is None:
-        raise InputError("give what the plan must cover, with --demand or --tours.")
+    inputs = Inputs(demand, reading, **vars(files))
+    calendar, given = inputs.to_check_against(rules)
     if plan is None:
-        plans = read_plans(file, calendar=frame.calendar, **inputs.for_plans)
+        plans = read_plans(file, calendar=calendar, **inputs.for_plans)
     else:
-        plans = {plan: read_plan(file, plan, calendar=frame.calendar, **inputs.for_plans)}
-    failed, own, facts = 0, inputs.rules(rules), inputs.facts(frame.calendar)
+        plans = {plan: read_plan(file, plan, calendar=calendar, **inputs.for_plans)}
+    failed = 0
     for name, each in plans.items():
-        audit = check(
-            each,
-            needs,
-            policy,
-            tours=fixed,
-            fleet=units,
-            now=now,
-            rules=own,
-            allow_unmet=allow_unmet,
-            **facts,
-        )
+        audit = check(each, now=now, allow_unmet=allow_unmet, **given)
         failed += not audit.feasible
-        _say_audit(f"Plan {name}" if name else "The plan", audit, frame.calendar, in_full=len(plans) == 1)
+        _say_audit(f"Plan {name}" if name else "The plan", audit, calendar, in_full=len(plans) == 1)
     if len(plans) > 1:
         say(f"{len(plans) - failed:,} of {len(plans):,} plans keep every rule.")
-    if needs and policy.length is None and not (units and all(unit.length for unit in units)):
+    has_lengths = given["policy"].length or (given["fleet"] and all(unit.length for unit in given["fleet"]))
+    if given["demand"] and not has_lengths:
         say("Tour lengths were not checked; give --length to check them.")
     if failed:
         raise Exit(NO_PLAN)

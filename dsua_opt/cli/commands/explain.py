@@ -9,18 +9,7 @@ from typer import Argument, Option
 
 from dsua_opt.errors import InputError
 
-from ..options import (
-    OBJECTIVES_HELP,
-    DemandOption,
-    FleetOption,
-    HistoryOption,
-    PinsOption,
-    Reading,
-    Rules,
-    Text,
-    ToursOption,
-    grouped,
-)
+from ..options import OBJECTIVES_HELP, DemandOption, Files, Reading, Rules, Text, grouped
 from ..terminal import say, say_table
 
 if TYPE_CHECKING:
@@ -46,10 +35,7 @@ def command(
     ] = None,
     demand: DemandOption = None,
     rules: Rules,
-    fleet: FleetOption = None,
-    tours: ToursOption = None,
-    history: HistoryOption = None,
-    pins: PinsOption = None,
+    files: Files,
     now: Annotated[Text, Option(metavar="PERIOD", help="Tours that have begun by then are facts.")] = None,
     reading: Reading,
 ) -> None:
@@ -62,7 +48,7 @@ def command(
 
     from ..inputs import Inputs
 
-    inputs = Inputs(demand, reading, tours=tours, fleet=fleet, history=history, pins=pins)
+    inputs = Inputs(demand, reading, **vars(files))
     if not is_result(source):
         explainer = Explainer(_audited(source, plan, inputs, rules, now), None, objectives, None)
     elif inputs.files or now or rules.length or rules.dwell:
@@ -91,16 +77,8 @@ def _audited(file: str, name: str | None, inputs: Inputs, rules: Rules, now: str
     from dsua_opt.planning.check import check
     from dsua_opt.planning.inputs.sources import one_plan
 
-    needs, fixed, (policy, units) = inputs.demand(), inputs.tours(), inputs.terms(rules)
-    if (frame := needs or fixed) is None:
-        raise InputError(
-            "give what the plan must cover, with --demand or --tours; or give a result's folder."
-        )
-    plan, facts = one_plan(file, frame.calendar, name, **inputs.for_plans), inputs.facts(frame.calendar)
-    own = inputs.rules(rules)
-    audit = check(
-        plan, needs, policy, tours=fixed, fleet=units, now=now, rules=own, allow_unmet=True, **facts
-    )
+    calendar, given = inputs.to_check_against(rules, "; or give a result's folder")
+    audit = check(one_plan(file, calendar, name, **inputs.for_plans), now=now, allow_unmet=True, **given)
     if audit.plan is None:
         raise InputError(
             f"the plan breaks a rule as it stands, as dsua check shows: {audit.violations[0].message}."

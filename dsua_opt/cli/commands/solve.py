@@ -9,20 +9,7 @@ from typer import Option
 
 from dsua_opt.errors import InputError
 
-from ..options import (
-    DemandArgument,
-    FleetOption,
-    HistoryOption,
-    PinsOption,
-    Reading,
-    Rules,
-    Searching,
-    StartsOption,
-    Text,
-    ToursOption,
-    Verbose,
-    grouped,
-)
+from ..options import DemandArgument, Files, Reading, Rules, Searching, StartsOption, Text, Verbose, grouped
 
 
 @grouped
@@ -39,10 +26,7 @@ def command(
         ),
     ] = None,
     starts: StartsOption = None,
-    fleet: FleetOption = None,
-    tours: ToursOption = None,
-    history: HistoryOption = None,
-    pins: PinsOption = None,
+    files: Files,
     start_from: Annotated[
         Text, Option(metavar="PLAN|DIR", help="A plan, a file of plans or a result, to match or beat.")
     ] = None,
@@ -61,9 +45,7 @@ def command(
     from ..inputs import Inputs
     from ..run_and_save import run_and_save
 
-    inputs = Inputs(
-        demand, reading, tours=tours, fleet=fleet, history=history, pins=pins, start_from=start_from
-    )
+    inputs = Inputs(demand, reading, **vars(files), start_from=start_from)
     problem, source = inputs.problem(rules), inputs.files.get("start_from")
     if source is None and plan is not None:
         raise InputError("--plan chooses among the plans of --start-from; give that too.")

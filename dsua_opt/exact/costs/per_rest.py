@@ -76,10 +76,8 @@ def _rest_costs(cost: SummedCost, clock: Clock) -> Floats | None:
     for done, (units, first) in enumerate(product(classes, range(0, count, stride))):
         if done > 1 and (clock.elapsed - began) * (1 / (done * share) - 1) / 2 > clock.remaining:
             return None  # even though later slots have half as many to follow them
-        fits, rows = (
-            (pool.fits[np.unique(pool.kind[units])] != 0).astype(np.float32),
-            slice(first, first + stride),
-        )
+        fits = (pool.fits[np.unique(pool.kind[units])] != 0).astype(np.float32)
+        rows = slice(first, first + stride)
         before, after = np.nonzero((slots.ready[rows, None] <= slots.start) & (fits[:, rows].T @ fits > 0))
         costs = cost.of_stretches(units[0], slots.first[np.column_stack([before + first, after])], clock)
         if costs is None:

@@ -9,13 +9,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import sparse
 
 from dsua_opt.budget.clock import Clock
 from dsua_opt.model import Floats, Ints, Plan
 from dsua_opt.model.arrays import ends_first
 
-from ..highs import INFINITY, Program
 from ..pools import PoolColumns, open_slots
 from ..slots import slots_of
 from .precision import Precision, ceilings
@@ -58,7 +56,9 @@ class _TourCosts:
     def solve(self, counts: range, ceiling: float, clock: Clock) -> CostProof:
         proof, tours, costs = CostProof(), len(self._cost.problem.tours), np.minimum(self.costs, ceiling)
         precision = Precision(costs, self._whole_costs, tours + counts[-1])
-        program = self._program(costs / precision.unit, precision.gap)
+        program = self._columns.program(
+            costs / precision.unit, untimed_nodes=UNTIMED_NODES, mip_abs_gap=precision.gap
+        )
         least, settled = dict.fromkeys(counts, -np.inf), set[int]()
         for most in (each for each in ends_first(counts) if each not in settled):
             program.limit_row(0, 0, most)
@@ -76,17 +76,6 @@ class _TourCosts:
         for units in (each for each in counts if math.isfinite(least[each])):
             proof.bounds[units] = self._cost.value(precision.least(least[units], self._paid), tours)
         return proof
-
-    def _program(self, costs: Floats, gap: float) -> Program:
-        """Rows: the units in all, the tours of each slot, and what each pool has blocked at each time."""
-        columns, pools = self._columns, len(self._fixed)
-        program = Program(integer=True, untimed_nodes=UNTIMED_NODES, mip_abs_gap=gap)
-        program.add_columns(costs, 0, np.append(columns.slots.tours[columns.slot], columns.sizes))
-        program.add_rows(np.ones((1, pools)), 0, INFINITY, len(columns))
-        program.add_rows(columns.taken(), columns.slots.tours, columns.slots.tours)
-        in_use = sparse.eye_array(pools, format="csr")[self._pool_of_row]
-        program.add_rows(sparse.hstack([self._blocked, -in_use]), -INFINITY, 0)
-        return program
 
     def _plan(self, values: Ints) -> tuple[Plan, int]:
         """With the units that the program counts for it."""

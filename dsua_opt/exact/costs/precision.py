@@ -39,7 +39,7 @@ class Precision:
         step = 0.0 if self._decimals is None else 10.0**-self._decimals
         self.unit = max(step, float(np.abs(costs).max(initial=0)) / LARGEST) or 1.0
         self.gap = step / 2 / self.unit
-        self._error, self._parts = SOLVER_ERROR * self.unit * parts * costs.any(), parts
+        self._error = SOLVER_ERROR * self.unit * parts * costs.any()
         smallest = float(np.abs(whole_costs[whole_costs != 0]).min(initial=np.inf))
         self._is_negligible = self._error <= NEGLIGIBLE * smallest * parts
 

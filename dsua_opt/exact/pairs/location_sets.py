@@ -138,10 +138,8 @@ class SetModel:
         slots, start, ready = like.may[inside], like.slots.start[inside], like.slots.ready[inside]
         periods = np.union1d(start, ready if self.for_dwell else ready.max())
         count, nodes, rows = len(slots), len(periods), len(self.slots.start)
-        self.blocks[key], height = (
-            _Block(self.program.columns, slots, ready, periods),
-            rows + 2 + len(self.pools),
-        )
+        self.blocks[key] = _Block(self.program.columns, slots, ready, periods)
+        height = rows + 2 + len(self.pools)
         depart, arrive = (incidence(np.searchsorted(periods, each), nodes) for each in (start, ready))
         one, none = sparse.eye_array(nodes), sparse.csr_array((nodes, nodes))
         units, pairs, own = (
@@ -195,10 +193,8 @@ class SetModel:
     def plan(self, values: Floats, units: int) -> Plan | None:
         """The plan of a whole-number solution: within each set, the longest rested unit goes next."""
         counts, taken = np.rint(values).astype(int), np.zeros(len(self.slots.start), int)
-        assignment, idle = (
-            np.zeros(len(self.problem.tours), np.int32),
-            [each.units.tolist() for each in self.pools],
-        )
+        assignment = np.zeros(len(self.problem.tours), np.int32)
+        idle = [each.units.tolist() for each in self.pools]
         for (pool, _), block in self.blocks.items():
             size = int(counts[block.at(_ENTER) : block.at(_LEAVE)].sum())
             rested, idle[pool] = [(-1, unit) for unit in idle[pool][:size]], idle[pool][size:]

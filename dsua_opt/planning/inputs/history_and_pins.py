@@ -11,17 +11,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import (
-    AnyCalendar,
-    NoPlanError,
-    Plan,
-    Problem,
-    Tour,
-    Tours,
-    Unit,
-    Violation,
-    any_unit,
-)
+from dsua_opt.model import AnyCalendar, NoPlanError, Plan, Problem, Tour, Tours, Unit, Violation, any_unit
 from dsua_opt.model.user_functions import tours_in_words
 
 from .names import check_tour_names

@@ -85,10 +85,8 @@ def check_names(problem: Problem) -> None:
         problem.tours.locations,
     )
     needed, held = _types_of(problem), {unit.type for unit in problem.fleet} - {""}
-    further, asked = (
-        {kind for unit in problem.fleet for kind in unit.also_fills},
-        {tour.type for tour in problem.tours} - {""},
-    )
+    further = {kind for unit in problem.fleet for kind in unit.also_fills}
+    asked = {tour.type for tour in problem.tours} - {""}
     _unmatched(held, needed, "type")
     for name in sorted(set(_unmatched(further, needed, "type")) - held):
         unit = next(unit for unit in problem.fleet if name in unit.also_fills)

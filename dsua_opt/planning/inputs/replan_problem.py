@@ -8,14 +8,7 @@ from dsua_opt.errors import InputError
 from dsua_opt.model import Demand, Fleet, Policy, Problem, Tours, counted
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
-from .history_and_pins import (
-    Past,
-    as_ours,
-    past_of,
-    pinned,
-    refuse_bad_locks,
-    with_history,
-)
+from .history_and_pins import Past, as_ours, past_of, pinned, refuse_bad_locks, with_history
 from .names import check_tour_names
 from .problem import checked_inputs
 from .rules_on_record import with_rules_on_record

@@ -8,16 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import (
-    AnyCalendar,
-    Calendar,
-    Demand,
-    Fleet,
-    Front,
-    Plan,
-    Policy,
-    Tours,
-)
+from dsua_opt.model import AnyCalendar, Calendar, Demand, Fleet, Front, Plan, Policy, Tours
 from dsua_opt.reading.demand.read import read_demand
 from dsua_opt.reading.fleet import read_fleet
 from dsua_opt.reading.tours import read_facts, read_plan, read_tours

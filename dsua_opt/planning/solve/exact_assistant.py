@@ -67,7 +67,7 @@ class Assistant:
             self._start(lambda clock: of_prover(prover.polish(clock)), shares.Assisting.POLISH)
 
     def check_in(self, children: deque[Plan]) -> None:
-        """Between two broods, take what has been found, and start what is due."""
+        """Between two batches, take what has been found, and start what is due."""
         self._take_finished()
         subfronts = self._work.archive.subfronts
         self.polish_if_due(lambda: subfronts[min(subfronts)].plans)

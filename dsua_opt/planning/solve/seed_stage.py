@@ -68,10 +68,8 @@ def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
     if limit is None and request.extra_units is not None:
         limit = fewest.units + request.extra_units
     limit = limit or max([default_max_units(problem, fewest.units), *(plan.units for plan in given)])
-    max_units, seeds = (
-        min(limit, len(problem.pool), len(problem.tours)),
-        [*given, fewest, *baselines.values()],
-    )
+    max_units = min(limit, len(problem.pool), len(problem.tours))
+    seeds = [*given, fewest, *baselines.values()]
     cells = len(problem.tours) * len(_seeded_counts(problem, fewest.units, max_units, request))
     work = Work(
         problem,

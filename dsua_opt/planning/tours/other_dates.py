@@ -179,7 +179,7 @@ def with_fewer_units(choice: Choice, request: Request, clock: Clock, rng: np.ran
 
 
 def _worthwhile(falling: list[Schedule], most_unmet: int) -> Iterator[Schedule]:
-    """Of rotas with ever fewer units, those that no lower total puts ahead of a better one by priority."""
+    """Of those with ever fewer units, each that no lower total puts ahead of a better one by priority."""
     last = falling[0]
     yield last
     for each in falling[1:]:

@@ -166,10 +166,8 @@ def _loosest_needed(
         )
 
     members = [unit for unit in problem.fleet or [Unit("any")] if belongs(unit)]
-    terms, rule = (
-        {unit.terms(problem.policy) for unit in members},
-        group[1] if group else problem.policy.dwell,
-    )
+    terms = {unit.terms(problem.policy) for unit in members}
+    rule = group[1] if group else problem.policy.dwell
     lengths = {
         tour.length for tour in (*problem.tours, *(problem.history or ())) if tour.unit or not problem.demand
     }

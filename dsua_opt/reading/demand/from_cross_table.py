@@ -33,24 +33,8 @@ from ..periods.labels import Periods, first_rows, read_periods
 from ..periods.years_apart import is_year, with_years
 
 _NONE = ("", "-", "\u2013", "\u2014")  # how accountants write 0
-_HELPERS = frozenset(
-    [
-        *NAMES["period"].split(),
-        *NAMES["year"].split(),
-        *REMARKS,
-        "",
-        "no",
-        "index",
-        "days",
-        "monthno",
-        "monthnumber",
-        "weekno",
-        "weeknumber",
-        "fiscalquarter",
-        "fiscalmonth",
-        "fq",
-    ]
-)
+_COUNTERS = "no index days monthno monthnumber weekno weeknumber fiscalquarter fiscalmonth fq"
+_HELPERS = frozenset([*NAMES["period"].split(), *NAMES["year"].split(), *REMARKS, "", *_COUNTERS.split()])
 _PIVOT = (
     "rowlabels",
     "zeilenbeschriftungen",
@@ -69,10 +53,8 @@ def _figures(grid: Grid, rows: Sequence[int], columns: Sequence[int], header: Se
     """The counts in these cells. Each spelling is worked out once."""
     within(len(rows) * len(columns), MAX_CELLS, f"cells of demand in {grid.name}", "split the problem")
     known, counts, empty = dict.fromkeys(_NONE, 0), np.zeros((len(rows), len(columns)), np.int64), 0
-    pick, unnamed = (
-        itemgetter(*columns, columns[0]),
-        [at for at, name in enumerate(header) if not name and at > columns[0]],
-    )
+    pick = itemgetter(*columns, columns[0])
+    unnamed = [at for at, name in enumerate(header) if not name and at > columns[0]]
     for at, index in enumerate(rows):
         row = grid.rows[index]
         cells = pick(row + [""] * (len(header) - len(row)))[:-1]
@@ -131,11 +113,9 @@ def _wide(table: Crosstab, options: ReadOptions) -> Demand:
     labels = [name for name in columns if len(columns) > 1]
     lines, first = [], min(numbers)
     for index, row in Body(grid, header_rows(grid, table.header), columns, "location", labels=labels):
-        kind, priority, figures = (
-            row.get("type", ""),
-            row.get("priority", ""),
-            grid.rows[index][first : first + SAMPLE],
-        )
+        kind = row.get("type", "")
+        priority = row.get("priority", "")
+        figures = grid.rows[index][first : first + SAMPLE]
         if (
             is_named_like_a_total(kind)
             or is_named_like_a_total(priority)

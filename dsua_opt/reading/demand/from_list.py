@@ -31,10 +31,8 @@ def listed_demand(table: Table, options: ReadOptions) -> Demand:
     calendar, spans = _periods(table, rows, options) if series else _ranges(table, rows, options)
     keys = [(row["location"], row.get("type", ""), row.get("priority", "")) for _, row in rows]
     first_row = first_rows((at, key) for (at, _), key in zip(rows, keys, strict=True))
-    lines, number = (
-        [Line(at, *key, grid.indents.get(at, 0)) for key, at in first_row.items()],
-        {key: at for at, key in enumerate(first_row)},
-    )
+    lines = [Line(at, *key, grid.indents.get(at, 0)) for key, at in first_row.items()]
+    number = {key: at for at, key in enumerate(first_row)}
     first = min(start for start, _ in spans)
     shape = len(lines), max(end for _, end in spans) - first + 1
     within(shape[0] * shape[1], MAX_CELLS, f"cells of demand in {grid.name}", "split the problem")
@@ -74,10 +72,8 @@ def _is_a_total(table: Table, at: int, row: dict[str, str]) -> bool:
 
 
 def _periods(table: Table, rows: Rows, options: ReadOptions) -> tuple[AnyCalendar, list[Span]]:
-    cells, headers = (
-        [(row.get("year", ""), row["period"]) for _, row in rows],
-        (table.name_of("year"), table.name_of("period")),
-    )
+    cells = [(row.get("year", ""), row["period"]) for _, row in rows]
+    headers = (table.name_of("year"), table.name_of("period"))
     first_row = first_rows((at, cell) for (at, _), cell in zip(rows, cells, strict=True))
     labels = with_years(table.grid, first_row, headers, options)
     if headers[0] and all(label == part for (_, part), label in labels.items()):

@@ -104,9 +104,9 @@ def separator_of(text: str) -> str:
 
 def rows_of(text: str, separator: str, name: str) -> Iterator[list[str]]:
     """Blanks that indent a line stay in its first cell."""
-    number, text = (
-        0,
-        re.sub(r'(?m)^ +(?=[^\s"])', lambda blanks: "\xa0" * len(blanks[0]), text) if "\n " in text else text,
+    number = 0
+    text = (
+        re.sub(r'(?m)^ +(?=[^\s"])', lambda blanks: "\xa0" * len(blanks[0]), text) if "\n " in text else text
     )
     try:
         for number, row in enumerate(_reader(text, separator, True), start=1):  # noqa: B007

@@ -109,10 +109,8 @@ def _without_gaps(xml: bytes, name: str) -> tuple[bytes, list[int], list[int]]:
     """A sheet is loaded as a full rectangle, so far cells are moved in. Returns the rows' and columns' own
     numbers.
     """
-    cells, span = (
-        xml.count(b"<c "),
-        max(map(int, re.findall(rb'<row\b[^>]*? r="([0-9]{1,9})"', xml)), default=0),
-    )
+    cells = xml.count(b"<c ")
+    span = max(map(int, re.findall(rb'<row\b[^>]*? r="([0-9]{1,9})"', xml)), default=0)
     if cells > SPARE_CELLS:  # then only each row's last cell is looked at
         last = (
             _ADDRESS.match(xml, xml.rfind(b"<c ", 0, end.start())) for end in re.finditer(rb"</row>", xml)
@@ -122,18 +120,14 @@ def _without_gaps(xml: bytes, name: str) -> tuple[bytes, list[int], list[int]]:
             within(span * (widest + 1), MAX_TABLE_CELLS, f"cells in {name}", TOO_FAR)
             return xml, [], []
     places = {(letters, int(row)) for _, letters, row in _ADDRESS.findall(xml)}
-    rows, columns = (
-        sorted({row for _, row in places}),
-        sorted(map(_column, {letters for letters, _ in places})),
-    )
+    rows = sorted({row for _, row in places})
+    columns = sorted(map(_column, {letters for letters, _ in places}))
     if not places or rows[-1] * (columns[-1] + 1) <= cells + SPARE_CELLS:
         return xml, [], []
     columns = sorted({*columns, *(column - 1 for column in columns if column)})  # a gap stays a gap
     within(len(rows) * len(columns), MAX_TABLE_CELLS, f"cells in {name}", TOO_FAR)
-    row_at, column_at = (
-        {row: at for at, row in enumerate(rows, 1)},
-        {c: column_name(at).encode() for at, c in enumerate(columns)},
-    )
+    row_at = {row: at for at, row in enumerate(rows, 1)}
+    column_at = {c: column_name(at).encode() for at, c in enumerate(columns)}
     moved = _ADDRESS.sub(
         lambda found: b'%b%b%d"' % (found[1], column_at[_column(found[2])], row_at[int(found[3])]), xml
     )

@@ -50,10 +50,8 @@ def _is_dated(cell: str) -> bool:
 def _likeness(cells: Sequence[str]) -> int:
     """How much cells look like a run of periods: 2 if they are dates, 1 if plain numbers, else 0."""
     labels = [cell for cell in cells if cell and not is_summary(cell) and key(cell) not in REMARKS][:SAMPLE]
-    dated, periods = (
-        [*filter(_is_dated, labels)],
-        [cell for cell in labels if is_period(cell) or is_part(cell)],
-    )
+    dated = [*filter(_is_dated, labels)]
+    periods = [cell for cell in labels if is_period(cell) or is_part(cell)]
     if len(set(dated)) > 1 and len(dated) * 4 > len(labels) and not all(map(is_year, dated)):
         return 2
     if len(periods) * 2 <= len(labels) or len(set(periods)) * 2 <= min(len(periods), 7):
@@ -151,10 +149,8 @@ def _may_be_a_period(header: str) -> bool:
 
 def header_of(grid: Grid, index: int) -> list[str]:
     """A header's last row. Where it is empty above data, the row before has the column's name."""
-    header, above = (
-        list(grid.rows[index]),
-        grid.rows[index - 1] if index and not grid.follows_a_gap(index) else [],
-    )
+    header = list(grid.rows[index])
+    above = grid.rows[index - 1] if index and not grid.follows_a_gap(index) else []
     if sum(map(bool, above)) > 1:
         header += [""] * (len(above) - len(header))
         for at, cell in enumerate(above):

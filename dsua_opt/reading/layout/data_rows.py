@@ -186,10 +186,8 @@ class Body:
         """The labels that begin with a value, and never stand in two rows running within one outer label."""
         grid, rows, found = self._grid, [index for index, _ in self._kept], set()
         for name in self._labels:
-            at, outer = (
-                self._columns[name],
-                [place for place in self._columns.values() if place < self._columns[name]],
-            )
+            at = self._columns[name]
+            outer = [place for place in self._columns.values() if place < self._columns[name]]
             repeats = any(
                 grid.cell(b, at)
                 and grid.cell(a, at) == grid.cell(b, at)

@@ -7,26 +7,14 @@ from functools import lru_cache
 
 from ..headers import key
 
-_TOTALS = frozenset(
-    [
-        "total",
-        "totals",
-        "grandtotal",
-        "subtotal",
-        "sum",
-        "summe",
-        "gesamt",
-        "gesamtergebnis",
-        "totaal",
-        "totale",
-        "totalgeneral",
-        "soustotal",
-        "zwischensumme",
-        "totaldemand",
-        "totalunits",
-        "alllocations",
-        "allsites",
-    ]
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_TOTALS = _words(
+    "total totals grandtotal subtotal sum summe gesamt gesamtergebnis totaal totale totalgeneral "
+    "soustotal zwischensumme totaldemand totalunits alllocations allsites"
 )
 _SUMMARIES = _TOTALS | {"all", "average", "avg", "mean", "max", "maximum", "min", "minimum", "peak"}
 _NOTE = re.compile(
@@ -37,32 +25,12 @@ _NOTE = re.compile(
     r"|(unclassified|confidential|restricted|draft|end of \w+)\W*$|[\W_]{3,}$|\u00a9",
     re.IGNORECASE,
 )
-_GROUPS = frozenset(
-    [
-        "active",
-        "reserve",
-        "reserves",
-        "guard",
-        "national",
-        "regular",
-        "component",
-        "components",
-        "other",
-        "all",
-        "and",
-        "new",
-        "spare",
-        "standby",
-        "units",
-        "teams",
-        "crews",
-        "forces",
-        "fleet",
-    ]
+_GROUPS = _words(
+    "active reserve reserves guard national regular component components other all and new spare "
+    "standby units teams crews forces fleet"
 )
-_LINKING = frozenset(
-    ["of", "the", "de", "la", "le", "du", "des", "der", "von", "van", "and", "for", "di", "del"]
-)
+_PLURALS = _words("units teams crews forces")
+_LINKING = _words("of the de la le du des der von van and for di del")
 
 
 @lru_cache(1 << 12)
@@ -102,9 +70,4 @@ def reads_as_a_heading(text: str) -> bool:
 
 
 def could_be_a_heading(text: str) -> bool:
-    return text.casefold() in _GROUPS or text.casefold().rpartition(" ")[2] in (
-        "units",
-        "teams",
-        "crews",
-        "forces",
-    )
+    return text.casefold() in _GROUPS or text.casefold().rpartition(" ")[2] in _PLURALS

@@ -37,10 +37,8 @@ def calendar_of(days: Sequence[date], kind: str | None, *, series: bool, ending:
 def _kind_of(days: Sequence[date], series: bool) -> str:
     if not series:
         return "month" if all(day.day == 1 or ends_on(Calendar.MONTH, day) for day in days) else "day"
-    steps, months = (
-        {(b - a).days for a, b in pairwise(days)},
-        [Calendar.MONTH.containing(day) for day in days],
-    )
+    steps = {(b - a).days for a, b in pairwise(days)}
+    months = [Calendar.MONTH.containing(day) for day in days]
     if len(set(months)) == len(days) and min(steps, default=SHORTEST_MONTH) >= SHORTEST_MONTH:
         return "quarter" if are_quarters(months) else "month"
     if len(days) > 2 and all(step % DAYS["fortnight"] == 0 for step in steps):

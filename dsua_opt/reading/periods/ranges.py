@@ -51,10 +51,8 @@ def spans_of(
         first, last = number[start], number[end]
         if last < first or (start in days and end in days and days[end] < days[start]):
             raise grid.error(row, f"the end {quoted(end)} is before the start {quoted(start)}; swap them.")
-        late, early = (
-            start in days and not begins_on(calendar, days[start]),
-            end in days and not ends_on(calendar, days[end]),
-        )
+        late = start in days and not begins_on(calendar, days[start])
+        early = end in days and not ends_on(calendar, days[end])
         if early and last > first and is_the_first(calendar, days[end]):
             last, early = last - 1, False
             grid.account.note(

@@ -1,6 +1,6 @@
 """Variation: each child is one operator's work on one parent, with a seed of its own.
 
-The archive changes only between broods, and in the order of the parents, so the result does not
+The archive changes only between batches, and in the order of the parents, so the result does not
 depend on the number of threads.
 """
 
@@ -24,7 +24,7 @@ from ..neighbourhoods.scales import scales_of
 from ..neighbourhoods.weights import SearchState, Weights
 from ..profile import OTHER_SHARE, Profile
 
-FROM_ARCHIVE = 0.8  # the share of parents that the archive replaces with its best for the aim
+FROM_ARCHIVE = 0.8  # the share of parents that the archive replaces with its best for the weights
 AT_FEWEST = 0.2  # of those, the share with the fewest units: the plans that planners defend
 ASIDE = 0.1  # the same share where the units are not an objective
 OFF_THE_FRONT = 0.2  # the share that is drawn from all unit counts, and not only those of the front
@@ -68,7 +68,7 @@ class Breeder:
         self.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in operators}
 
     def search(self) -> tuple[SearchState, int]:
-        """The terrain as the archive stands, and how many plans its front has."""
+        """What the weights share as the archive stands, and how many plans its front has."""
         self._evaluator.refresh()
         low, high = ranges(np.vstack([subfront.costs for subfront in self.archive.subfronts.values()]))
         leaders = self.archive.leading_units()
@@ -78,7 +78,7 @@ class Breeder:
     def breed(self, parents: Sequence[Plan], rng: np.random.Generator) -> list[Plan]:
         """A child for each parent.
 
-        A brood is no larger than the front, since children of one plan cannot build on each other.
+        A batch is no larger than the front, since children of one plan cannot build on each other.
         """
         children: list[Plan] = []
         while len(children) < len(parents):

@@ -1,4 +1,4 @@
-"""From plans to a chart, and back."""
+"""From plans to a flow archive, and back."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ PLACES = (2, 230)  # the range of their number, which spans pairs from the bound
 
 
 def flow_archive_of(problem: Problem, counts: range, least_pairs: int, seeds: Iterable[Plan]) -> FlowArchive:
-    """A chart for these unit counts, with the seeds on it."""
+    """An archive for these unit counts, with the seeds in it."""
     size = len(problem.tours)
     places = int(np.clip(ARCHIVE_CELLS // (len(counts) * size), *PLACES))
     spans = np.log2(np.maximum(np.arange(size + 1) / least_pairs, 1)) * places

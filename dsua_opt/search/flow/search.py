@@ -38,10 +38,8 @@ POLL_SECONDS = 0.02
 def weights_for(problem: Problem, places: int, *, with_rest: bool) -> Ints:
     """The weights on rest, from the lightest."""
     tours = problem.tours
-    horizon, heaviest = (
-        tours.end.max() - tours.start[0] + 1,
-        min(HEAVIEST, HEAVIEST_A_TOUR / tours.length.mean()),
-    )
+    horizon = tours.end.max() - tours.start[0] + 1
+    heaviest = min(HEAVIEST, HEAVIEST_A_TOUR / tours.length.mean())
     count = int(np.clip(places // PLACES_A_WEIGHT, 2, MOST_WEIGHTS)) if with_rest else 0
     weights = [TIE_BREAKING / horizon, *np.geomspace(heaviest, LIGHT / horizon, count)[::-1]]
     return np.array([math.ceil(network_simplex.PAIR * weight) for weight in weights])
@@ -56,7 +54,7 @@ def flow_search(
     rounds: float,
     meanwhile: Callable[[], None] = lambda: None,
 ) -> None:
-    """Improve a chart that has a plan in its first row, with a thread for each seed.
+    """Improve an archive that has a plan in its first row, with a thread for each seed.
 
     Each stops after so many rounds, once it no longer gains, or when the clock expires. `meanwhile` is
     called often, on this thread.
@@ -133,10 +131,8 @@ class _Walker:
             return False
         if self._credit > 0:
             reach = int(WINDOW * len(weights))
-            lighter, window = (
-                weights[max(0, at - reach) : at + 1],
-                weights[max(0, at - reach) : at + reach + 1],
-            )
+            lighter = weights[max(0, at - reach) : at + 1]
+            window = weights[max(0, at - reach) : at + reach + 1]
             network_simplex.reflow(net, archive, units, lighter[::-1].copy())
             twin = network_simplex.Network(*(each.copy() for each in net))
             self._carry(net, range(row, len(archive.rest)), window, 2)

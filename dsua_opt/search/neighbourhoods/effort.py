@@ -16,7 +16,7 @@ USUAL_TOURS, MOST_GROWTH = 1000, 3  # the profile's effort is for so many tours,
 USUAL_ROSTER = 12  # steps on longer rosters take longer, so there are fewer
 SLOWER = 3  # how many times longer a step takes with terms to price
 REMEMBERED_ROSTER = 4  # a longer one is both less often remembered, and slower for a function to read
-STEPS_A_TOUR = 3  # a bench has no more tours than can each get about so many steps
+STEPS_A_TOUR = 3  # a neighbourhood has no more tours than can each get about so many steps
 SIZE_FACTORS = (0.3, 1.7)  # the range by which that number of tours varies
 LEAST_UNITS = 8
 

@@ -1,4 +1,4 @@
-"""What the kernels are to charge for a roster, given an aim and the plan in hand."""
+"""What the kernels are to charge for a roster, given the weights and the plan in hand."""
 
 from __future__ import annotations
 
@@ -59,10 +59,8 @@ def move_costs(
         scale, weight = scales[name], weights[name]
         if scale.linear:
             mean = _mean_to_beat(measure, values[name], scale) if measure.total == "mean" else 0.0
-            term, pivots[name] = (
-                term._replace(pivot=mean, slope=sign_of(measure) / scale.step),
-                sign_of(measure) * mean,
-            )
+            term = term._replace(pivot=mean, slope=sign_of(measure) / scale.step)
+            pivots[name] = sign_of(measure) * mean
         else:
             found = evaluator.tally(plan.assignment[None])[0][0] if found is None else found
             term, sign = _curved(term, measure, scale, found[at][~np.isnan(found[at])], rng)

@@ -29,7 +29,7 @@ COLDEST = 5e-4
 COLDER = 0.25  # for terms, whose finest change is only an estimate
 RECORD_LEVELS = 48  # levels, on each side of the plan's, at which a better second objective is noticed
 RECORDS_KEPT = 12
-IDLE_UNITS = 12  # idle units on the bench, where it matters which units serve
+IDLE_UNITS = 12  # idle units in a neighbourhood, where it matters which units serve
 HIRING_CANDIDATES = 300
 TABU_CANDIDATES = 12  # pairs of units priced in each iteration
 
@@ -45,7 +45,7 @@ class Shape(IntFlag):
 
 
 class Move(NamedTuple):
-    """A change that `plan.moved` takes, and what it adds to the cost that a bench can see."""
+    """A change that `plan.moved` takes, and what it adds to the cost that a neighbourhood can see."""
 
     tours: dict[int, int]
     rise: float
@@ -80,7 +80,7 @@ class Neighbourhood:
         else:
             rows = np.intersect1d(np.fromiter(units, np.int64), plan.assignment)
             if not len(rows):
-                raise ValueError("a bench needs at least one unit that has a tour")
+                raise ValueError("a neighbourhood needs at least one unit that has a tour")
         if hire or not evaluator.alike:
             idle = idle_units(evaluator.kind, plan.assignment, 1 if evaluator.alike else IDLE_UNITS, rng)
             rows = np.concatenate([rows, idle])
@@ -89,26 +89,24 @@ class Neighbourhood:
             problem, plan.assignment, rows, callback, self._costs.weights, rng, alike=evaluator.alike
         )
         self._sizes, self._totals = self._space.state.rosters.size, self._space.state.totals
-        self._first_totals, self._units_elsewhere = (
-            self._totals.copy(),
-            plan.units - np.count_nonzero(self._sizes),
-        )
+        self._first_totals = self._totals.copy()
+        self._units_elsewhere = plan.units - np.count_nonzero(self._sizes)
         self.steps: int = min(effort, 10 * len(self._space.part) ** 2)
 
     @property
     def units(self) -> int:
-        """The units that the whole plan uses, as the bench stands."""
+        """The units that the whole plan uses, as it stands."""
         return int(self._units_elsewhere + np.count_nonzero(self._sizes))
 
     @property
     def level(self) -> float:
-        """The whole plan's level on the aim's trade-off, as the bench stands."""
+        """The whole plan's level on the trade-off, as it stands."""
         search, name = self._search, self._search.linear[0]
         gone = (self._totals - self._first_totals)[self._costs.columns[name]]
         return float(search.in_steps(name, search.scorer.scored(self._plan)) + gone) / search.level_width
 
     def plan(self) -> Plan:
-        """The whole plan, as the bench stands."""
+        """The whole plan, as it stands."""
         return Plan(self._plan.problem, self._space.assignment())
 
     def anneal(self, shapes: Shape = Shape.ANY) -> list[Plan]:
@@ -135,7 +133,7 @@ class Neighbourhood:
         return self.plan()
 
     def walk(self, levels: float) -> list[Plan]:
-        """Go so many levels along the aim's trade-off, or anneal if it has none. Returns as `anneal` does."""
+        """Go so many levels along the trade-off, or anneal if there is none. Returns as `anneal` does."""
         if self._second is None:
             return self.anneal()
         records, finest = self._records(), self._search.scales[self._second].finest
@@ -152,14 +150,14 @@ class Neighbourhood:
         return [Plan(self._plan.problem, self._space.assignment(memory.best)), *self._record_plans(records)]
 
     def employ(self) -> bool:
-        """Give an idle unit of the bench the tours that it is most use for, if one more unit is allowed."""
+        """Give one of its idle units the tours that it is most use for, if one more unit is allowed."""
         idle = np.flatnonzero(self._sizes == 0)
         if not len(idle) or self.units + 1 not in self._aim.unit_counts:
             return False
         return bool(self._space.run(local_search.employ, idle, HIRING_CANDIDATES))
 
     def vacate(self, unit: int) -> bool:
-        """Share a unit's tours among the bench's others. Where that fails, some may still have moved."""
+        """Share a unit's tours among the others here. Where that fails, some may still have moved."""
         return bool(self._space.run(local_search.vacate, self._space.units.tolist().index(unit)))
 
     def scatter(self, count: int) -> list[Move]:
@@ -175,7 +173,7 @@ class Neighbourhood:
         return moves
 
     def joinings(self, period: int) -> tuple[Ints, Floats]:
-        """The bench's units, and what it costs for each (a row) to take over from each (a column) the tours
+        """The units, and what it costs for each (a row) to take over from each (a column) the tours
         that start in or after a period. The cost is infinite where it may not.
         """
         space, rosters = self._space, self._space.state.rosters
@@ -194,7 +192,7 @@ class Neighbourhood:
         return max(COLDEST, NOTICED * min(changes, default=1.0))
 
     def _records(self) -> Records:
-        """What a plan must beat to be worth keeping, as totals of the bench alone."""
+        """What a plan must beat to be worth keeping, as totals of these units alone."""
         if self._second is None:
             return no_records()
         subfront, width = self._search.subfronts.get(self.units), self._search.level_width
@@ -211,7 +209,7 @@ class Neighbourhood:
         return Records(first, second, origin, width, np.minimum.accumulate(lowest), row_of, beaten)
 
     def _as_totals(self, name: str, subfront: SubFront) -> Floats:
-        """The total that the bench would need in an objective's column, to match each plan of a shelf."""
+        """The total that these units need in an objective's column, to match each plan of a subfront."""
         search, pivot = self._search, self._costs.pivots[name]
         own = search.in_steps(name, search.scorer.scored(self._plan), pivot)
         return np.asarray(

@@ -1,4 +1,4 @@
-"""Operators that the search tells what to aim for."""
+"""Operators that follow the search's weights on the objectives."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class WeightedOperator(ABC):
 
 
 def default_weights(plan: Plan, rng: np.random.Generator) -> Weights:
-    """A random aim for the usual objectives, outside any search."""
+    """Random weights on the usual objectives, outside any search."""
     scorer = Scorer(load_objectives(DEFAULT_OBJECTIVES))
     return SearchState(scorer, scales_of(scorer, [plan])).draw_weights(rng)
 

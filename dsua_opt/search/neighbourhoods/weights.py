@@ -20,7 +20,7 @@ from ..scoring import UNDEFINED, Scored, Scorer, cost_of
 from .scales import Scale
 
 WEIGHTS = (0.02, 12.0)  # the range of a random weight, beside the leading objective's 1
-AT_AN_END = 0.15  # the share of aims in which one objective outweighs the others
+AT_AN_END = 0.15  # the share of draws in which one objective outweighs the others
 SLIGHT = 0.03  # a weight that only breaks ties, in the finest changes of the objective that outweighs it
 OVERWHELMING = 100.0
 RANGE_IN_UNITS = 0.2  # an objective that is not linear spans so many steps for each unit of a plan
@@ -29,7 +29,7 @@ FINEST_LEVEL = 0.25  # in steps, the least distance between two levels of a trad
 
 @dataclass(frozen=True)
 class SearchState:
-    """What all the aims of one brood share.
+    """What all the weights of one batch share.
 
     `subfronts` hold the best plans so far by unit count, and `spreads` the range of each cost on them.
     """
@@ -55,7 +55,7 @@ class SearchState:
         return max(FINEST_LEVEL, self.scales[self.linear[0]].finest)
 
     def in_steps(self, name: str, plans: SubFront | Scored, pivot: float = 0.0) -> Floats:
-        """A linear objective of one plan, or of each on a shelf. A mean's parts count from the `pivot`."""
+        """A linear objective of one plan, or of each of a subfront. A mean's parts count from the `pivot`."""
         at = list(self.scorer.directions).index(name)
         defined = np.where(plans.costs[..., at] < UNDEFINED, plans.costs[..., at], 0.0)
         return np.asarray((defined - pivot) * plans.counts[..., at] / self.scales[name].step)
@@ -91,7 +91,7 @@ class Weights:
     """Weights on the objectives, and the best plans so far. The search makes one for each variation.
 
     Weights are on *steps*, a step being a usual change in an objective, so that they do not depend on
-    what it is measured in. Where two or more objectives are sums or means, an aim also has a *trade-off*
+    what it is measured in. Where two or more objectives are sums or means, there is also a *trade-off*
     between two of them.
     """
 
@@ -146,7 +146,7 @@ class Weights:
         return subfront.plans[int((subfront.costs @ self._prices(subfront.plans[0])).argmin())]
 
     def trade_off(self, units: int) -> list[Point]:
-        """The best plans so far with so many units, by level; none if the aim has no trade-off.
+        """The best plans so far with so many units, by level; none if there is no trade-off.
 
         They go up to where one more level buys less than the finest change in the second objective.
         """
@@ -160,14 +160,14 @@ class Weights:
         return [Point(subfront.plans[at], levels[at], second[at]) for at in order[: last + 1].tolist()]
 
     def sloped(self, slope: float = SLIGHT) -> Weights:
-        """The aim in which a step of the second objective is worth so many levels of the first."""
+        """The weights by which a step of the second objective is worth so many levels of the first."""
         if self._second is None:
             return self
         pair = {self._search.linear[0]: 1.0, self._second: slope * self._search.level_width}
         return Weights(self._search, {**self._weights, **pair}, self._second)
 
     def with_effort(self, factor: float) -> Weights:
-        """The same aim, for an operator that works so many times as long."""
+        """The same weights, for an operator that works so many times as long."""
         profile = replace(self.profile, effort=max(100, min(int(self.profile.effort * factor), 10**7)))
         return Weights(replace(self._search, profile=profile), self._weights, self._second)
 

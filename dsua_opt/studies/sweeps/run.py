@@ -120,7 +120,7 @@ def sweep(
     settings: dict[str, Any] = {"starts": starts, "seed": seed, **budget}
     settings |= {"allow_unmet": True} if allow_unmet or group_sizes or group_dwells else {}
     chosen = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
-    aims, own = load_objectives(objectives or DEFAULT_OBJECTIVES), load_rules(rules)
+    goals, own = load_objectives(objectives or DEFAULT_OBJECTIVES), load_rules(rules)
     requests = [Request(**settings, method=method, profile=profile, ordering=ordering) for method in chosen]
     policies, given = _policies(lengths, dwells, handover, as_fleet(fleet))
     fleets = regrouped(given, group_sizes or {}, group_dwells or {})
@@ -129,20 +129,20 @@ def sweep(
     if out is not None:
         Folder(out).claim(files_of("sweep"))
     tuning, usual = requests[0].tuning, load_objectives(DEFAULT_OBJECTIVES)
-    further = {each.name: each.direction for each in aims if each not in usual}
-    named = [each.name if is_installed(each, "objective") else each for each in aims]
+    further = {each.name: each.direction for each in goals if each not in usual}
+    named = [each.name if is_installed(each, "objective") else each for each in goals]
     cells, jobs, needs = list[tuple[str, Row]](), dict[str, Callable[[], Row]](), named_demands(demands)
     pasts = {name: as_facts(history, "history", demand.calendar) for name, demand in needs.items()}
     for (name, demand), (groups, units) in product(needs.items(), fleets):
         problem = partial(problem_of, demand, fleet=units, rules=own, history=(past := pasts[name]))
         if further or own or past:  # a fault that every cell would share is bad input
-            Scorer(aims).evaluator(problem(policies[0]))
+            Scorer(goals).evaluator(problem(policies[0]))
         shared: list[object] = [
             settings,
             profile_record(tuning),
             units and records.fleet_record(units, with_data=False),
         ]
-        if aims != usual or own or isinstance(tuning.ordering, OwnOrdering):
+        if goals != usual or own or isinstance(tuning.ordering, OwnOrdering):
             shared.append(inputs_of_plugins(units, named, own, tuning.ordering))
         shared += [records.tours_record(past)] if past else []
         digest = fingerprint(records.demand_record(demand, with_priorities="allow_unmet" in settings), shared)
@@ -150,7 +150,7 @@ def sweep(
             key = fingerprint(digest, records.policy_record(policy), method)
             terms = {"length": policy.length, "dwell": float(policy.dwell), "method": method}
             cells.append((key, {"demand": name} | terms | groups))
-            keywords = settings | {"method": method, "profile": tuning, "objectives": aims}
+            keywords = settings | {"method": method, "profile": tuning, "objectives": goals}
             jobs[key] = partial(_solve_cell, partial(problem, policy), keywords, list(further))
     with Workers(workers, scheduler) as pool:
         results = _run(jobs, pool, None if out is None else Path(out, "cells"), progress, history is not None)
