@@ -20,6 +20,7 @@ class Limit:
     FINISHING_SECONDS_A_CELL = 1.2e-7
     WATCHING = 0.1  # at most, of the time that passes, for the fronts of `on_front`
     WATCHING_PAUSE_SECONDS = 0.25  # at least, between two of them
+    PLANS_WHILE_WATCHED, PLANS_WHEN_STOPPED = 150, 500  # about the most in a front that must be quick
 
 
 class Choosing:

@@ -10,7 +10,7 @@ from platform import python_version
 from dsua_opt.budget.clock import Clock
 from dsua_opt.budget.shares import Limit
 from dsua_opt.errors import PluginError
-from dsua_opt.model import Baseline, Front, OperatorStats, Plan, Run
+from dsua_opt.model import Baseline, Front, OperatorStats, Plan, Problem, Run
 from dsua_opt.model.feasibility import violations
 from dsua_opt.model.plan import tidy
 from dsua_opt.model.results.run import OTHER_TOURS
@@ -33,12 +33,22 @@ def finishing_seconds(choice: Choice, request: Request, clock: Clock) -> float:
     return min(Limit.FINISHING * clock.remaining, Limit.FINISHING_SECONDS_A_CELL * cells)
 
 
-def front_of(done: Sequence[Work], choice: Choice, request: Request, clock: Clock) -> Front:
+def front_size(request: Request, problem: Problem, clock: Clock, *, watched: bool = False) -> int:
+    """About how many plans to keep. There are fewer while somebody waits for them."""
+    size = request.front_size(len(problem.tours))
+    if watched or clock.interrupted:
+        return min(size, Limit.PLANS_WHILE_WATCHED if watched else Limit.PLANS_WHEN_STOPPED)
+    return size
+
+
+def front_of(
+    done: Sequence[Work], choice: Choice, request: Request, clock: Clock, *, watched: bool = False
+) -> Front:
     """The front of all the sets of tours, with the bounds of the first."""
     main, scorer = done[0], done[0].archive.scorer
     candidates = [plan for each in done for plan in _candidates(each)]
     seeds = [plan for each in done for plan in each.seeds]
-    size = request.front_size(len(main.problem.tours))
+    size = front_size(request, main.problem, clock, watched=watched)
     chosen = choose_front(candidates, scorer, seeds, size)
     if main.problem.current is not None and all(plan.problem.needless for plan in chosen):
         lean = [plan for plan in candidates if not plan.problem.needless]  # one of which is recommended

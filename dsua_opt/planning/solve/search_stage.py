@@ -17,6 +17,7 @@ from dsua_opt.search.flow.search import flow_search, weights_for
 
 from ..inputs.request import Request
 from .exact_assistant import Assistant
+from .front_stage import front_size
 from .proof_stage import is_settled
 from .work import Work
 
@@ -83,9 +84,11 @@ def _search_by_flows(
         if clock.threads > 1:
             assistant.polish_if_due(partial(first_row, flow_archive, problem))
 
-    clock.show(partial(plans_in, flow_archive, problem, most))
+    clock.show(
+        partial(plans_in, flow_archive, problem, min(most, front_size(request, problem, clock, watched=True)))
+    )
     flow_search(problem, flow_archive, weights, seeds.tolist(), clock.part(less=archiving), rounds, polish)
-    for plan in plans_in(flow_archive, problem, most):
+    for plan in plans_in(flow_archive, problem, min(most, front_size(request, problem, clock))):
         work.archive.add(plan)
     clock.show(tuple)
 

@@ -93,5 +93,5 @@ def _improve(work: Work, request: Request, clock: Clock) -> None:
         searching = clock.part(Search.BEFORE_PROOFS, most=Search.BEFORE_PROOFS_SECONDS + for_size)
     fill_archive(work, request, searching)
     search(work, request, searching)
-    if exact:
+    if exact and not clock.interrupted:
         prove_front(work, request, clock)

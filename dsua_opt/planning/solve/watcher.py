@@ -66,11 +66,11 @@ class Watcher:
         in_hand = [plan for plan in in_hand if whole_plan(plan.problem, plan.assignment)]
         if self.begun:
             work = replace(self.begun[-1], seeds=[*self.begun[-1].seeds, *in_hand])
-            return front_of([*self.begun[:-1], work], self.choice, request, self._clock)
+            return front_of([*self.begun[:-1], work], self.choice, request, self._clock, watched=True)
         if not in_hand:
             return None
         # These tours may yet be dropped, and a scorer keeps every problem that it has seen.
         archive = Archive(Scorer(request.scorer.objectives), max(plan.units for plan in in_hand), 1)
         problem = in_hand[0].problem
         work = Work(problem, in_hand, {}, archive, quick_bounds(problem, []), [])
-        return front_of([work], self.choice, request, self._clock)
+        return front_of([work], self.choice, request, self._clock, watched=True)

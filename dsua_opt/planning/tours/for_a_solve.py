@@ -11,10 +11,19 @@ from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.errors import InputError
 from dsua_opt.model import FreeStarts, NoPlanError, Problem, Tour
+from dsua_opt.model.named_tours import named_tours
 
 from ..inputs.request import Request
 from .choice import Choice, TourSet
-from .other_dates import fitted, moved_earlier, needs_staffing, quick_saving, reached, with_fewer_units
+from .other_dates import (
+    allowed_plans,
+    fitted,
+    moved_earlier,
+    needs_staffing,
+    quick_saving,
+    reached,
+    with_fewer_units,
+)
 from .shortfall import staff_fixed
 from .staffing_attempt import attempt, within_limit
 
@@ -50,6 +59,9 @@ def _latest(
     tried = attempt(latest, trying, rng)
     if plan := within_limit(tried.plan, request.max_units if request.allow_unmet else None, trying, rng):
         return Choice([TourSet(latest, first=plan)])
+    clock.show(
+        lambda: allowed_plans(named_tours(latest, tried.best.tolist(), latest.pool.units), latest, request)
+    )
     like_units = latest.pool.interchangeable and not latest.rules
     earlier = moved_earlier(latest, clock.part(shares.Choosing.TRYING)) if like_units else None
     return fitted(

@@ -95,12 +95,10 @@ def fitted(
     capped = min(most, limit - already) if limit is not None and request.allow_unmet else most
     target = Target(capped, fewest_units or limit is not None)
 
-    def as_plans(best: Schedule) -> list[Plan]:
-        plan = plan_with(best.tours, latest, FITTED) if is_allowed(best.unmet[-1], request) else None
-        return [plan] if plan else []
+    def show(best: Schedule) -> None:
+        clock.show(partial(allowed_plans, best.tours, latest, request))
 
-    fitting = clock.part(shares.Choosing.FITTING)
-    found = fit(candidates, target, starts, fitting, rng, lambda best: clock.show(partial(as_plans, best)))
+    found = fit(candidates, target, starts, clock.part(shares.Choosing.FITTING), rng, show)
     plan, bound = plan_with(found.schedule.tours, latest, FITTED), already + found.units_bound
     if plan is None or not is_allowed(found.schedule.unmet[-1], request):
         raise refusal(tried, found.schedule.tours, found.unmet_bounds, request, clock, rng)
@@ -113,6 +111,12 @@ def fitted(
         unmet=found.unmet_bounds if request.allow_unmet else (),
         units=bound if found.units_bound or not found.schedule.units else None,
     )
+
+
+def allowed_plans(tours: list[Tour], latest: Problem, request: Request) -> list[Plan]:
+    """The plan of these tours and the locked ones, unless it leaves more unmet than the request allows."""
+    plan = plan_with(tours, latest, FITTED)
+    return [plan] if plan and is_allowed(plan.unmet, request) else []
 
 
 def _too_few(limit: int, found: int, bound: int) -> str:
