@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo test test-thorough test-lowest lint
 
 demo: $(VENV)/.installed
 	$(BIN)/dsua solve dsua_opt/examples/surge.csv --length 12 --dwell 1 --out dsua-demo
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest
+
+# The tests with five times as many random examples.
+test-thorough: $(VENV)/.installed-dev
+	TEST_EFFORT=5 $(BIN)/python -m pytest
 
 # The tests again, with each dependency at the lower bound that pyproject.toml gives it.
 test-lowest:

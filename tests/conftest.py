@@ -1,3 +1,4 @@
+import signal
 from contextlib import nullcontext
 from functools import partial
 from importlib.resources import files
@@ -10,18 +11,24 @@ from hypothesis.internal.conjecture import providers
 
 from dsua_opt import Policy, read_demand, solve
 from dsua_opt.cli.app import run
+from tests.effort import EFFORT
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=60,
+    max_examples=25 * EFFORT,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 # Hypothesis also draws literals from the modules imported so far, which ties examples to the tests' order.
 providers.is_local_module_file = lambda path: False
+
+
+def pytest_sessionstart():
+    """A shell starts background jobs deaf to Ctrl-C, and the tests that press it would never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(items):

@@ -65,7 +65,7 @@ def _sum_up(front: Front, verbose: bool) -> None:
     table = merged(comparison(front)) if verbose else summary.plans
     say(summary.headline, *summary.answer)
     if table.rows:
-        say_table(table.columns, [row.cells for row in table.rows])
+        say_table(table.columns, [row.cells for row in table.rows], margins=verbose)
     say(*summary.notes)
     if verbose:
         stages, whole = front.run.stages, sum(front.run.stages.values())

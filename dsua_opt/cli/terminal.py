@@ -41,14 +41,14 @@ class Messages(logging.Handler):
         print(prefix + _safe(record.getMessage()), file=sys.stderr)
 
 
-def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, margins: bool = True) -> None:
     """A table that never cuts a figure short, however narrow the terminal."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=margins, pad_edge=False, collapse_padding=True)
     for at, name in enumerate(columns):
         table.add_column(Text(_safe(name)), justify="right" if at and name != "Status" else "left")
     for row in rows:

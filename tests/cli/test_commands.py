@@ -18,7 +18,7 @@ def rows(path):
 
 
 def test_solve_export_check_and_report(dsua):
-    code, out, err = dsua(f"solve {TOY} --generations 8 --out r")
+    code, out, err = dsua(f"solve {TOY} --generations 8 --out r --verbose")
     assert code == 0 and out.startswith("7 units are enough, and no fewer can cover these tours.")
     assert "First-fit + swap" in out and "would save 1 unit" in out
     assert "3 locations, 10 periods (1 to 10), peak demand 3" in err

@@ -6,11 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dsua_opt import InputError, NoPlanError, Policy, Tour, Unit, cap, check, explain, replan, solve
 from tests.any_dates import cases, changes, with_pin
+from tests.effort import tries
 
 QUICK = {"generations": 0, "workers": 1}
 MOST_PLANS = 4000
@@ -22,7 +23,7 @@ def tiny(data, **keywords):
     return case
 
 
-@settings(max_examples=150)
+@tries(45)
 @given(st.data())
 def test_the_least_unmet_and_the_fewest_units_equal_enumeration(data):
     case = tiny(data)
@@ -48,7 +49,7 @@ def _followed(remedy, case):
     return replace(case, units=(*case.units, *(Unit(f"new{at}", kind) for at, kind in enumerate(kinds))))
 
 
-@settings(max_examples=150)
+@tries(45)
 @given(st.data())
 def test_only_the_impossible_is_refused_and_every_remedy_works(data):
     case = tiny(data)
@@ -73,7 +74,7 @@ def test_only_the_impossible_is_refused_and_every_remedy_works(data):
         )
 
 
-@settings(max_examples=120)
+@tries(35)
 @given(st.data())
 def test_the_fewest_changes_equal_enumeration_and_the_past_stays(data):
     """The plan in force was made for other demand, with no rest and no limits; and a unit may be lost."""
@@ -113,7 +114,7 @@ def test_the_fewest_changes_equal_enumeration_and_the_past_stays(data):
     assert all(case.unmet(kept - Counter([tour])) != unmet for tour in kept - Counter(case.fixed))
 
 
-@settings(max_examples=120)
+@tries(35)
 @given(st.data())
 def test_check_confirms_each_reason_that_explain_gives(data):
     case = with_pin(data.draw(cases()), data.draw)

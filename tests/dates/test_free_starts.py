@@ -1,7 +1,7 @@
 from collections import Counter
 from itertools import combinations_with_replacement, product
 
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 from dsua_opt import PaperProgram, Policy, Tour, solve
 from dsua_opt.budget.clock import Clock
@@ -9,13 +9,14 @@ from dsua_opt.dates.free_starts import free_starts
 from dsua_opt.dates.latest_starts import latest_tours
 from dsua_opt.testing import demands, policies
 from tests import reference
+from tests.effort import tries
 
 
 def _counts(tours):
     return Counter(tour.location for tour in tours)
 
 
-@settings(max_examples=40)
+@tries(10)
 @given(demands(periods=7, most=1), policies())
 def test_free_starts_against_the_papers_program(demand, policy):
     tours, found = free_starts(demand, policy, Clock())
@@ -26,7 +27,7 @@ def test_free_starts_against_the_papers_program(demand, policy):
         assert found.found == paper.plan.units
 
 
-@settings(max_examples=150)
+@tries(45)
 @given(demands(locations=2, periods=7, most=2), policies())
 def test_free_starts_and_their_tie_breaks_equal_enumeration(demand, policy):
     """Fewest units, then fewest units summed over locations, then the least movement."""

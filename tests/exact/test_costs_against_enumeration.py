@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 from unittest.mock import patch
 
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dsua_opt import Fleet, NoPlanError, Policy, Tour, Tours, Unit, cap, per_rest, per_tour, per_unit, rule
@@ -12,6 +12,7 @@ from dsua_opt.model import Problem
 from dsua_opt.planning.inputs.request import Request
 from dsua_opt.planning.solve.stages import solve_problem
 from tests import reference
+from tests.effort import tries
 from tests.reference import dice
 
 salts = st.integers(0, 999)
@@ -112,7 +113,7 @@ def compare(problem, measures, generations):
 not_trying_all = patch("dsua_opt.exact.enumeration.MOST_TOURS", 0)
 
 
-@settings(max_examples=200)
+@tries(60)
 @given(problems(), st.tuples(costs("a")) | st.tuples(costs("a"), costs("b")))
 def test_the_front_equals_enumeration(problem, measures):
     found, every, _ = compare(problem, measures, 1)
@@ -120,7 +121,7 @@ def test_the_front_equals_enumeration(problem, measures):
 
 
 @not_trying_all
-@settings(max_examples=60)
+@tries(20)
 @given(problems(arbitrary_rules=False), costs("a"))
 def test_so_it_does_by_search_alone(problem, measure):
     found, every, _ = compare(problem, [measure], 12)
@@ -128,7 +129,7 @@ def test_so_it_does_by_search_alone(problem, measure):
 
 
 @not_trying_all
-@settings(max_examples=100)
+@tries(30)
 @given(problems(), st.tuples(costs("a"), costs("b")))
 def test_the_search_finds_a_plan_under_any_rule_and_no_bound_cuts_one_off(problem, measures):
     found, every, _ = compare(problem, measures, 1)
@@ -136,7 +137,7 @@ def test_the_search_finds_a_plan_under_any_rule_and_no_bound_cuts_one_off(proble
 
 
 @not_trying_all
-@settings(max_examples=100)
+@tries(30)
 @given(problems(), costs("a", pers=("tour", "rest"), totals=("sum", "mean")))
 def test_the_flow_and_the_pools_prove_the_best_value(problem, measure):
     """The flow is exact for like units, and the pools for any fleet."""

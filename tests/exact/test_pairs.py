@@ -3,7 +3,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dsua_opt import Plan, Policy, Tour, Unit, bounds, solve
@@ -16,11 +16,12 @@ from dsua_opt.planning.inputs.problem import problem_of
 from dsua_opt.seeds.ordering import ROUND_ROBIN
 from dsua_opt.testing import demands, plans, policies
 from tests import reference
+from tests.effort import tries
 from tests.reference import TOY_FRONT, point
 
 
 @pytest.mark.parametrize("listed", [5000, 0])
-@settings(max_examples=30)
+@tries(10)
 @given(demands(locations=4, periods=8, most=1), policies(varying=True) | policies())
 def test_bounds_and_proofs_agree_with_enumeration(listed, demand, policy):
     """The prover starts from poor plans, so that it has to find the good ones, with and without
@@ -52,7 +53,7 @@ def test_bounds_and_proofs_agree_with_enumeration(listed, demand, policy):
         assert min(point(plan)[:2] for plan in found) == min(each[:2] for each in points)
 
 
-@settings(max_examples=150)
+@tries(45)
 @given(plans(periods=6, most=1))
 def test_bounds_hold_for_a_fleet(example):
     problem = example.problem
@@ -108,7 +109,7 @@ def test_the_forcing_tours_all_clash(toy_front):
     assert all(reference.clash(a, b, 1) for a, b in combinations(forcing, 2))
 
 
-@settings(max_examples=40)
+@tries(10)
 @given(st.data())
 def test_the_prover_agrees_with_enumeration_for_pools_of_like_units(data):
     """Units have limits, dwell rules and known locations, and the prover starts from the worst plans."""

@@ -4,12 +4,13 @@ from fractions import Fraction
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from dsua_opt import Fleet, Policy, Problem, Tour, Tours, Unit, per_rest, per_tour, solve
 from dsua_opt.model.results.bounds import objective_gap
 from tests import reference
+from tests.effort import tries
 
 SIZES = [1e-9, 1e-3, 0.1, 1, 2**0.5, 1e6, 1e9, 1e12, 1e15, 1e30]
 
@@ -27,7 +28,7 @@ def test_the_least_pay_is_proven_beside_a_cost_that_stands_for_never(never, scal
 
 
 @patch("dsua_opt.exact.enumeration.MOST_TOURS", 0)
-@settings(max_examples=100)
+@tries(30)
 @given(st.data())
 def test_no_bound_is_beyond_the_best_plan(data):
     small, large, offset = (data.draw(st.sampled_from(each)) for each in (SIZES, SIZES, [0, 0, 1e9, -1e12]))

@@ -1,15 +1,16 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from dsua_opt import InputError, Plan
 from dsua_opt.model.plan import tidy
 from dsua_opt.testing import plans
 from tests import reference
+from tests.effort import tries
 
 
-@settings(max_examples=400)
+@tries(120)
 @given(plans(), st.data())
 def test_feasibility_agrees_with_a_second_checker(plan, data):
     """One tour goes to a random unit, which breaks any of the rules or none."""

@@ -1,3 +1,4 @@
+from functools import cache
 from statistics import pstdev
 
 import pytest
@@ -28,14 +29,17 @@ def test_value_and_contract(name, expected):
     check_objective(name, examples=20)
 
 
+@cache
+def _front_for(objectives):
+    demand = uneven_surge(base=14, peak=26, seed=3)
+    return solve(demand, Policy(9, 1), objectives=objectives, generations=6, max_units=75)
+
+
 @pytest.mark.parametrize("name", ["unit-dwell", "min-dwell", "max-locations", "fairness"])
 def test_the_search_serves_each_objective(name):
     """Alone, each ends at least as well as on the default front, and better than under first-fit."""
-    demand, (objective,) = uneven_surge(base=14, peak=26, seed=3), load_objectives(name)
-    usual, aimed = (
-        solve(demand, Policy(9, 1), objectives=each, generations=6, max_units=75)
-        for each in ("units,locations,dwell", name)
-    )
+    (objective,) = load_objectives(name)
+    usual, aimed = _front_for("units,locations,dwell"), _front_for(name)
     sign = 1 if objective.direction == "min" else -1
     best = sign * objective(aimed.recommended)
     assert best <= min(sign * objective(plan) for plan in usual)

@@ -5,7 +5,7 @@ from statistics import fmean, pstdev
 from unittest.mock import patch
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dsua_opt import (
@@ -27,6 +27,7 @@ from dsua_opt import (
     solve,
 )
 from tests import reference
+from tests.effort import tries
 
 
 @per_rest
@@ -85,7 +86,7 @@ def _every_plan(tours, history):
 
 
 @pytest.mark.parametrize("most_tours_to_enumerate", [0, 24])
-@settings(max_examples=40)
+@tries(10)
 @given(st.data())
 def test_the_best_value_and_the_bounds_agree_with_enumeration(most_tours_to_enumerate, data):
     place, objective = st.sampled_from("AB"), data.draw(st.sampled_from(list(PLAIN)))

@@ -20,6 +20,7 @@ from dsua_opt.testing import check_operator, plans
 from dsua_opt.testing.strategies import ruled
 from dsua_opt.toolkit import Neighbourhood, Shape, WeightedOperator
 from tests import reference
+from tests.effort import EFFORT, tries
 
 NAMES = sorted(
     point.name for point in entry_points(group="dsua_opt.operators") if point.dist.name == "dsua-opt"
@@ -50,8 +51,8 @@ def aim_of(plan, chosen="locations,dwell", **weights):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_operator_keeps_the_contract(name):
-    check_operator(name, examples=30)
-    check_operator(name, examples=30, rules=True)
+    check_operator(name, examples=12 * EFFORT)
+    check_operator(name, examples=12 * EFFORT, rules=True)
 
 
 class AnySequence(RuleBasedStateMachine):
@@ -78,10 +79,10 @@ class AnySequence(RuleBasedStateMachine):
 
 
 TestAnySequence = AnySequence.TestCase
-TestAnySequence.settings = settings(max_examples=150, stateful_step_count=15)
+TestAnySequence.settings = settings(max_examples=40 * EFFORT, stateful_step_count=15)
 
 
-@settings(max_examples=150)
+@tries(45)
 @given(plans(periods=16), seeds, st.lists(st.sampled_from(SUMS), unique=True))
 def test_running_totals_follow_the_plain_ones(plan, seed, sums):
     chosen = [*load_objectives("locations,dwell"), *sums]

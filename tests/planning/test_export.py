@@ -1,9 +1,10 @@
 """Choosing plans, and writing them."""
 
-from hypothesis import given, settings
+from hypothesis import given
 
 from dsua_opt import check, export, save, solve
 from dsua_opt.testing import plans
+from tests.effort import tries
 
 
 def test_export_chooses_by_any_objective(dsua, toy_front):
@@ -15,7 +16,7 @@ def test_export_chooses_by_any_objective(dsua, toy_front):
     assert [dsua(f"export r {each} -o -").code for each in ("--at-most units=2", "--best speed")] == [1, 2]
 
 
-@settings(max_examples=40)
+@tries(10)
 @given(plans())
 def test_every_exported_plan_passes_the_check(tmp_path_factory, example):
     problem, path = example.problem, tmp_path_factory.mktemp("p") / "plan.csv"

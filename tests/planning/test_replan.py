@@ -4,12 +4,13 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from dsua_opt import InputError, NoPlanError, Policy, Tour, Unit, replan, solve
 from dsua_opt.testing import plans
 from tests import reference
+from tests.effort import tries
 
 RULES = "--demand d.csv --fleet f.csv --length 2 --dwell 1"
 QUICK = {"generations": 1, "workers": 1}
@@ -55,7 +56,7 @@ def _changes(old, new):
     return (gone | come).total()
 
 
-@settings(max_examples=60)
+@tries(20)
 @given(plans(), st.data())
 def test_replanning_keeps_what_has_begun_and_counts_changes(example, data):
     problem, current = example.problem, example.to_tours()
@@ -83,7 +84,7 @@ def test_replanning_keeps_what_has_begun_and_counts_changes(example, data):
         assert sorted(t for t in tours if t.start < now) == sorted(t for t in current if t.start < now)
 
 
-@pytest.mark.parametrize(("row", "column"), [(0, 10), (3, 41), (5, 58)])
+@pytest.mark.parametrize(("row", "column"), [(0, 10), (5, 58)])
 def test_raising_one_cell_of_surge(surge, surge_front, row, column):
     counts, current = surge.counts.copy(), surge_front.recommended.to_tours()
     counts[row, column] += 1

@@ -97,7 +97,8 @@ def test_a_replan_follows_a_users_cost_and_claims_no_bound(toy, toy_front):
 def test_results_speak_of_the_objectives_chosen(dsua):
     Path("mine.py").write_text(MINE)
     code, out, _ = dsua(
-        "solve surge.csv --length 12 --dwell 1 --objectives units,mine.py:retraining --generations 1"
+        "solve surge.csv --length 12 --dwell 1 --objectives units,mine.py:retraining --generations 1 "
+        "--verbose"
     )
     front = load("dsua-result")
     best = front.scores_of(front["best-retraining"])["retraining"]

@@ -49,7 +49,7 @@ def test_the_cap_counts_periods_in_every_window(plan, periods, more):
 def test_a_cap_takes_more_units_and_voids_the_saving_from_free_starts(dsua):
     """At most 2 tours of 2 in any 12 periods, so a year's 6 tours need 3 units. The dwell rule needs 2."""
     Path("one.csv").write_text("location," + ",".join(map(str, range(1, 121))) + "\nRidge" + ",1" * 120)
-    code, out, _ = dsua("solve one.csv --length 2 --dwell 1 --cap 4/12 --generations 1")
+    code, out, _ = dsua("solve one.csv --length 2 --dwell 1 --cap 4/12 --generations 1 --verbose")
     assert code == 0 and out.startswith("3 units are enough; no fewer than 2")
     assert (
         "Every plan keeps cap 4/12" in out
@@ -150,14 +150,14 @@ def test_a_rule_that_no_tour_can_keep_is_named(surge):
         (lambda unit, tours: len(tours) < 2 or 1 / 0, r"raised ZeroDivisionError.* at \w \d+ to \d+, \w"),
     ],
 )
-def test_a_faulty_rule_is_named(toy, function, message):
+def test_a_faulty_rule_is_named(toy, unshrunk, function, message):
     with pytest.raises(PluginError, match=f'rule "mine" {message}'):
         solve(toy, Policy(2, 1), rules=rule(function, name="mine"), generations=1)
     with pytest.raises(AssertionError, match=f'rule "mine" {message}'.replace("U1", ".+")):
         check_rule(rule(function, name="mine"))
 
 
-def test_the_check_passes_a_sound_rule_and_fails_an_impure_one(surge):
+def test_the_check_passes_a_sound_rule_and_fails_an_impure_one(surge, unshrunk):
     check_rule(long_rest_after_alpha, demand=surge, examples=20)
     check_rule(cap(3, 5), examples=20)
     with pytest.raises(AssertionError, match="nothing but its arguments"):

@@ -2,7 +2,7 @@ import contextlib
 import io
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from dsua_opt import (
@@ -18,6 +18,7 @@ from dsua_opt import (
     read_tours,
 )
 from dsua_opt.reading.formats.text import protect, unprotect
+from tests.effort import tries
 from tests.reading.test_demand import FORMS, workbook
 
 RECORDS = """Enabled\tPriority \tQuantity\tStartDay\tDuration\tSRC\tDemandGroup\tVignette
@@ -140,7 +141,7 @@ headed = st.tuples(
 )
 
 
-@settings(max_examples=1200)
+@tries(360)
 @given(damaged() | st.binary() | (tables | headed.map("\n".join)).map(str.encode))
 def test_readers_raise_only_our_own_error(data):
     for reader in (read_demand, read_fleet, read_tours, read_plan):

@@ -106,6 +106,22 @@ def test_a_front_with_no_rests(visit, tmp_path):
     assert "dwell is undefined" in text and "NaN" not in text and "null" not in text
 
 
+def test_the_page_opens_with_the_summary_and_a_picture_and_plots_no_single_point(
+    visit, toy, toy_front, tmp_path
+):
+    save(toy_front, tmp_path / "many")
+    page = visit(tmp_path / "many" / "report.html")
+    assert "Bounds for" not in page.inner_text("main") and page.locator("#fronts").bounding_box()["y"] < 600
+    page.click("#details summary")
+    assert "Bounds for" in page.inner_text("main") and "FFL + swap" in page.inner_text("main")
+
+    save(solve(toy, Policy(2, 1), max_units=7, generations=1), tmp_path / "one")
+    page = visit(tmp_path / "one" / "report.html")
+    assert page.locator("#fronts .chart").count() == 0 and page.locator("#timeline").bounding_box()["y"] < 700
+    sweep(toy, lengths=[2], dwells=[1], methods=["ffl"], out=tmp_path, workers=1)
+    assert visit(tmp_path / "sweep.html").locator(".js-plotly-plot").count() == 0
+
+
 def test_the_sweep_page(visit, toy, tmp_path):
     sweep(
         {HOSTILE[0]: toy},

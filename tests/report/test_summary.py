@@ -17,7 +17,7 @@ SURGE = "solve surge.csv --length 12 --dwell 1 --generations 0"
         "",
         "--objectives units,fairness,min-dwell",
         "--fleet few.csv --allow-unmet",
-        "--fleet few.csv",
+        "--fleet few.csv --time-limit 1",
         "--method ffl",
     ],
 )
@@ -25,7 +25,7 @@ def test_the_summary_is_short_and_its_next_step_works(dsua, options):
     Path("few.csv").write_text("unit,count,group\na,60,active\nr,60,reserve\n")
     lines = dsua(f"{SURGE} {options}").out.splitlines()
     assert len(lines) <= MOST_LINES and not any("Bounds for" in line or "First-fit" in line for line in lines)
-    if options != "--fleet few.csv":
+    if "--time-limit" not in options:
         assert dsua(shlex.split(lines[-1].partition("with: dsua ")[2])).code == 0
 
 

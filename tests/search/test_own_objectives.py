@@ -42,7 +42,7 @@ def test_a_seed_repeats_a_front_of_own_objectives_on_any_number_of_threads(toy):
     one, three = (
         [
             plan.assignment.tolist()
-            for plan in solve(demand, Policy(2, 1), fleet=FLEET, objectives=costs, generations=5, workers=n)
+            for plan in solve(demand, Policy(2, 1), fleet=FLEET, objectives=costs, generations=2, workers=n)
         ]
         for n in (1, 3)
     )

@@ -3,7 +3,7 @@ import signal
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 from dsua_opt import NoPlanError, Policy, Profile, solve
 from dsua_opt.budget.clock import Clock
@@ -11,6 +11,7 @@ from dsua_opt.dates.latest_starts import latest_tours
 from dsua_opt.search.archive import importance
 from dsua_opt.testing import demands, policies
 from tests import reference
+from tests.effort import tries
 from tests.reference import TOY_FRONT, point
 
 
@@ -19,7 +20,7 @@ def test_the_toy_front_is_whole(toy_front):
     assert [point(plan) for plan in toy_front] == TOY_FRONT
 
 
-@settings(max_examples=40)
+@tries(10)
 @given(demands(periods=8), policies(varying=True))
 def test_tiny_fronts_equal_enumeration(demand, policy):
     tours = latest_tours(demand, policy)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from dsua_opt import Demand, LengthRule, Ordering, Plan, Policy, solve
@@ -13,6 +13,7 @@ from dsua_opt.seeds.ordering import FFL, FIRST_FIT
 from dsua_opt.seeds.swap import swap
 from dsua_opt.testing import demands, plans, policies
 from tests import reference
+from tests.effort import tries
 
 weight = st.floats(-3, 3)
 orderings = st.builds(
@@ -60,7 +61,7 @@ def test_lengths_vary_by_location_and_by_start():
     ]
 
 
-@settings(max_examples=120)
+@tries(35)
 @given(demands(periods=14), policies(varying=True))
 def test_first_fit_ffl_and_the_swap_are_as_published(demand, policy):
     problem = problem_of(demand, policy)
@@ -74,7 +75,7 @@ def test_first_fit_ffl_and_the_swap_are_as_published(demand, policy):
         assert swap(plan).assignment.tolist() == reference.swapped(problem.tours, colours, policy.dwell)
 
 
-@settings(max_examples=200)
+@tries(60)
 @given(plans(), orderings)
 def test_every_ordering_builds_a_feasible_plan_or_none(example, ordering):
     plan = ordering.build(example.problem)
@@ -85,7 +86,7 @@ def test_every_ordering_builds_a_feasible_plan_or_none(example, ordering):
     )
 
 
-@settings(max_examples=200)
+@tries(60)
 @given(plans())
 def test_repair_staffs_what_can_be_staffed(example):
     problem = example.problem

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 from dsua_opt import InputError, load, save
 from dsua_opt.planning.inputs.request import Request
@@ -12,11 +12,12 @@ from dsua_opt.planning.solve.stages import solve_problem
 from dsua_opt.storage.result import result_text
 from dsua_opt.testing import plans
 from tests import reference
+from tests.effort import tries
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-@settings(max_examples=25)
+@tries(10)
 @given(plans())
 def test_a_result_reads_back_whole(tmp_path_factory, example):
     front = solve_problem(example.problem, Request(generations=0, workers=1))

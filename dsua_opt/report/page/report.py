@@ -21,11 +21,11 @@ def report_html(front: Front) -> str:
     fleet = f"; a fleet of {len(problem.fleet):,}" if problem.fleet else ""
     if any(unit.length is not None or unit.dwell is not None for unit in problem.fleet or ()):
         fleet += ", in which units have lengths or dwell rules of their own"
-    full = in_full(front)
+    brief, full = in_brief(front), in_full(front)
     return render(
         "report.html",
-        summary=in_brief(front),
-        details=[*full.answer, *full.notes],
+        summary=brief,
+        details=full.notes if full.answer == brief.answer else [*full.answer, *full.notes],
         about=f"{about}; {counted(len(problem.tours), 'tour')}; {problem.policy.describe()}{fleet}.",
         comparison=merged(comparison(front)),
         further=[(name, front.objectives[name]) for name in front.further_objectives],

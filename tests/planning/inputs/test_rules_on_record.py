@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dsua_opt import NoPlanError, Policy, Tour, Unit, cap, check, load, replan, rule, save, solve
 from tests import reference
 from tests.any_dates import Case, changes
+from tests.effort import tries
 
 QUICK = {"generations": 1, "workers": 1}
 MOST_PLANS = 3000
@@ -91,7 +92,7 @@ def cases(draw, *, now):
     return judged, current
 
 
-@settings(max_examples=80)
+@tries(25)
 @given(cases(now=False), st.sampled_from(["latest", "free"]))
 def test_solve_agrees_with_enumeration(drawn, starts):
     judged, case = drawn[0], drawn[0].case
@@ -112,7 +113,7 @@ def test_solve_agrees_with_enumeration(drawn, starts):
         assert found == min(ranks) if starts == "free" else found[0] == min(ranks)[0]
 
 
-@settings(max_examples=80)
+@tries(25)
 @given(cases(now=True))
 def test_replan_agrees_with_enumeration(drawn):
     (judged, current), case = drawn, drawn[0].case
@@ -130,7 +131,7 @@ def test_replan_agrees_with_enumeration(drawn):
     assert not ranks or found <= min(ranks) if judged.waived else found == min(ranks)
 
 
-@settings(max_examples=80)
+@tries(25)
 @given(st.booleans().flatmap(lambda now: cases(now=now)), st.data())
 def test_check_agrees_with_enumeration(drawn, data):
     judged, case = drawn[0], drawn[0].case

@@ -1,15 +1,16 @@
-from hypothesis import given, settings
+from hypothesis import given
 
 from dsua_opt import Demand, Policy, Unit, solve
 from dsua_opt.planning.inputs.request import Request
 from dsua_opt.planning.solve.stages import solve_problem
 from dsua_opt.testing import plans
 from tests import reference
+from tests.effort import tries
 
 QUICK = {"generations": 2, "workers": 1}
 
 
-@settings(max_examples=80)
+@tries(25)
 @given(plans())
 def test_the_search_keeps_every_rule_and_needs_no_more_units_than_a_known_plan(example):
     front = solve_problem(example.problem, Request(**QUICK))
