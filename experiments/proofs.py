@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import signal
+import threading
 import time
 
 from common import CASES_HELP, Case, Notes, read_cases, warm_up
@@ -13,14 +13,13 @@ from dsua_opt import bounds, solve
 
 def row(case: Case, seconds: float) -> list[object]:
     """The run is stopped once it turns from the fewest pairs at the fewest units to anything else."""
-    stopped = []
+    stop = threading.Event()
 
-    def stop(progress) -> None:
-        if "highest dwell" in progress.stage and not stopped:
-            stopped.append(True)
-            signal.raise_signal(signal.SIGINT)
+    def watch(progress) -> None:
+        if "highest dwell" in progress.stage:
+            stop.set()
 
-    front = solve(case.demand, case.policy, method="exact", time_limit=seconds, progress=stop)
+    front = solve(case.demand, case.policy, method="exact", time_limit=seconds, progress=watch, stop=stop)
     best, began = front.fewest_units, time.perf_counter()
     free = bounds(case.demand, case.policy, starts="free", time_limit=seconds).free_starts
     gap = front.gap(best)

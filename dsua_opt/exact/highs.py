@@ -60,6 +60,12 @@ def _floats(values: ArrayLike, count: int) -> Floats:
     return np.broadcast_to(np.asarray(values, dtype=np.float64), count).copy()
 
 
+def _silent_highs() -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
 def _so_far(data: Any) -> Solution:
     return NO_SOLUTION._replace(values=np.array(data.mip_solution), objective=data.objective_function_value)
 
@@ -77,14 +83,14 @@ class Program:
     """
 
     def __init__(self, *, integer: bool, untimed_nodes: int | None = None, **options: object) -> None:
-        self._highs, self._integer, self._untimed_nodes = highspy.Highs(), integer, untimed_nodes
+        self._highs, self._integer, self._untimed_nodes = _silent_highs(), integer, untimed_nodes
         self._left_running = False
         self._stop = stop = threading.Event()
         for event in ("cbSimplexInterrupt", "cbIpmInterrupt", "cbMipInterrupt"):
             getattr(self._highs, event).subscribe(lambda asking: asking.interrupt(stop.is_set()))
         self._latest = latest = deque([NO_SOLUTION], 1)  # the best solution so far of the run in hand
         self._highs.cbMipImprovingSolution.subscribe(lambda told: latest.append(_so_far(told.data_out)))
-        self.set(**{"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": WHOLE_GAP} | options)
+        self.set(**{"mip_rel_gap": 0.0, "mip_abs_gap": WHOLE_GAP} | options)
 
     def set(self, **options: object) -> None:
         for name, value in options.items():
@@ -163,7 +169,7 @@ class Program:
             self._stop.set()
             thread.join(GRACE_SECONDS)
         if thread.is_alive():
-            self._highs, self._left_running = highspy.Highs(), True  # nothing may touch the one that runs
+            self._highs, self._left_running = _silent_highs(), True  # nothing may touch the one that runs
             return self._latest[0]
         info, solution, status = highs.getInfo(), highs.getSolution(), highs.getModelStatus()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

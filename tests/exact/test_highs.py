@@ -37,10 +37,12 @@ def test_a_program_solves_again_after_an_interrupt(monkeypatch):
     assert again.optimal and again.objective == pytest.approx(knapsacks().solve(Clock()).objective)
 
 
-def test_a_program_that_will_not_stop_is_left_and_its_best_solution_kept(monkeypatch):
+def test_a_program_that_will_not_stop_is_left_and_its_best_solution_kept(monkeypatch, capfd):
     best, clock, ended = knapsacks().solve(Clock()), Clock().part(), threading.Event()
     monkeypatch.setattr(highs, "_run", lambda solver: (solver.run(), clock.cancel(), ended.wait(60)))
-    left = knapsacks().solve(clock)
+    left = (program := knapsacks()).solve(clock)
     ended.set()
+    program.limit_row(0, 0, 1)
+    assert capfd.readouterr().out == ""
     assert not left.optimal and left.objective == pytest.approx(best.objective)
     assert left.values == pytest.approx(best.values)

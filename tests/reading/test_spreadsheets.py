@@ -25,13 +25,14 @@ from dsua_opt import (
     read_tours,
     solve,
 )
+from tests.effort import EFFORT
 from tests.reading.layouts import Planner
 from tests.reading.test_demand import read, workbook
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 RULES = "--length 2 --dwell 1"
 SHEETS = FIXTURES / "spreadsheets"
-LAYOUTS, MOST_REFUSED = 400, 0.05
+LAYOUTS, MOST_REFUSED = 150 * EFFORT, 0.05
 
 
 def text(*lines):
