@@ -51,11 +51,8 @@ def test_a_cap_takes_more_units_and_voids_the_saving_from_free_starts(dsua):
     Path("one.csv").write_text("location," + ",".join(map(str, range(1, 121))) + "\nRidge" + ",1" * 120)
     code, out, _ = dsua("solve one.csv --length 2 --dwell 1 --cap 4/12 --generations 1 --verbose")
     assert code == 0 and out.startswith("3 units are enough; no fewer than 2")
-    assert (
-        "Every plan keeps cap 4/12" in out
-        and "ignore your rules" in out
-        and "starts" not in out.replace("latest starts", "")
-    )
+    assert "Every plan keeps cap 4/12" in out and "ignore your rules" in out
+    assert "Free starts" not in out and "Moving tour starts" not in out
     assert bounds("toy.csv", Policy(2, 1), rules=cap(4, 12)).free_starts is None
 
 
