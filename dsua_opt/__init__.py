@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .model.demand import Demand as Demand
     from .model.fleet import Fleet as Fleet
     from .model.fleet import Unit as Unit
+    from .model.limits import Limit as Limit
     from .model.periods.calendar import Calendar as Calendar
     from .model.plan import Plan as Plan
     from .model.policy import DwellRule as DwellRule
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from .plugins.objectives import per_unit as per_unit
     from .reading.demand.read import read_demand as read_demand
     from .reading.fleet import read_fleet as read_fleet
+    from .reading.limits import read_limits as read_limits
     from .reading.tours import read_plan as read_plan
     from .reading.tours import read_tours as read_tours
     from .search.profile import Profile as Profile

@@ -13,6 +13,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from dsua_opt.search.neighbourhoods.date_moves import DateMove, DateNeighbourhood
+
 from .model import Plan
 from .reading.amounts import amounts_in
 from .search.neighbourhoods.neighbourhood import Move, Neighbourhood, Shape
@@ -22,8 +24,8 @@ from .seeds.ejection import Repair, without_a_unit
 from .seeds.swap import swap
 
 __all__ = [
-    "Aim", "AimedOperator", "Bench", "Move", "Neighbourhood", "Point", "Shape", "WeightedOperator", "Weights",
-    "amounts_in", "paper_swap", "with_a_unit_fewer",
+    "Aim", "AimedOperator", "Bench", "DateMove", "DateNeighbourhood", "Move", "Neighbourhood", "Point",
+    "Shape", "WeightedOperator", "Weights", "amounts_in", "paper_swap", "with_a_unit_fewer",
 ]  # fmt: skip
 Aim, AimedOperator, Bench = Weights, WeightedOperator, Neighbourhood  # their names in release 1.1
 

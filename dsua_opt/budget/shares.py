@@ -5,7 +5,7 @@ that ends early leaves its time to those after it. `dsua solve --verbose` shows 
 """
 
 
-class Limit:
+class Overall:
     """The limit itself, and what is kept back from it."""
 
     USUAL_SECONDS = (10.0, 60.0)  # the range of the default,
@@ -31,9 +31,12 @@ class Choosing:
     MOVING = 0.4  # starts, for like units
     MOVING_FOR_A_FLEET = 0.25
     STAFFING_MOVED = 0.5
-    FITTING = 0.7  # dates to a fleet
+    FITTING = 0.6  # dates to a fleet,
+    FITTING_ALONE = 0.9  # and where the units are the only objective
+    BESIDE_LATEST = 0.7  # of the time for that, where the latest starts would do
     FEWER_UNITS = 0.5  # against unmet demand,
-    ONE_COUNT = 0.2  # at each count
+    DESCENDING = 0.4  # quickly through the counts,
+    ONE_COUNT = 0.2  # and then at each
 
 
 class Saving:
@@ -47,7 +50,8 @@ class Saving:
 
 class Replanning:
     TRYING = 0.12
-    FITTING = 0.7
+    FITTING = 0.8
+    FEWEST_UNITS = 0.25  # in place of that, where the plan is easily mended
     FEWEST_CHANGES = 0.6
     SOME_UNITS = 0.4  # the fewest changes, with the other units left alone
     FEWER_UNITS = 0.4
@@ -56,6 +60,7 @@ class Replanning:
 class Staffing:
     """One attempt to give every tour a unit."""
 
+    WITHOUT_LIMITS = 0.4
     FIRST_TRY = 0.1
     FINDING_CAUSE = 0.2
     MENDING = 0.3
@@ -69,6 +74,8 @@ class Shortfall:
 
     ATTEMPT = 0.6
     LEAST_UNSTAFFED = 0.5
+    HIGHER_LIMIT = 0.5
+    LIMITS_WHEN_SHORT = 0.3  # what each limit costs, where demand may go unmet
     MORE_UNITS = 0.5
     LOOSER_DWELL = 0.7
     ONE_TRY = 0.35
@@ -86,13 +93,29 @@ class Fitting:
     WITHOUT_RULES = 0.3
     EARLIER_PRIORITY = 0.5
     LAST_PRIORITY = 0.85
-    UNITS_WHEN_SHORT = 0.5
+    UNITS_WHEN_SHORT = 0.25
     RELAXATION = 0.6
     DIVING = 0.85
     DIVING_BEFORE_BRANCHING = 0.4
     LOOSE_PROGRAM = 0.4
     DEALING = 0.3
+    WITH_CAPS = 0.4
     NEW_ROSTERS = 0.5
+
+
+class AnyDates:
+    """Dates for the objectives."""
+
+    SEARCHED_TOURS = 0.35  # for the sets of tours that come first, if one of them is searched,
+    SEEDED_TOURS = 0.08  # and if none is
+    EVERY_PLAN = 0.4
+    DEEP_ANNEALS = 0.6
+    DEEP_ANNEALS_ALONE = 0.85  # with one objective and one number of units
+    PROGRAMS = 0.8  # beside the search
+    FEWEST_PAIRS = 0.15
+    ONE_COUNT = 0.6  # of a program, at one number of units
+    ONE_DWELL = 0.3  # and under one dwell rule
+    FINISHING = 0.05  # to check and save plans that each have tours of their own
 
 
 class Seeds:

@@ -10,9 +10,11 @@ from typing import Any
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import AnyCalendar, Demand, DwellRule, Fleet, LengthRule, Policy, Problem, Rule, Tours
+from dsua_opt.model.lengths import is_range, parse_length
 from dsua_opt.plugins.cap import cap
 from dsua_opt.reading.demand.read import read_demand
 from dsua_opt.reading.fleet import read_fleet
+from dsua_opt.reading.limits import read_limits
 from dsua_opt.reading.tours import read_facts, read_tours
 from dsua_opt.storage.scenario import Scenario, read_scenario
 
@@ -26,14 +28,14 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 def _length_rule(text: str, option: str) -> LengthRule:
     where, _, length = (part.strip() for part in text.rpartition("="))
     first, dots, last = (part.strip() for part in where.partition(".."))
-    if not where or not re.fullmatch("[0-9]{1,9}", length):
+    if not where or not (re.fullmatch("[0-9]{1,9}", length) or is_range(length)):
         raise InputError(
             f'{option} is "{text}"; write it like '
             f"{'Alpha=9' if option == '--length-at' else '2032-01..2033-03=15'}."
         )
     if option == "--length-at":
-        return LengthRule(int(length), location=where)
-    return LengthRule(int(length), first=first or None, last=(last or None) if dots else first)
+        return LengthRule(parse_length(length), location=where)
+    return LengthRule(parse_length(length), first=first or None, last=(last or None) if dots else first)
 
 
 def _dwell_rule(text: str) -> DwellRule:
@@ -112,17 +114,21 @@ class Inputs:
         )
 
     def facts(self, calendar: AnyCalendar) -> dict[str, Any]:
-        """The history and the pins, as keywords."""
-        return {
+        """The history, the pins and the limits, as keywords."""
+        facts: dict[str, Any] = {
             name: read_facts(self.files[name], name, calendar=calendar, **self.common)
             for name in ("history", "pins")
             if name in self.files
         }
+        if "limits" in self.files:
+            facts["limits"] = read_limits(self.files["limits"], **self.common)
+        return facts
 
     def terms(self, rules: Rules) -> tuple[Policy, Fleet | None]:
         """The policy and the fleet, which may itself say what the options leave out."""
+        length = None if rules.length is None else parse_length(rules.length)
         given = self._scenario.policy | _given(
-            {"length": rules.length, "dwell": rules.dwell, "handover": rules.handover}
+            {"length": length, "dwell": rules.dwell, "handover": rules.handover}
         )
         given.pop("cap", None)
         lengths = [LengthRule(**rule) for rule in given.pop("lengths", ())]

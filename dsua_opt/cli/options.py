@@ -64,13 +64,19 @@ PinsOption = Annotated[
     Text,
     Option("--pins", metavar="FILE", help="Future tours that every plan must hold, in the same columns."),
 ]
+LimitsOption = Annotated[
+    Text, Option("--limits", metavar="FILE", help="Limits on many units at once, such as starts in a period.")
+]
 AllowUnmet = Annotated[
     bool, Option("--allow-unmet", help="If the units are too few, leave the least demand unmet, by priority.")
 ]
 StartsOption = Annotated[
     Text,
     Option(
-        "--starts", metavar="latest|free", help="Free moves starts to need fewer units.  [default: latest]"
+        "--starts",
+        metavar="latest|free|any",
+        help="Free moves starts to need fewer units. Any chooses dates for every objective.  [default: "
+        "latest]",
     ),
 ]
 MaxUnits = Annotated[
@@ -122,11 +128,12 @@ class Files:
     tours: ToursOption = None
     history: HistoryOption = None
     pins: PinsOption = None
+    limits: LimitsOption = None
 
 
 @dataclass
 class Rules:
-    length: Annotated[int | None, Option(metavar="N", help="Periods in a tour.")] = None
+    length: Annotated[Text, Option(metavar="N", help="Periods in a tour, or a range such as 9..15.")] = None
     dwell: Annotated[Text, Option(metavar="R", help="The least rest, in tour lengths: 2, 1.5 or 1:2.")] = None
     handover: Annotated[
         int | None, Option(metavar="N", help="A tour's last periods that do not count as cover.")

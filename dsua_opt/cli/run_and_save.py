@@ -14,7 +14,7 @@ from typing import Any
 import typer
 
 from dsua_opt.budget.clock import COMPILING, Progress
-from dsua_opt.budget.shares import Limit
+from dsua_opt.budget.shares import Overall
 from dsua_opt.budget.signals import handling
 from dsua_opt.errors import InputError
 from dsua_opt.model import PAPER_METHODS, Front, NoPlanError
@@ -39,7 +39,7 @@ def run_and_save(
     """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
     request = Request(**settings)
-    saving = Limit.SAVING_SECONDS + Limit.SAVING_SECONDS_A_CELL * request.front_size(tours) * tours
+    saving = Overall.SAVING_SECONDS + Overall.SAVING_SECONDS_A_CELL * request.front_size(tours) * tours
     overhead = time.monotonic() - STARTED + saving
     try:
         front = _watched(search, request, overhead)

@@ -13,27 +13,29 @@ import numpy as np
 
 from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
+from dsua_opt.candidates.candidates import Candidates
 from dsua_opt.exact.highs import rounded_up
+from dsua_opt.exact.program.ceilings import Ceilings
+from dsua_opt.exact.program.tour_program import TourProgram
 from dsua_opt.model import Plan, Tour
 from dsua_opt.model.named_tours import open_tours, plan_with
 
-from .candidates import Candidates
 from .roster_program import RosterProgram
-from .tour_program import Ceilings, TourProgram
 
 FIRST_UNITS = 40
 RETRIES = 6  # each without the units whose new tours broke a user's rule
 FEWEST_CHANGES = "the tours with the fewest changes found"
 
 
-def fewest_changes(plan: Plan, most_units: int, clock: Clock, rng: np.random.Generator) -> tuple[Plan, int]:
+def fewest_changes(
+    plan: Plan, whole: Candidates, most_units: int, clock: Clock, rng: np.random.Generator
+) -> tuple[Plan, int]:
     """A plan that leaves no more unmet, and a bound on the changes of any such plan within the unit limit."""
-    whole = Candidates(plan.problem)
     draft = whole.lawful(whole.planned.elements())
     bound = whole.planned.total() - len(whole.takeable(whole.planned))  # each of these must change
-    if plan.changes <= bound or whole.is_too_large:
+    if plan.changes <= bound:
         return plan, bound
-    search = _Search(plan, draft, len(whole.units), most_units)
+    search = _Search(plan, draft, whole, most_units)
     if plan.problem.rules and (model := RosterProgram(whole)).is_exact:
         return search.solved(whole, model, [], clock), max(bound, search.bound)
 
@@ -55,8 +57,8 @@ def fewest_changes(plan: Plan, most_units: int, clock: Clock, rng: np.random.Gen
 class _Search:
     """`draft` has the planned tours that can stay as they are."""
 
-    def __init__(self, plan: Plan, draft: list[Tour], units: int, most_units: int) -> None:
-        self._units = units
+    def __init__(self, plan: Plan, draft: list[Tour], whole: Candidates, most_units: int) -> None:
+        self._whole = whole
         self.best, self.bound, self._draft, self._most_units = plan, 0, draft, most_units
         self._problem = plan.problem
         self._unmet = tuple(accumulate(plan.problem.unmet))
@@ -67,10 +69,10 @@ class _Search:
         barred = set(left_alone)
         for _ in range(RETRIES):
             settled = [tour for tour in self._draft if tour.unit in barred]
-            if len(barred) == self._units:
+            if len(barred) == len(self._whole.units):
                 break
-            candidates = Candidates(self._problem, settled=settled, without=barred)
-            if (model := TourProgram(candidates, changes=True)).is_too_large:
+            candidates = self._whole.around(settled, barred)
+            if (model := TourProgram(candidates, changes=True, caps=True)).is_too_large:
                 return False
             self.solved(candidates, model, settled, clock, whole=not barred)
             if not self._offenders or clock.expired:

@@ -67,8 +67,7 @@ class Futures:
         if demand is not None and terms.length is not None:
             starts = np.arange(max(demand.first, problem.now or demand.first), demand.periods[-1] + 1)
             for location, kind in demand.row_of:
-                ends = starts + terms.lengths_at(location, starts, demand.calendar) - 1
-                spans = zip(starts.tolist(), ends.tolist(), strict=True)
+                spans = terms.tours_at(location, starts, demand.calendar)
                 tours.update(Tour(location, start, end, "", kind) for start, end in spans)
         return self._rested([t for t in tours if problem.now is None or t.start >= problem.now], terms)
 

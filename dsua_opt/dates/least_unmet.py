@@ -17,18 +17,19 @@ import numpy as np
 from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.budget.threads import thread_pool
-from dsua_opt.errors import InputError
-from dsua_opt.exact.diving import best_rounding, dive
+from dsua_opt.candidates.candidates import Candidates, Goal, Schedule
 from dsua_opt.exact.highs import Solution, rounded_up
+from dsua_opt.exact.program.ceilings import Ceilings
+from dsua_opt.exact.program.diving import best_rounding, dive
+from dsua_opt.exact.program.tour_program import TourProgram
 from dsua_opt.kernels.rosters import OPEN
-from dsua_opt.model import Fleet, Tour
+from dsua_opt.model import Tour
+from dsua_opt.plugins.cap import caps_among
 from dsua_opt.seeds.ordering import ROUND_ROBIN
 from dsua_opt.seeds.staffing import QUICK, mend
 
-from .candidates import Candidates, Goal, Schedule
 from .local_search import DateSearch
 from .roster_program import RosterProgram
-from .tour_program import Ceilings, TourProgram
 
 FIRST_ROUNDS, LAST_ROUNDS = 2, 20  # of a stage's search: before the program and, if untimed, after it
 
@@ -72,15 +73,11 @@ def fit(
 
     `on_best` is often given the best so far.
     """
-    if candidates.is_too_large:
-        raise InputError(
-            "there are too many different units and cells of demand to choose dates; split the problem."
-        )
     starts = [candidates.schedule(candidates.lawful(tours)) for tours in (*known, [])]
     if not candidates.problem.rules:
         return _Fitting(candidates, target, starts, rng).run(clock, on_best)
     lax = _Fitting(candidates, target, starts, rng).run(clock.part(shares.Fitting.WITHOUT_RULES))
-    dealt = _dealt_again(
+    dealt = dealt_again(
         candidates, lax.schedule.tours, target.units, clock.part(shares.Fitting.DEALING), rng, rules=True
     )
     starts += [candidates.schedule(candidates.lawful(tours)) for tours in (lax.schedule.tours, dealt)]
@@ -214,9 +211,10 @@ class _Fitting(_Stages):
         """Carry on from the program's tours, which loose subpools may have given to the wrong units."""
         if not self._model.is_exact:
             units = self._candidates.schedule(tours).units
-            tours = _dealt_again(
+            tours = dealt_again(
                 self._candidates, tours, units, clock.part(shares.Fitting.DEALING), self._rng, rules=False
             )
+            tours = self._candidates.lawful(tours, rules=False)
         self._search.restart(tours, self._limit)
         self._note()
 
@@ -238,7 +236,15 @@ class _RuleFitting(_Stages):
             bound = max(bound, lax.unmet_bounds[goal] if isinstance(goal, int) else lax.units_bound)
         if not self._is_open(goal, bound) or clock.expired:
             return bound
-        model, candidates = self._model, self._candidates
+        candidates = self._candidates
+        if caps_among(candidates.problem.rules) and (capped := TourProgram(candidates, caps=True)).can_branch:
+            program = capped.program(goal, ceilings, integer=True)
+            solution = program.solve(clock.part(shares.Fitting.WITH_CAPS), capped.values(self.best.tours))
+            if solution.values is not None:
+                self._take(candidates.schedule(candidates.lawful(capped.tours(solution.values))))
+            if not self._is_open(goal, bound := self._raised(goal, bound, solution)):
+                return bound
+        model = self._model
         model.add(self.best.tours)
         if not model.is_exact:
             model.grow(goal, ceilings, clock.part(shares.Fitting.NEW_ROSTERS))
@@ -249,7 +255,7 @@ class _RuleFitting(_Stages):
         return self._raised(goal, bound, solution) if model.is_exact else bound
 
 
-def _dealt_again(
+def dealt_again(
     candidates: Candidates,
     tours: list[Tour],
     counted: int,
@@ -265,7 +271,8 @@ def _dealt_again(
     problem = replace(
         base,
         tours=base.tours.with_rows([*candidates.locked, *opened]),
-        fleet=Fleet(candidates.units),
+        fleet=candidates.catalogue.fleet,
+        limits=(),
         current=None,
         rules=base.rules if rules else (),
     )

@@ -46,7 +46,13 @@ class PaperProgram:
         units: int | None = None,
         objective: Literal["units", "pairs"] = "units",
     ) -> None:
-        if policy.length is None or policy.lengths or policy.dwells or policy.handover or any(demand.types):
+        if (
+            not isinstance(policy.length, int)
+            or policy.lengths
+            or policy.dwells
+            or policy.handover
+            or any(demand.types)
+        ):
             raise InputError(
                 "the paper's program holds only for one length and dwell rule, no handover and no unit types."
             )

@@ -8,30 +8,31 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 from scipy import sparse
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.candidates.candidates import Candidates, Goal
 from dsua_opt.exact.highs import INFINITY, Matrix, Program, incidence
-from dsua_opt.model import Floats, Ints, Tour, by_unit, groups, numbered
-
-from .candidates import Candidates, Cell, Goal
-from .tour_program import UNTIMED_NODES, Ceilings, Slack
+from dsua_opt.exact.program.ceilings import Ceilings, Slack, limit_rows
+from dsua_opt.exact.program.tour_program import UNTIMED_NODES
+from dsua_opt.model import Floats, Tour, groups, numbered
 
 MOST_LISTED = 30_000
-BEAM, ROWS_A_START = 2, 2  # rosters kept of each size, and the best rows tried for each start
+BEAM, TOURS_A_START = 2, 2  # rosters kept of each size, and the best tours tried for each start
 ADDED_A_ROUND, MOST_ROUNDS = 60, 150
 SMALL = 1e-6
 
-Roster = tuple[int, tuple[Cell, ...]]  # a group of like units, and its tours
+Roster = tuple[int, tuple[int, ...]]  # a group of like units, and its candidates
 
 
 class RosterProgram:
     """Columns: unmet demand, each planned slot's tours beyond those planned, and rosters.
 
-    Rows: the totals of `Ceilings`, the cells with a need, the planned slots, and each group's units.
+    Rows: the totals of `Ceilings`, the cells with a need, the limits, the planned slots, and each group's
+    units.
     """
 
     def __init__(self, candidates: Candidates) -> None:
@@ -39,9 +40,12 @@ class RosterProgram:
         self._slack = Slack(candidates)
         named = {u.name for u in candidates.problem.pool.named}
         self._slots = {tour: at for at, tour in enumerate(candidates.planned_slots)}
+        self._limits = list(range(len(candidates.room.limits)))
+        self._room = limit_rows(candidates, self._limits, np.zeros(0, int), np.zeros(0, int))[1]
+        limited = candidates.room.marks(self._limits)
         alike = [
-            (kind, counted, u.type)
-            for u, kind, counted in zip(candidates.units, candidates.kind, candidates.counted, strict=True)
+            (candidates.kind[at], candidates.counted[at], unit.type, limited[at])
+            for at, unit in enumerate(candidates.units)
         ]
         self._group_by(
             [u.name if u.name in named else key for u, key in zip(candidates.units, alike, strict=True)]
@@ -67,30 +71,18 @@ class RosterProgram:
         self._members = groups(self._group_of)
 
     def _tours_of(self, roster: Roster) -> list[Tour]:
-        return [self._candidates.tour(int(self._members[roster[0]][0]), *cell) for cell in roster[1]]
+        return [self._candidates.tour(int(self._members[roster[0]][0]), each) for each in roster[1]]
 
     def _keeps_rules(self, roster: Roster) -> bool:
-        return self._candidates.keeps_rules(int(self._members[roster[0]][0]), self._tours_of(roster))
+        return self._candidates.keeps_rules(int(self._members[roster[0]][0]), roster[1])
 
     def _every_roster(self) -> Iterator[Roster]:
-        candidates = self._candidates
         for group, members in enumerate(self._members):
-            kind = int(candidates.kind[members[0]])
-            cells = np.argwhere(candidates.allowed(kind)).tolist()
-            ready = candidates.ready[candidates.terms_of[kind]]
-            stack: list[tuple[tuple[Cell, ...], int]] = [((), 0)]
-            while stack:
-                before, rested = stack.pop()
-                for row, start in cells:
-                    if start >= rested:
-                        stack.append(((*before, (row, start)), ready[row, start]))
-                        yield group, stack[-1][0]
+            yield from ((group, roster) for roster in self._candidates.every_roster(int(members[0])))
 
     def _rosters_in(self, tours: Iterable[Tour]) -> Iterator[Roster]:
-        candidates = self._candidates
-        for name, own in by_unit(sorted(tours, key=lambda tour: tour.start)).items():
-            cells = tuple((candidates.row_of[t.location, t.type], t.start - candidates.first) for t in own)
-            yield int(self._group_of[candidates.number[name]]), cells
+        for unit, roster in self._candidates.rosters(tours).items():
+            yield int(self._group_of[unit]), tuple(roster)
 
     def add(self, tours: Iterable[Tour]) -> None:
         """Add the rosters of a plan."""
@@ -106,35 +98,34 @@ class RosterProgram:
         return int(goal == "units" and self._candidates.counted[self._members[roster[0]][0]])
 
     def _entries(self, rosters: Sequence[Roster]) -> Matrix:
-        candidates, rows, columns = self._candidates, list[int](), list[int]()
-        size, slots, totals = candidates.usual.size, len(self._slots), 1 + len(candidates.needs)
-        for column, roster in enumerate(rosters):
-            stop = candidates.stop[candidates.terms_of[candidates.kind[self._members[roster[0]][0]]]]
-            own = [totals + size + slots + roster[0], *([0] if self._cost_of(roster, "units") else [])]
-            for (row, start), tour in zip(roster[1], self._tours_of(roster), strict=True):
-                own += range(
-                    totals + row * candidates.width + start,
-                    totals + row * candidates.width + stop[row, start],
-                )
-                if (slot := self._slots.get(tour._replace(unit=""))) is not None:
-                    own.append(totals + size + slot)
-            rows += own
-            columns += [column] * len(own)
-        shape = totals + size + slots + len(self._members), len(rosters)
-        matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
-        return matrix[np.r_[:totals, totals + self._slack.cells, totals + size : shape[0]]]
+        candidates, group = self._candidates, np.array([each[0] for each in rosters], int)
+        tours = np.array([tour for each in rosters for tour in each[1]], int)
+        holder = np.repeat(np.arange(len(rosters)), [len(each[1]) for each in rosters])
+        units = np.array([each[0] for each in self._members])[group]
+        slot = np.array([self._slots.get(candidates.tours[each], -1) for each in tours.tolist()], int)
+        by_tour = [
+            self._slack.cover(tours)[self._slack.cells],
+            limit_rows(candidates, self._limits, units[holder], tours)[0],
+            incidence(slot + 1, len(self._slots) + 1)[1:],
+        ]
+        totals = np.zeros((1 + len(candidates.needs), len(rosters)))
+        totals[0] = candidates.counted[units]
+        of_tours = sparse.vstack(by_tour) @ incidence(holder, len(rosters)).T
+        return sparse.vstack([sparse.csr_array(totals), of_tours, incidence(group, len(self._members))])
 
     def program(self, goal: Goal, ceilings: Ceilings, *, integer: bool) -> Program:
         slack, levels, slots = self._slack, len(self._candidates.needs), len(self._slots)
         program, totals = Program(integer=integer, untimed_nodes=UNTIMED_NODES), 1 + levels
-        low = np.r_[np.full(totals, -INFINITY), slack.needed, np.full(slots, -INFINITY), self._fewest]
+        capped = len(self._room) + slots
+        low = np.r_[np.full(totals, -INFINITY), slack.needed, np.full(capped, -INFINITY), self._fewest]
         planned = list(self._candidates.planned_slots.values())
-        high = np.r_[np.full(totals + len(slack.needed), INFINITY), planned, self._sizes]
+        most_cover = slack.needed if self._candidates.fixed_dates else slack.needed + INFINITY
+        high = np.r_[np.full(totals, INFINITY), most_cover, self._room, planned, self._sizes]
         program.add_rows(sparse.csr_array((len(low), 0)), low, high)
-        in_totals = sparse.csr_array((slack.level <= np.arange(-1, levels)[:, None]).astype(float))
-        short = slack.level <= (goal if isinstance(goal, int) else -1)
+        in_totals = sparse.csr_array(np.array([slack.cost(level) for level in range(-1, levels)], float))
+        short = slack.cost(goal if isinstance(goal, int) else -1)
         program.add_columns(short, 0, slack.most, sparse.vstack([in_totals, slack.entries]))
-        excess = -incidence(totals + len(slack.needed) + np.arange(slots), len(low))
+        excess = -incidence(totals + len(slack.needed) + len(self._room) + np.arange(slots), len(low))
         program.add_columns(np.full(slots, goal == "changes"), 0, INFINITY, excess)
         self._add_columns(program, list(self._rosters), goal)
         return ceilings.impose(program)
@@ -149,26 +140,30 @@ class RosterProgram:
         candidates, counts = self._candidates, np.zeros(len(self._rosters))
         np.add.at(counts, np.array([self._rosters[each] for each in self._rosters_in(tours)], int), 1)
         beyond = Counter(tour._replace(unit="") for tour in tours) - candidates.planned_slots
-        short = self._slack.values(candidates.cover(tours).ravel())
+        short = self._slack.values(candidates.cover(candidates.numbers(tours)).ravel())
         return np.concatenate([short, [beyond[tour] for tour in self._slots], counts])
 
     def tours(self, values: Floats) -> list[Tour]:
         counts = np.floor(values[len(values) - len(self._rosters) :] + 1e-5).astype(int)
         idle, tours = [each.tolist() for each in self._members], []
-        for (group, cells), count in zip(self._rosters, counts.tolist(), strict=True):
+        for (group, roster), count in zip(self._rosters, counts.tolist(), strict=True):
             taken, idle[group] = idle[group][:count], idle[group][count:]
-            tours += [self._candidates.tour(unit, *cell) for unit in taken for cell in cells]
+            tours += [self._candidates.tour(unit, each) for unit in taken for each in roster]
         return tours
 
     def grow(self, goal: Goal, ceilings: Ceilings, clock: Clock) -> None:
         """Add rosters that lower the relaxation, until none is found."""
         candidates, program = self._candidates, self.program(goal, ceilings, integer=False)
-        totals, worth = 1 + len(candidates.needs), np.zeros(candidates.usual.size)
+        totals, worth = 1 + len(candidates.needs), np.zeros(candidates.needs[0].size)
         for _ in range(MOST_ROUNDS):
             if not (solution := program.solve(clock)).optimal:
                 return
             worth[self._slack.cells] = solution.duals[totals : totals + len(self._slack.cells)]
-            gains = np.pad(worth.reshape(candidates.usual.shape).cumsum(axis=1), ((0, 0), (1, 0)))
+            so_far = np.pad(worth.reshape(candidates.needs[0].shape).cumsum(axis=1), ((0, 0), (1, 0)))
+            gains = (
+                so_far[candidates.row, candidates.cover_to] - so_far[candidates.row, candidates.cover_from]
+            )
+            of_limits = solution.duals[totals + len(self._slack.cells) :][: len(self._room)]
             found = dict[Roster, float]()
             for group, dual in enumerate(solution.duals[len(solution.duals) - len(self._members) :]):
                 hurdle = (
@@ -177,7 +172,9 @@ class RosterProgram:
                     - solution.duals[0] * self._cost_of((group, ()), "units")
                 )
                 found |= {
-                    each: gain - hurdle for gain, each in self._beam(group, gains) if gain > hurdle + SMALL
+                    each: gain - hurdle
+                    for gain, each in self._beam(group, gains, of_limits)
+                    if gain > hurdle + SMALL
                 }
                 if clock.expired:
                     break
@@ -189,20 +186,27 @@ class RosterProgram:
             self._rosters |= {each: at for at, each in enumerate(new, len(self._rosters))}
             self._add_columns(program, new, goal)
 
-    def _beam(self, group: int, gains: Floats) -> Iterator[tuple[float, Roster]]:
+    def _beam(self, group: int, gains: Floats, of_limits: Floats) -> Iterator[tuple[float, Roster]]:
         """Good rosters that keep the rules after each of their tours, with what they gain."""
-        candidates = self._candidates
-        kind = int(candidates.kind[self._members[group][0]])
-        stop, ready = candidates.stop[candidates.terms_of[kind]], candidates.ready[candidates.terms_of[kind]]
-        worth = (np.take_along_axis(gains, stop, 1) - gains[:, :-1]) * candidates.allowed(kind)
-        best_rows: Ints = np.argsort(-worth, axis=0, kind="stable")[:ROWS_A_START].T
-        arriving = defaultdict[int, list[tuple[float, tuple[Cell, ...]]]](list, {0: [(0.0, ())]})
-        rested = defaultdict[int, list[tuple[float, tuple[Cell, ...]]]](list)
-        for start in range(candidates.width):
-            for gain, cells in arriving.pop(start, ()):
-                rested[len(cells)] = sorted([*rested[len(cells)], (gain, cells)], reverse=True)[:BEAM]
-            for row in best_rows[start][worth[best_rows[start], start] > SMALL].tolist():
-                for gain, cells in (each for beam in rested.values() for each in beam):
-                    if self._keeps_rules(roster := (group, (*cells, (row, start)))):
-                        arriving[int(ready[row, start])].append((gain + worth[row, start], roster[1]))
-                        yield gain + worth[row, start], roster
+        candidates, unit = self._candidates, self._members[group][0]
+        ready, every = (
+            candidates.ready[candidates.terms_of[candidates.kind[unit]]],
+            np.arange(len(candidates)),
+        )
+        if self._limits:
+            gains = (
+                gains + of_limits @ limit_rows(candidates, self._limits, np.full(len(every), unit), every)[0]
+            )
+        worth = gains * candidates.allowed[candidates.kind[unit]]
+        begins = np.searchsorted(candidates.start, np.arange(candidates.width + 1)).tolist()
+        arriving = defaultdict[int, list[tuple[float, tuple[int, ...]]]](list, {0: [(0.0, ())]})
+        rested = defaultdict[int, list[tuple[float, tuple[int, ...]]]](list)
+        for start, (first, stop) in enumerate(pairwise(begins)):
+            for gain, tours in arriving.pop(start, ()):
+                rested[len(tours)] = sorted([*rested[len(tours)], (gain, tours)], reverse=True)[:BEAM]
+            best = first + np.argsort(-worth[first:stop], kind="stable")[:TOURS_A_START]
+            for tour in best[worth[best] > SMALL].tolist():
+                for gain, tours in (each for beam in rested.values() for each in beam):
+                    if self._keeps_rules(roster := (group, (*tours, tour))):
+                        arriving[int(ready[tour])].append((gain + worth[tour], roster[1]))
+                        yield gain + worth[tour], roster

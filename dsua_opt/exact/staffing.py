@@ -8,16 +8,18 @@ import numpy as np
 from scipy import sparse
 
 from dsua_opt.budget.clock import Clock
+from dsua_opt.candidates.candidates import Candidates
 from dsua_opt.kernels.rosters import OPEN
-from dsua_opt.model import Ints, Problem, groups
+from dsua_opt.model import Flags, Ints, Problem
 from dsua_opt.model.arrays import overlaps
+from dsua_opt.model.named_tours import assignment_of
 
-from .highs import INFINITY, Program, rounded_up
-from .pools import PoolColumns, open_slots
-from .slots import slots_of
+from .highs import rounded_up
+from .program.ceilings import Ceilings
+from .program.tour_program import TourProgram
+from .slots import Slots, slots_of
 
 MOST_CHOICES = 30_000  # columns of the integer program
-UNTIMED_NODES = 500
 
 
 class Bottleneck(NamedTuple):
@@ -33,7 +35,7 @@ def bottleneck(problem: Problem, clock: Clock) -> Bottleneck | None:
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
     slots, supply = slots_of(problem), np.bincount(problem.pool.kind)
-    fits, worst, shortage = open_slots(problem, slots), None, 0
+    fits, worst, shortage = _open_slots(problem, slots), None, 0
     periods, blocked = overlaps(problem.tours.start, problem.ready)
     for period in periods[np.argsort(-blocked, kind="stable")].tolist():
         now = period - int(problem.tours.start[0])
@@ -58,37 +60,36 @@ def bottleneck(problem: Problem, clock: Clock) -> Bottleneck | None:
     return worst
 
 
+def _open_slots(problem: Problem, slots: Slots) -> Flags:
+    """Which kind of unit can take which slot, given its locked tours."""
+    pool = problem.pool
+    fits, lock = pool.fits != 0, pool.lock[slots.first]
+    for slot in np.flatnonzero(lock != OPEN):
+        clash = (slots.start < slots.ready[slot]) & (slots.start[slot] < slots.ready) & (lock == OPEN)
+        fits[pool.kind[lock[slot]], clash] = False
+    return np.asarray(fits)
+
+
 def least_unstaffed(problem: Problem, clock: Clock) -> tuple[Ints | None, int]:
     """The most complete assignment that HiGHS finds, and a bound on the periods of the tours that any leaves.
 
     It takes no account of the user's rules.
     """
-    slots, pool = slots_of(problem), problem.pool
-    columns = PoolColumns(problem, groups(pool.kind), open_slots(problem, slots))
-    if not 0 < len(columns) <= MOST_CHOICES:
-        return None, 0
-    length, locked = problem.tours.length[slots.first], pool.lock[slots.first] != OPEN
-    program = Program(integer=True, untimed_nodes=UNTIMED_NODES)
-    program.add_columns(-length[columns.slot], locked[columns.slot], slots.tours[columns.slot])
-    program.add_rows(columns.taken(), -INFINITY, slots.tours)
-    blocked, pool_of_row = columns.blocked()
-    program.add_rows(blocked, -INFINITY, columns.sizes[pool_of_row])
-    solution = program.solve(clock)
-    bound = int(max(0, rounded_up(solution.bound) + int(length @ slots.tours)))
-    if solution.values is None:
-        return None, bound
-    return columns.dealt(np.rint(solution.values).astype(int), columns.sizes), bound
+    return _solved(problem, clock, complete=False)
 
 
 def fewest_staffing(problem: Problem, clock: Clock) -> tuple[Ints | None, int]:
     """The assignment with the fewest units that HiGHS finds, and a bound. It ignores the user's rules too."""
-    slots = slots_of(problem)
-    columns = PoolColumns(problem, groups(problem.pool.kind), open_slots(problem, slots))
-    if not 0 < len(columns) <= MOST_CHOICES:
+    return _solved(problem, clock, complete=True)
+
+
+def _solved(problem: Problem, clock: Clock, *, complete: bool) -> tuple[Ints | None, int]:
+    if clock.expired or np.count_nonzero(problem.pool.fits) > MOST_CHOICES:
         return None, 0
-    costs = np.repeat([0.0, 1.0], [len(columns), len(columns.sizes)])
-    solution = columns.program(costs, untimed_nodes=UNTIMED_NODES).solve(clock)
-    bound = int(max(0, rounded_up(solution.bound)))
-    if solution.values is None:
-        return None, bound
-    return columns.dealt(*np.split(np.rint(solution.values).astype(int), [len(columns)])), bound
+    candidates = Candidates(problem, fixed_dates=True)
+    if (model := TourProgram(candidates)).choices > MOST_CHOICES:
+        return None, 0
+    ceilings = Ceilings(len(candidates.units), [0] if complete else [])
+    solution = model.program("units" if complete else 0, ceilings, integer=True).solve(clock)
+    bound = int(max(0, rounded_up(solution.bound) + complete * len(candidates.in_use)))
+    return None if solution.values is None else assignment_of(model.tours(solution.values), problem), bound

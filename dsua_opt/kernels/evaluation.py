@@ -189,9 +189,13 @@ def price(
             total += 0.0 if math.isnan(part) else excess * excess
         elif excess > 0:
             total += excess + excess * excess / 2
-    if term["fixed"] and size:
-        total += as_float(words_at(term["fixed"])[unit]) * term["slope"]
-    return total
+    return total + fixed_part(term, unit) if size else total
+
+
+@inlined
+def fixed_part(term: Any, unit: int) -> float:
+    """What the term charges for using the unit at all."""
+    return float(as_float(words_at(term["fixed"])[unit]) * term["slope"]) if term["fixed"] else 0.0
 
 
 @inlined

@@ -7,6 +7,7 @@ from .arrays import Flags, Floats, Ints, groups, numbered
 from .demand import Demand
 from .feasibility import Unmet, Violation
 from .fleet import Fleet, Unit
+from .limits import Limit
 from .periods.calendar import Calendar
 from .periods.own_calendar import AnyCalendar
 from .plan import Plan

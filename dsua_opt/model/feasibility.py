@@ -12,6 +12,7 @@ import numpy as np
 from .arrays import Ints, groups, successions
 from .fleet import Unit
 from .history import last_owed
+from .lengths import as_length, length_in_words
 from .periods.own_calendar import AnyCalendar
 from .pool import BARRED
 from .problem import Problem
@@ -24,7 +25,7 @@ from .wording import counted
 class Violation(NamedTuple):
     """One broken rule. `unit` is "" where no one unit is at fault; `period` is a label.
 
-    `rule` is cover, length, horizon, overlap, rest, lock, type, location, available, away or fleet, or
+    `rule` is cover, length, horizon, overlap, rest, lock, type, location, available, away, limit or fleet, or
     the name of a user's rule.
     """
 
@@ -64,9 +65,16 @@ def violations(problem: Problem, assignment: Ints, *, own_rules: bool = True) ->
         period = problem.tours.calendar.label(tour.start)
         message = f"unit {unit} starts at {tour.location} in {period}, but {reason}"
         found.append(Violation(rule, unit, tour.location, period, message))
+    found += _over_limits(problem, assignment)
     if own_rules and problem.rules:
         found += _against_own_rules(problem, assignment)
     return found + uncovered
+
+
+def _over_limits(problem: Problem, assignment: Ints) -> Iterator[Violation]:
+    for tally in problem.tallies:
+        for period, reason in tally.breaches(assignment):
+            yield Violation("limit", "", tally.limit.location, period, reason)
 
 
 def _against_own_rules(problem: Problem, assignment: Ints) -> Iterator[Violation]:
@@ -138,9 +146,14 @@ def _misshapen(problem: Problem) -> Iterator[tuple[int, str, str]]:
         for index in part[tours.start[part] < opening].tolist():
             yield index, "horizon", f"the horizon opens in {tours.calendar.label(opening)}"
         if problem.policy.length is not None and not problem.pool.own_lengths:
-            lengths = problem.policy.lengths_at(name, tours.start[part], tours.calendar)
-            for at in np.flatnonzero((lengths != tours.length[part]) & (problem.pool.lock[part] < 0)):
-                yield int(part[at]), "length", f"stays {tours.length[part[at]]} periods, not {lengths[at]}"
+            shortest, longest = problem.policy.length_ranges_at(name, tours.start[part], tours.calendar)
+            wrong = (tours.length[part] < shortest) | (tours.length[part] > longest)
+            for at in np.flatnonzero(wrong & (problem.pool.lock[part] < 0)):
+                yield int(part[at]), *_wrong_length(tours.length[part[at]], shortest[at], longest[at])
+
+
+def _wrong_length(length: int, shortest: int, longest: int) -> tuple[str, str]:
+    return "length", f"stays {length} periods, not {length_in_words(as_length((shortest, longest)))}"
 
 
 def _unrested(problem: Problem, assignment: Ints) -> Iterator[tuple[int, str, str]]:
@@ -195,9 +208,9 @@ def objections(problem: Problem, number: int, tour: Tour) -> Iterator[tuple[str,
         and not tour.unit
         and (terms := unit.terms(problem.policy)).length is not None
     ):
-        (length,) = terms.lengths_at(tour.location, np.array([tour.start]), calendar)
-        if length != tour.length:
-            yield "length", f"stays {tour.length} periods, not {length}"
+        (shortest,), (longest,) = terms.length_ranges_at(tour.location, np.array([tour.start]), calendar)
+        if not shortest <= tour.length <= longest:
+            yield _wrong_length(tour.length, shortest, longest)
 
 
 def _not_yet(problem: Problem, unit: Unit, tour: Tour, opens: int) -> tuple[str, str]:

@@ -10,10 +10,11 @@ from typing import Any
 
 from dsua_opt.errors import InputError
 
+from .lengths import Length, as_length
 from .periods.own_calendar import AnyCalendar
 from .periods.rounding import first_filled, first_touched, last_filled, last_touched
 from .policy import DwellRule, LengthRule, Policy, parse_dwell
-from .sizes import ALWAYS, MAX_PERIODS, MAX_UNITS, whole, within
+from .sizes import ALWAYS, MAX_UNITS, within
 
 
 class Columns(dict[str, str]):
@@ -33,7 +34,8 @@ class Unit:
     `group` is a label, and `data` has the fleet file's other columns as text, for objectives and rules.
 
     A unit's own `length` and `dwell`, with their exceptions `lengths` and `dwells`, take the place of the
-    policy's. Besides demand of its `type`, it may fill that of the types in `also_fills`.
+    policy's. A length may be a range, as a policy's may. Besides demand of its `type`, it may fill that of
+    the types in `also_fills`.
     """
 
     name: str
@@ -45,7 +47,7 @@ class Unit:
     group: str = field(default="", kw_only=True)
     data: Mapping[str, str] = field(default_factory=Columns, kw_only=True)
     available_until: str | int | None = field(default=None, kw_only=True)
-    length: int | None = field(default=None, kw_only=True)
+    length: Length | None = field(default=None, kw_only=True)
     dwell: str | float | Fraction | None = field(default=None, kw_only=True)
     also_fills: tuple[str, ...] = field(default=(), kw_only=True)
     lengths: tuple[LengthRule, ...] = field(default=(), kw_only=True)
@@ -68,7 +70,7 @@ class Unit:
     def _check_terms(self) -> None:
         try:
             if self.length is not None:
-                object.__setattr__(self, "length", whole(self.length, "length", 1, MAX_PERIODS))
+                object.__setattr__(self, "length", as_length(self.length))
             if self.dwell is not None:
                 object.__setattr__(self, "dwell", parse_dwell(self.dwell))
             if self.lengths or self.dwells:

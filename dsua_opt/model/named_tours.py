@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from .arrays import Ints
 from .fleet import Unit
 from .plan import Plan
 from .problem import Problem
@@ -20,16 +23,22 @@ def adopt(plan: Tours, problem: Problem, origin: str) -> Plan:
     tours = problem.tours.with_rows(tour if tour in locked else tour._replace(unit="") for tour in plan)
     if tours != problem.tours:
         problem = problem.with_tours(tours, origin)
-    pool, takers = problem.pool, defaultdict(list)
-    for tour in plan:
-        takers[tour if tour in locked else tour._replace(unit="")].append(tour.unit)
+    return Plan(problem, assignment_of((tour for tour in plan if tour not in locked), problem))
+
+
+def assignment_of(tours: Iterable[Tour], problem: Problem) -> Ints:
+    """The unit of each of the problem's tours, from open ones that name theirs. Any others have -1."""
+    pool, takers, tours = problem.pool, defaultdict(list), list(tours)
+    for location, start, end, name, kind in tours:
+        takers[location, start, end, "", kind].append(name)
     number, spares = {unit.name: at for at, unit in enumerate(pool.named)}, defaultdict(list)
     for at, kind in reversed(list(enumerate(pool.spare_types, len(pool.named)))):
         spares[kind].append(at)
-    for name, kind in unit_types(plan).items():
+    for name, kind in unit_types(tours).items():
         if name not in number:
             number[name] = spares[kind].pop()
-    return Plan(problem, [number[takers[tour].pop()] for tour in problem.tours])
+    names = (tour.unit or (takers[tour] or [""]).pop() for tour in problem.tours)
+    return np.array([number.get(name, -1) for name in names], np.int32)
 
 
 def plan_with(tours: Iterable[Tour], problem: Problem, origin: str) -> Plan | None:

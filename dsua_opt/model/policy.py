@@ -15,6 +15,7 @@ import numpy as np
 from dsua_opt.errors import InputError
 
 from .arrays import Ints
+from .lengths import Length, LengthLike, as_length, every_length, length_in_words
 from .periods.own_calendar import AnyCalendar
 from .sizes import MAX_PERIOD_NUMBER, MAX_PERIODS, whole
 
@@ -44,13 +45,13 @@ def spell_dwell(dwell: Fraction) -> str:
 class LengthRule:
     """Another tour length for one location, for tours that start from `first` to `last`, or both."""
 
-    length: int
+    length: Length
     location: str | None = None
     first: str | int | None = None
     last: str | int | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "length", whole(self.length, "length", 1, MAX_PERIODS))
+        object.__setattr__(self, "length", as_length(self.length))
 
 
 @dataclass(frozen=True, init=False)
@@ -98,12 +99,13 @@ def _span(rule: LengthRule | DwellRule, calendar: AnyCalendar) -> tuple[float, f
 class Policy:
     """A tour lasts `length` periods, and its unit then rests at least ceil(`dwell` x length).
 
+    A length may be a range, such as "9..15" or `range(9, 16)`, from which each tour's is chosen.
     The last `handover` periods of a tour do not count as cover. `lengths` are exceptions to `length`;
     the last one that matches wins. Fixed tours need no length. `dwells` are likewise exceptions to `dwell`:
     a unit is rested from the first period in which it meets the rule then in force, and stays rested.
     """
 
-    length: int | None
+    length: Length | None
     dwell: Fraction
     handover: int
     lengths: tuple[LengthRule, ...]
@@ -111,14 +113,14 @@ class Policy:
 
     def __init__(
         self,
-        length: int | None = None,
+        length: LengthLike | None = None,
         dwell: str | float | Fraction = 1,
         *,
         handover: int = 0,
         lengths: Iterable[LengthRule] = (),
         dwells: Iterable[DwellRule] = (),
     ) -> None:
-        checked = None if length is None else whole(length, "length", 1, MAX_PERIODS)
+        checked = None if length is None else as_length(length)
         object.__setattr__(self, "length", checked)
         object.__setattr__(self, "dwell", parse_dwell(dwell))
         object.__setattr__(self, "handover", whole(handover, "handover", 0, MAX_PERIODS))
@@ -128,9 +130,18 @@ class Policy:
         object.__setattr__(self, "dwells", tuple(dwells))
         if not all(isinstance(rule, DwellRule) for rule in self.dwells):
             raise InputError("dwells must be a list of DwellRule.")
-        for each in (checked, *(rule.length for rule in self.lengths)):
-            if each is not None and each <= self.handover:
-                raise InputError(f"a handover of {handover} leaves a tour of {each} no cover; shorten it.")
+        if (shortest := min(self.all_lengths(), default=math.inf)) <= self.handover:
+            raise InputError(f"a handover of {handover} leaves a tour of {shortest} no cover; shorten it.")
+
+    def all_lengths(self) -> set[int]:
+        """Each length that a tour may have, somewhere and at some time."""
+        given = filter(None, (self.length, *(rule.length for rule in self.lengths)))
+        return {each for length in given for each in every_length(length)}
+
+    @property
+    def has_ranges(self) -> bool:
+        """Whether the length of some tours is to be chosen."""
+        return any(isinstance(each.length, range) for each in self.lengths) or isinstance(self.length, range)
 
     def rest_after(self, length: int) -> int:
         """The least rest after a tour of this length."""
@@ -154,21 +165,37 @@ class Policy:
         return ready.astype(np.int64)
 
     def lengths_at(self, location: str, starts: Ints, calendar: AnyCalendar) -> Ints:
-        """The length of a tour at this location for each start period."""
+        """The length of a tour at this location for each start period. Of a range, it is the longest."""
+        return self.length_ranges_at(location, starts, calendar)[1]
+
+    def length_ranges_at(self, location: str, starts: Ints, calendar: AnyCalendar) -> tuple[Ints, Ints]:
+        """The shortest and the longest tour at this location for each start period."""
         if self.length is None:
             raise InputError("demand needs a tour length; give --length, or Policy(length=...).")
-        lengths = np.full(len(starts), self.length, dtype=np.int32)
-        for rule in self.lengths:
+        shortest, longest = np.empty((2, len(starts)), np.int32)
+        for rule in (LengthRule(self.length), *self.lengths):
             if rule.location in (None, location):
-                first, last = _span(rule, calendar)
-                lengths[(starts >= first) & (starts <= last)] = rule.length
-        return lengths
+                (first, last), lengths = _span(rule, calendar), every_length(rule.length)
+                holds = (starts >= first) & (starts <= last)
+                shortest[holds], longest[holds] = lengths[0], lengths[-1]
+        return shortest, longest
+
+    def tours_at(self, location: str, starts: Ints, calendar: AnyCalendar) -> list[tuple[int, int]]:
+        """The first and last period of each tour that could start at this location in these periods."""
+        shortest, longest = (each.tolist() for each in self.length_ranges_at(location, starts, calendar))
+        return [
+            (start, start + length - 1)
+            for start, least, most in zip(starts.tolist(), shortest, longest, strict=True)
+            for length in range(least, most + 1)
+        ]
 
     def describe(self) -> str:
         """The policy in a few words."""
-        parts = [] if self.length is None else [f"tours of {self.length}"]
+        parts = [] if self.length is None else [f"tours of {length_in_words(self.length)}"]
         if self.lengths:
-            parts.append(f"other lengths of {', '.join(str(rule.length) for rule in self.lengths)}")
+            parts.append(
+                f"other lengths of {', '.join(length_in_words(rule.length) for rule in self.lengths)}"
+            )
         parts.append(f"dwell at least 1:{spell_dwell(self.dwell)}")
         if self.dwells:
             parts.append(f"at times {' or '.join(dict.fromkeys(rule.describe() for rule in self.dwells))}")

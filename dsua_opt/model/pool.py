@@ -72,7 +72,7 @@ class Pool:
                 kinds.setdefault((key, unit.known_locations, pasts.get(unit.name)), (len(kinds), unit))[0]
             )
         for name in dict.fromkeys(self.spare_types):
-            kinds[name] = (len(kinds), Unit(next(self._spare_names()), type=name))
+            kinds[name] = (len(kinds), Unit(next(self.spare_names()), type=name))
         kind += [kinds[name][0] for name in self.spare_types]
         within(len(kinds) * len(tours.slot_tours), MAX_FLEET_CELLS, "unit-tour choices", "split the problem")
 
@@ -103,7 +103,7 @@ class Pool:
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The name of each unit. Spare units are U1, U2 and so on, or take their type's name."""
-        spares = {name: self._spare_names(f"{name}-" if name else "U") for name in set(self.spare_types)}
+        spares = {name: self.spare_names(name) for name in set(self.spare_types)}
         return (*(unit.name for unit in self.named), *(next(spares[name]) for name in self.spare_types))
 
     def unit(self, number: int) -> Unit:
@@ -127,8 +127,9 @@ class Pool:
         """The unit that each tour is locked to, or -1."""
         return frozen([self.number[tour.unit] if tour.unit else -1 for tour in self._tours])
 
-    def _spare_names(self, prefix: str = "U") -> Iterator[str]:
-        taken = {unit.name for unit in self.named}
+    def spare_names(self, kind: str = "") -> Iterator[str]:
+        """Names for spare units of a type."""
+        taken, prefix = {unit.name for unit in self.named}, f"{kind}-" if kind else "U"
         return (name for name in (f"{prefix}{n}" for n in count(1)) if name not in taken)
 
 
@@ -155,7 +156,8 @@ def of_its_length(terms: Policy, tours: Tours) -> Flags:
     right = np.full(len(first), terms.length is None)
     for part in groups(tours.location[first]) if terms.length is not None else ():
         name, own = tours.locations[tours.location[first[part[0]]]], first[part]
-        right[part] = terms.lengths_at(name, tours.start[own], tours.calendar) == tours.length[own]
+        shortest, longest = terms.length_ranges_at(name, tours.start[own], tours.calendar)
+        right[part] = (shortest <= tours.length[own]) & (tours.length[own] <= longest)
     right[[bool(tours[at].unit) for at in first.tolist()]] = True
     return right
 

@@ -6,6 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from operator import eq
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,10 +18,14 @@ from .arrays import Flags, Ints, frozen, groups, overlaps, peak
 from .demand import Demand
 from .fleet import Fleet, Unit
 from .history import Histories
+from .limits import Limit
 from .policy import Policy
 from .pool import KEEPS, Pool
 from .rules import Rule, Waiver
+from .tallies import Tally
 from .tours import Tour, Tours
+
+CHOSEN = "the tours on the dates that were chosen"  # the origin of the many problems of a search over dates
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,7 +34,8 @@ class Problem:
 
     `origin` says where the tours came from, in words. When replanning, `current` is the plan in
     force, demand before the period `now` is past mending, and locked tours that have begun are not judged.
-    `rules` are the user's own. The `history` has tours from before the horizon, which are in no plan.
+    `rules` are the user's own, and `limits` are on many units at once. The `history` has tours from before
+    the horizon, which are in no plan.
 
     Where the tours `may_fall_short`, demand that they leave unmet breaks no rule. Without demand, what is
     unmet is the fixed tours that were `left_out`.
@@ -51,6 +59,7 @@ class Problem:
     history_is_scored: bool = field(default=True, kw_only=True)
     owed_tours: Mapping[str, tuple[Tour, ...]] = field(default_factory=dict, kw_only=True)
     waivers: tuple[Waiver, ...] = field(default=(), kw_only=True)
+    limits: tuple[Limit, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not len(self.tours):
@@ -69,6 +78,11 @@ class Problem:
         return replace(self, tours=tours, origin=origin)
 
     @cached_property
+    def memory(self) -> WeakKeyDictionary[object, Any]:
+        """What others have worked out about the problem, for as long as both they and it last."""
+        return WeakKeyDictionary()
+
+    @cached_property
     def pool(self) -> Pool:
         """The units that a plan's `assignment` numbers."""
         return Pool(
@@ -85,6 +99,24 @@ class Problem:
     def histories(self) -> Histories:
         """What each unit did before the horizon."""
         return Histories(self.history if self.history_is_scored else None, self.pool.named, len(self.pool))
+
+    @cached_property
+    def tallies(self) -> tuple[Tally, ...]:
+        """What each of the limits counts."""
+        return tuple(Tally(each, self.tours, self.pool, self.history, self.now) for each in self.limits)
+
+    def keeps_limits(self, assignment: Ints) -> bool:
+        """Whether a plan keeps every limit on many units."""
+        return all(tally.is_kept(assignment) for tally in self.tallies)
+
+    @property
+    def limits_tell_units_apart(self) -> bool:
+        return any(limit.tells_units_apart for limit in self.limits)
+
+    @property
+    def has_ranges(self) -> bool:
+        """Whether the length of some tours is to be chosen."""
+        return self.demand is not None and any(terms.has_ranges for terms in self.pool.terms)
 
     @cached_property
     def past(self) -> Flags:
@@ -138,14 +170,23 @@ class Problem:
             return ()
         surplus, dropped = self.cover(self.tours) - demand.counts, []
         for at in reversed(range(len(self.tours))):
-            tour = self.tours[at]
-            row = demand.row_of.get((tour.location, tour.type))
-            first, stop = tour.start - demand.first, tour.end + 1 - self.policy.handover - demand.first
-            spare = surplus[0, :0] if row is None else surplus[row, max(first, 0) : max(stop, 0)]
-            if not tour.unit and (spare > 0).all():
+            if not self.tours[at].unit and ((spare := self.cells_of(self.tours[at], surplus)) > 0).all():
                 spare -= 1
                 dropped.append(at)
         return tuple(dropped)
+
+    def cells_of(self, tour: Tour, table: Ints) -> Ints:
+        """A view of the cells that a tour covers, in a table that is laid out like the demand."""
+        assert self.demand is not None
+        row, origin = self.demand.row_of.get((tour.location, tour.type)), self.demand.first
+        first, stop = tour.start - origin, tour.end + 1 - self.policy.handover - origin
+        return table[0, :0] if row is None else table[row, max(first, 0) : max(stop, 0)]
+
+    def differs_only_in_tours(self, other: Problem) -> bool:
+        """Whether the two have the same demand, rules and locked tours."""
+        inputs = (each.name for each in fields(self) if each.name not in ("tours", "origin"))
+        locked = ([tour for tour in each.tours if tour.unit] for each in (self, other))
+        return all(getattr(self, name) is getattr(other, name) for name in inputs) and eq(*locked)
 
     @cached_property
     def busiest(self) -> tuple[int, int]:

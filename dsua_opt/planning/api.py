@@ -58,6 +58,7 @@ def solve(
     max_unmet: int | None = None,
     stop: threading.Event | None = None,
     on_front: Callable[[Front], object] | None = None,
+    limits: object = None,
 ) -> Front:
     """Find the front of feasible plans for `demand`, or for fixed `tours`.
 
@@ -70,10 +71,12 @@ def solve(
     trades unmet unit-periods, up to so many, against the other objectives.
 
     `method` is "search", "exact", "first-fit", "first-fit-swap", "ffl" or "ffl-swap", and `starts` is
-    "latest" or "free". Give a `time_limit` in seconds, or `generations` for a front that a `seed` repeats
-    on any number of `workers`. `algorithm` is a pymoo genetic algorithm to use in place of NSGA-II.
+    "latest", "free" (for the fewest units) or "any" (for every objective). Give a `time_limit` in seconds, or
+    `generations` for a front that a `seed` repeats on any number of `workers`. `algorithm` is a pymoo genetic
+    algorithm to use in place of NSGA-II.
 
-    Every plan keeps the `rules`, such as `[cap(24, 60), my_rule]`. An `ordering` of your own adds seeds.
+    Every plan keeps the `rules`, such as `[cap(24, 60), my_rule]`, and the `limits` on many units, which are
+    a list of Limit, a path or a data frame. An `ordering` of your own adds seeds.
 
     `on_front` is called, on your thread, with the best front so far as it improves. Ctrl-C, or setting
     `stop` from any thread, returns the best plans so far, with `front.interrupted` set.
@@ -87,7 +90,7 @@ def solve(
         workers=workers, progress=progress, ordering=ordering, allow_unmet=allow_unmet, max_unmet=max_unmet,
         stop=stop, on_front=on_front,
     )  # fmt: skip
-    problem = problem_of(demand, policy, tours, fleet, rules, history=history, pins=pins)
+    problem = problem_of(demand, policy, tours, fleet, rules, history=history, pins=pins, limits=limits)
     return solve_problem(
         problem, request, None if start_from is None else as_start(start_from, problem.tours.calendar)
     )
@@ -104,6 +107,7 @@ def replan(
     rules: RulesLike = None,
     history: object = None,
     pins: object = None,
+    limits: object = None,
     **settings: Unpack[SearchKeywords],
 ) -> Front:
     """The front from here on, with `changes` to the current `plan` as a further objective.
@@ -117,7 +121,9 @@ def replan(
         "history": as_facts(history, "history", needs.calendar),
         "pins": as_facts(pins, "pins", needs.calendar),
     }
-    problem, notes = replan_problem(one_plan(plan, needs.calendar), needs, terms, now, units, rules, **facts)
+    problem, notes = replan_problem(
+        one_plan(plan, needs.calendar), needs, terms, now, units, rules, limits=limits, **facts
+    )
     return solve_problem(problem, request, notes=notes)
 
 
@@ -131,12 +137,13 @@ def pymoo_problem(
     operators: str | Iterable[OperatorLike] | None = None,
     max_units: int | None = None,
     rules: RulesLike = None,
+    limits: object = None,
 ) -> PlanProblem:
     """The search's pymoo problem, seeded and ready for `minimize(problem, NSGA2(**problem.components()))`."""
     from dsua_opt.search.evolution.pymoo_problem import PlanProblem
 
     request, clock = Request(objectives=objectives, operators=operators, max_units=max_units), Clock()
-    choice = choose_tours(problem_of(demand, policy, tours, fleet, rules), request, clock)
+    choice = choose_tours(problem_of(demand, policy, tours, fleet, rules, limits=limits), request, clock)
     work = first_plans(choice.tour_sets[0], request, clock)
     fill_archive(work, request, clock)
     return PlanProblem(breeder_of(work, request, clock))

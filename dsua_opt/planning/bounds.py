@@ -14,8 +14,7 @@ from dsua_opt.plugins.loading import RulesLike
 
 from .inputs.problem import problem_of
 from .inputs.request import Request
-from .solve.seed_stage import default_max_units
-from .tours.choice import Choice, TourSet
+from .tours.choice import Choice, TourSet, default_max_units
 from .tours.for_a_solve import choose_tours
 from .tours.other_dates import moved_earlier, needs_staffing, quick_saving
 
@@ -33,10 +32,12 @@ def bounds(
     rules: RulesLike = None,
     history: object = None,
     pins: object = None,
+    limits: object = None,
 ) -> Bounds:
     """What no plan can beat, without a search. `time_limit` is for moving starts."""
     request = Request(starts=starts, max_units=max_units, time_limit=time_limit)
-    return bounded(problem_of(demand, policy, tours, fleet, rules, history=history, pins=pins), request)[1]
+    problem = problem_of(demand, policy, tours, fleet, rules, history=history, pins=pins, limits=limits)
+    return bounded(problem, request)[1]
 
 
 def bounded(latest: Problem, request: Request) -> tuple[Problem, Bounds]:
@@ -47,7 +48,11 @@ def bounded(latest: Problem, request: Request) -> tuple[Problem, Bounds]:
                 latest, clock.part(most=shares.Saving.BOUNDS_SECONDS), np.random.default_rng(0)
             )
             choice = Choice([TourSet(latest)], free=free)
-        elif not needs_staffing(latest) and (earlier := moved_earlier(latest, clock)):
+        elif (
+            request.starts == "free"
+            and not needs_staffing(latest)
+            and (earlier := moved_earlier(latest, clock))
+        ):
             choice = Choice([TourSet(earlier.problem)], free=earlier.free)
         else:
             choice = choose_tours(

@@ -30,6 +30,7 @@ from dsua_opt.model.tours import unit_types
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
 from .inputs.history_and_pins import past_of, pinned, with_history, with_pins, without_history
+from .inputs.limits import with_limits
 from .inputs.names import check_tour_names
 from .inputs.problem import checked_inputs
 from .inputs.rules_on_record import with_rules_on_record
@@ -84,6 +85,7 @@ def check(
     history: object = None,
     pins: object = None,
     allow_unmet: bool = False,
+    limits: object = None,
 ) -> Audit:
     """Audit a plan (a Plan, a file or a data frame) against demand or fixed `tours`, a policy and a fleet.
 
@@ -101,7 +103,7 @@ def check(
     problem = Problem(
         frame, terms, needs, units, now=period, rules=load_rules(rules), may_fall_short=allow_unmet
     )
-    problem = checked_inputs(problem)
+    problem = with_limits(checked_inputs(problem), limits)
     check_tour_names(given, problem, "the plan")
     touched = given.touched
     problem = with_history(problem, as_facts(history, "history", calendar))
@@ -122,7 +124,8 @@ def check(
         outer = audit_of(typed(without_history(touched, problem), problem), problem, None, [])
         if further := [each for each in outer.violations if each.rule in _ON_TIME and each[:2] not in known]:
             audit = replace(audit, violations=(*audit.violations, *further), plan=None)
-    if needs is None or terms.length is None or problem.history or (units and units.has_own_terms):
+    one_length = terms.length and not terms.has_ranges and not (units and units.has_own_terms)
+    if needs is None or not one_length or problem.history:
         return audit
     latest = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=as_given)
     counts = [audit.units] if audit.units >= latest.fewest_units else []

@@ -214,9 +214,10 @@ class Explainer:
             return [tour for tour in there if tour.start <= period <= tour.end][::-1]
         terms = problem.pool.unit(number).terms(problem.policy)
         starts = np.arange(period, max(problem.demand.first, problem.now or -np.inf) - 1, -1).astype(int)
-        ends = starts + terms.lengths_at(cell.location, starts, calendar) - 1
-        covering = np.column_stack([starts, ends])[ends - terms.handover >= period]
-        return [Tour(cell.location, start, end, "", cell.type) for start, end in covering.tolist()]
+        spans = terms.tours_at(cell.location, starts, calendar)
+        return [
+            Tour(cell.location, *span, "", cell.type) for span in spans if span[1] - terms.handover >= period
+        ]
 
     def _units(self) -> list[int]:
         """The named and the used units and, with no fleet, one more of each type."""

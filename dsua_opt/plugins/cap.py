@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from numbers import Integral
 
 from dsua_opt import InputError, Rule, Tour, Unit, rule
@@ -35,3 +36,11 @@ def cap(periods: int, window: int) -> Rule:
 def is_cap(test: Rule) -> bool:
     """Whether `cap` made the rule. If so, no further tour mends a roster that breaks it."""
     return getattr(test.function, "__code__", None) == cap(1, 1).function.__code__
+
+
+def caps_among(rules: Iterable[Rule]) -> list[tuple[int, int]]:
+    """The periods and the window of each cap, also where it is judged on a unit's whole record."""
+    caps = (each for each in rules if is_cap(getattr(each.function, "rule", each)))
+    return [
+        (int(most), int(window)) for most, window in (each.name[len("cap ") :].split("/") for each in caps)
+    ]

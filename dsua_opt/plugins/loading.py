@@ -94,17 +94,25 @@ def score(objective: Objective, plan: Plan) -> float | None:
     return None if value is None else float(value)
 
 
-def vary(operator: Operator, plan: Plan, rng: np.random.Generator) -> Plan:
-    """The operator's plan, which must be a feasible plan of the same problem."""
+def vary(operator: Operator, plan: Plan, rng: np.random.Generator, *, other_dates: bool = False) -> Plan:
+    """The operator's plan, which must be a feasible plan of the same problem, or of that on `other_dates`."""
     who = f'operator "{name_of(operator)}"'
-    return checked_child(who, plan, guarded(who, operator, plan, rng))
+    return checked_child(who, plan, guarded(who, operator, plan, rng), other_dates=other_dates)
 
 
-def checked_child(who: str, plan: Plan, child: object) -> Plan:
-    """What an operator made of a plan, which must be a feasible plan of the same problem."""
-    if not isinstance(child, Plan) or child.problem is not plan.problem:
+def is_like(child: object, plan: Plan, *, other_dates: bool) -> bool:
+    if not isinstance(child, Plan):
+        return False
+    may_differ = other_dates and plan.problem.demand is not None
+    return child.problem is plan.problem or (may_differ and child.problem.differs_only_in_tours(plan.problem))
+
+
+def checked_child(who: str, plan: Plan, child: object, *, other_dates: bool = False) -> Plan:
+    """What an operator made of a plan. See `vary`."""
+    if not isinstance(child, Plan) or not is_like(child, plan, other_dates=other_dates):
         found = "a plan of another problem" if isinstance(child, Plan) else type(child).__name__
-        raise PluginError(f"{who} returned {found}; return a Plan of the problem it was given.")
+        or_else = ", or give --starts any" if is_like(child, plan, other_dates=True) else ""
+        raise PluginError(f"{who} returned {found}; return a Plan of the problem it was given{or_else}.")
     if broken := child.violations():
         raise PluginError(f"{who} returned an infeasible plan: {broken[0].message}.")
     return child

@@ -10,7 +10,7 @@ from typing import Unpack
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import Fleet, Unit, counted, within
-from dsua_opt.model.periods.fiscal import fiscal
+from dsua_opt.model.lengths import Length, as_length, is_range
 from dsua_opt.model.periods.spellings import is_period
 from dsua_opt.model.sizes import MAX_UNITS
 
@@ -24,7 +24,7 @@ from .layout.list_table import Table, table_with, what_is_lacking
 from .layout.marker_words import is_named_like_a_total, is_total
 from .marathon.supply import find_supply_records, marathon_supply
 from .options import ReadKeywords, ReadOptions, read_options
-from .periods.labels import ambiguous_order, day_orders, first_rows, spellings_of
+from .periods.bare_labels import our_labels
 
 log = logging.getLogger("dsua_opt")
 _OPTIONAL = (
@@ -54,9 +54,9 @@ def read_fleet(source: Source, **keywords: Unpack[ReadKeywords]) -> Fleet:
     """Read a table with a `unit` column, or MARATHON's SupplyRecords.
 
     It may have `type`; `allowed_locations`, `known_locations` and `also_fills` (separated by |);
-    `available_from`, `available_until` and `away` (such as `2031-03..2031-06|2032-01..`); a `length` and a
-    `dwell` of the unit's own; and `count`, for several like units on one row. `group` is a label, and any
-    other column is kept as text in each unit's `data`.
+    `available_from`, `available_until` and `away` (such as `2031-03..2031-06|2032-01..`); a `length` (12 or
+    9..15) and a `dwell` of the unit's own; and `count`, for several like units on one row. `group` is a
+    label, and any other column is kept as text in each unit's `data`.
     """
     options = read_options(keywords)
 
@@ -97,18 +97,11 @@ def _absences(row: dict[str, str]) -> list[tuple[str, str]]:
 
 
 def _labels(table: Table, rows: list[tuple[int, dict[str, str]]], options: ReadOptions) -> dict[str, str]:
-    """Our spelling of each period. Dates stay dates until the demand says what a period is."""
     cells = [
         (at, row.get(column, "")) for at, row in rows for column in ("available_from", "available_until")
     ]
     cells += [(at, text) for at, row in rows for span in _absences(row) for text in span]
-    texts = first_rows((at, text) for at, text in cells if text)
-    fiscal_labels = {text: text for text in texts if fiscal(text)}
-    spelled = spellings_of(table.grid, {text: at for text, at in texts.items() if text not in fiscal_labels})
-    orders = day_orders(table.grid, texts, spelled, options)
-    if len(orders) > 1:
-        raise ambiguous_order(table.grid, texts, spelled)
-    return fiscal_labels | {text: spelled[text].calendar.label(number) for text, number in orders[0].items()}
+    return our_labels(table.grid, cells, options)
 
 
 def _rows(table: Table) -> list[tuple[int, dict[str, str]]]:
@@ -179,7 +172,6 @@ def _units(table: Table, options: ReadOptions) -> list[Unit]:
                 at, f"unit {quoted(name)} is also in row {grid.numbers[seen[name]]}; give each its own name."
             )
         within(len(units) + count, MAX_UNITS, f"units in {grid.name}", "split the problem")
-        length = row.get("length")
         try:
             unit = Unit(
                 name,
@@ -191,7 +183,7 @@ def _units(table: Table, options: ReadOptions) -> list[Unit]:
                 group=row.get("group", ""),
                 data={header: _datum(grid, at, header, column) for header, column in further.items()},
                 available_until=labels.get(row.get("available_until", "")),
-                length=count_of(grid, at, length, "length") if length else None,
+                length=_length(grid, at, row.get("length", "")),
                 dwell=_dwell(row.get("dwell", "")),
                 also_fills=_items(row.get("also_fills", "")),
             )
@@ -204,6 +196,10 @@ def _units(table: Table, options: ReadOptions) -> list[Unit]:
 def _datum(grid: Grid, row: int, header: str, column: int) -> str:
     must_be_sound = key(header) in _DATA or grid.cell(row, column) == NO_RESULT
     return grid.value(row, column) if must_be_sound else grid.cell(row, column)
+
+
+def _length(grid: Grid, row: int, cell: str) -> Length | None:
+    return as_length(cell) if is_range(cell) else count_of(grid, row, cell, "length") if cell else None
 
 
 def _dwell(cell: str) -> str | None:

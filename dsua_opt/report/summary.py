@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from dsua_opt.model import Front, counted
-from dsua_opt.model.results.run import NO_BASELINE, OTHER_TOURS, WAIVED
+from dsua_opt.model.results.run import BY_A_LIMIT, NO_BASELINE, OTHER_DATES, OTHER_TOURS, WAIVED
 from dsua_opt.model.wording import listed
 
 from .table import Comparison, shortlist
@@ -17,6 +17,7 @@ from .words.unmet import unmet_words
 MOST_LINES = 15
 AROUND = 3  # of them: the headline, where the result is saved, and what to do next
 TABLE_HEAD = 2
+SHOWN_LIMITS = 3
 FEW_RANGES = 2  # of unmet demand
 
 
@@ -31,7 +32,7 @@ class Summary(NamedTuple):
 
 def in_full(front: Front) -> Summary:
     """With every sentence, and the bounds."""
-    units = min((plan.units for plan in front if plan.problem is front.problem), default=front.bounds.units)
+    units = min((plan.units for plan in front if front.bounds_hold_for(plan)), default=front.bounds.units)
     only_units = not chosen(front, "locations") and not chosen(front, "dwell")
     answer = [
         *unmet_words(front),
@@ -51,7 +52,10 @@ def in_brief(front: Front) -> Summary:
     full, unmet = in_full(front), unmet_words(front, FEW_RANGES)
     notes = [note for note in front.notes if not note.startswith((NO_BASELINE, OTHER_TOURS))]
     shown = {*unmet, *_interruption(front), *best_words(front), *changes_words(front)}
-    shown |= {*saving_words(front.bounds), *(note for note in notes if note.endswith(WAIVED))}
+    shown |= {
+        *saving_words(front.bounds),
+        *(note for note in notes if note.endswith(WAIVED) or note.startswith((OTHER_DATES, BY_A_LIMIT))),
+    }
     rows = len(full.plans.rows)
     room = MOST_LINES - AROUND - len(shown) - (rows and TABLE_HEAD + rows)
     others = [note for note in notes if note not in shown]
@@ -74,4 +78,5 @@ def _interruption(front: Front) -> list[str]:
 
 
 def _rules(front: Front) -> list[str]:
-    return [f"Every plan keeps {listed(front.run.rules)}."] if front.run.rules else []
+    kept = [*front.run.rules, *front.run.limits]
+    return [f"Every plan keeps {listed(kept, len(front.run.rules) + SHOWN_LIMITS)}."] if kept else []

@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dsua_opt.model import Floats, Plan, Problem, Scores
+from dsua_opt.model import Floats, Plan, Problem, Scores, Tour
 from dsua_opt.model.totals import Direction
-from dsua_opt.plugins.loading import Objective, score
+from dsua_opt.plugins.loading import Objective, is_installed, score
 from dsua_opt.plugins.objectives import Measure, ProblemMeasure
 from dsua_opt.terms.evaluator import Evaluator
 
@@ -31,7 +31,7 @@ def cost_of(objective: Objective, value: float | None) -> float:
 class Scored(NamedTuple):
     """By objective, a plan's values, its costs, and how many parts each mean is of (1 for other totals).
 
-    A plan in which a unit breaks a rule is `broken`, and has no values.
+    A plan that breaks a rule or a limit is `broken`, and has no values.
     """
 
     scores: Scores
@@ -56,7 +56,9 @@ class Scorer:
         self.pairs = self._same_as("unit", "pairs", "min", LINEAR_TOTALS)
         self.dwell = self._same_as("rest", "dwell", "max", LINEAR_TOTALS)
         self.besides_units = [each for each in objectives if each is not self.units]
-        self._evaluators: dict[Problem, Evaluator] = {}
+        self.counts_changes = any(
+            each.name == "changes" and is_installed(each, "objective") for each in objectives
+        )
         self._scored: WeakKeyDictionary[Plan, Scored] = WeakKeyDictionary()
 
     def _same_as(self, per: str, figure: str, direction: str, totals: Sequence[str]) -> Objective | None:
@@ -68,10 +70,16 @@ class Scorer:
 
     def evaluator(self, problem: Problem) -> Evaluator:
         """The priced objectives, in order, as they apply to a problem."""
-        if problem not in self._evaluators:
+        if (evaluator := problem.memory.get(self)) is None:
             measures = [each.for_problem(problem) for each in self.priced]
-            self._evaluators.setdefault(problem, Evaluator(problem, measures, by_name=bool(self.whole_plan)))
-        return self._evaluators[problem]
+            evaluator = problem.memory.setdefault(
+                self, Evaluator(problem, measures, by_name=bool(self.whole_plan))
+            )
+        return cast(Evaluator, evaluator)
+
+    def kept_tours(self, problem: Problem) -> frozenset[Tour]:
+        """The tours that it would be a change to cancel, if changes count."""
+        return frozenset(problem.current or () if self.counts_changes else ())
 
     def scored(self, plan: Plan) -> Scored:
         if (known := self._scored.get(plan)) is None:

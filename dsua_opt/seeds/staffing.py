@@ -93,6 +93,6 @@ def fewer_units(
         if draft is None:
             break
         mended = mend(problem, draft, plan.units - 1, clock, rng, patience)
-        if (mended == OPEN).any() or len(np.unique(mended)) >= plan.units:
+        if (mended == OPEN).any() or len(np.unique(mended)) >= plan.units or not problem.keeps_limits(mended):
             break
         yield (plan := Plan(problem, mended))

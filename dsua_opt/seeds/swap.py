@@ -39,7 +39,8 @@ def swap(plan: Plan, give_up: Callable[[], bool] = never) -> Plan | None:
                     return None
                 stop = min(len(order), first + stretch)
                 swapped |= _scan(table, oracle, rosters, order, starts, first, stop)
-    return Plan(plan.problem, units[rosters.row_of])
+    assignment = units[rosters.row_of]
+    return Plan(plan.problem, assignment) if plan.problem.keeps_limits(assignment) else plan
 
 
 @hot

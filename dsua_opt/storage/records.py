@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import zlib
+from collections.abc import Iterable
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
@@ -12,7 +13,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, DwellRule, Fleet, Ints, LengthRule, Plan, Policy, Tour, Tours, Unit
+from dsua_opt.model import Demand, DwellRule, Fleet, Ints, LengthRule, Limit, Plan, Policy, Tour, Tours, Unit
+from dsua_opt.model.lengths import spell_length
 from dsua_opt.model.periods.own_calendar import OwnCalendar, as_calendar, calendar_record
 from dsua_opt.model.policy import spell_dwell
 
@@ -76,9 +78,9 @@ def demand_from(record: Record) -> Demand:
 def _terms_record(terms: Policy | Unit) -> Record:
     """The length, the dwell rule and their exceptions."""
     return {
-        "length": terms.length,
+        "length": terms.length and spell_length(terms.length),
         "dwell": None if terms.dwell is None else spell_dwell(Fraction(terms.dwell)),
-        "lengths": [asdict(rule) for rule in terms.lengths],
+        "lengths": [asdict(rule) | {"length": spell_length(rule.length)} for rule in terms.lengths],
         "dwells": [asdict(rule) | {"dwell": spell_dwell(rule.dwell)} for rule in terms.dwells],
     }
 
@@ -122,3 +124,16 @@ def fleet_record(fleet: Fleet, *, with_data: bool = True) -> list[Record]:
 
 def fleet_from(record: list[Record]) -> Fleet:
     return Fleet(Unit(**_with_rules(unit)) for unit in record)
+
+
+def limits_record(limits: Iterable[Limit]) -> list[Record]:
+    """A limit with a function of the user's is left out, since no code is stored."""
+    return [
+        {name: value for name, value in vars(limit).items() if value not in ("", None)}
+        for limit in limits
+        if limit.counts is None
+    ]
+
+
+def limits_from(record: Iterable[Record]) -> tuple[Limit, ...]:
+    return tuple(Limit(**each) for each in record)

@@ -33,7 +33,7 @@ from . import records
 from .records import Record
 
 RESULT = "result.json"
-FORMAT, FORMAT_VERSION = "dsua-result", 3
+FORMAT, FORMAT_VERSION = "dsua-result", 4
 _SINCE_VERSION_2 = {
     "run": ("rules",),
     "bounds": ("objectives", "unmet", "units_on_any_dates", "changes"),
@@ -53,11 +53,13 @@ def result_text(front: Front) -> str:
     """
     problem, bounds = front.problem, front.bounds
     every = [*front, *(baseline.plan for baseline in front.baselines.values() if baseline.plan)]
-    problems = list(dict.fromkeys([problem, *(plan.problem for plan in every)]))
+    problems = {
+        each: at for at, each in enumerate(dict.fromkeys([problem, *(plan.problem for plan in every)]))
+    }
 
     def plan_record(plan: Plan) -> Record:
         figures = {"units": plan.units, "pairs": plan.pairs, "average_dwell": plan.average_dwell}
-        return figures | {"tour_set": problems.index(plan.problem), "assignment": records.packed_plan(plan)}
+        return figures | {"tour_set": problems[plan.problem], "assignment": records.packed_plan(plan)}
 
     run = vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}}
     del run["stages"]
@@ -98,7 +100,15 @@ def result_text(front: Front) -> str:
             for name, plan, scores in zip(front.ids, front, front.scores, strict=True)
         ],
     }
+    if _needs_version_4(front):
+        record["problem"] |= {
+            "history_is_scored": problem.history_is_scored,
+            "limits": records.limits_record(problem.limits),
+        }
+        return _text(record)
+    del run["limits"], stored_bounds["on_any_dates"]
     if any(map(_needs_version_3, problems)):
+        record["format_version"] = 3
         record["problem"]["history_is_scored"] = problem.history_is_scored
     elif not _fits_version_1(front):
         record["format_version"] = 2
@@ -106,11 +116,22 @@ def result_text(front: Front) -> str:
         record["format_version"] = 1
         for part, names in _SINCE_VERSION_2.items():
             record[part] = {name: value for name, value in record[part].items() if name not in names}
+    return _text(record)
+
+
+def _text(record: Record) -> str:
     return (
         "{\n"
         + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items())
         + "\n}\n"
     )
+
+
+def _needs_version_4(front: Front) -> bool:
+    """For bounds on any dates, limits, and lengths in a range."""
+    problem = front.problem
+    terms = (problem.policy, *(unit.terms(problem.policy) for unit in problem.fleet or ()))
+    return bool(front.bounds.on_any_dates or front.run.limits or any(each.has_ranges for each in terms))
 
 
 def _needs_version_3(problem: Problem) -> bool:
@@ -185,6 +206,7 @@ def _front(record: Record) -> Front:
         calendar = Calendar(record["tour_sets"][0]["tours"]["calendar"])
         fleet = Fleet(_as_in_version_1(unit, calendar) for unit in fleet)
     history = _optional(records.tours_from, shared.get("history"))
+    limits = records.limits_from(shared.get("limits", ()))
     problems = [
         Problem(
             records.tours_from(each["tours"]),
@@ -195,6 +217,7 @@ def _front(record: Record) -> Front:
             current,
             shared["now"],
             history=history,
+            limits=limits,
             may_fall_short=bool(shared.get("may_fall_short")),
             history_is_scored=bool(shared.get("history_is_scored")),
             left_out=_optional(records.tours_from, each.get("left_out")),
@@ -245,6 +268,7 @@ def _front(record: Record) -> Front:
             | {
                 "operators": {name: OperatorStats(**each) for name, each in run["operators"].items()},
                 "rules": tuple(run.get("rules", ())),
+                "limits": tuple(run.get("limits", ())),
             }
         ),
         tuple(record["notes"]),

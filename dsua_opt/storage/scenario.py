@@ -10,8 +10,8 @@ from dsua_opt.reading.options import read_options
 from .records import Record, check_version
 from .toml_settings import NUMBER, checked, installed_only, read_toml
 
-SCENARIO_VERSION = 2
-_PERIOD, _DWELL = (str, int), (str, int, float)
+SCENARIO_VERSION = 3
+_PERIOD, _LENGTH, _DWELL = (str, int), (str, int), (str, int, float)
 _SEARCH = {
     "method": str,
     "starts": str,
@@ -23,7 +23,7 @@ _SEARCH = {
     "max_unmet": int,
 }
 _PLUGINS = ("objectives", "operators")
-_FILES = ("demand", "tours", "fleet", "history", "pins", "start_from", "profile")
+_FILES = ("demand", "tours", "fleet", "history", "pins", "limits", "start_from", "profile")
 
 
 class Scenario(NamedTuple):
@@ -40,10 +40,10 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     check_version(record, SCENARIO_VERSION, path)
     sections = {"policy": dict, "search": dict, "read": dict}
     checked(record, {"format_version": int} | dict.fromkeys(_FILES, str) | sections, str(path))
-    kinds = {"length": int, "dwell": _DWELL, "handover": int, "lengths": list, "dwells": list, "cap": str}
+    kinds = {"length": _LENGTH, "dwell": _DWELL, "handover": int, "lengths": list, "dwells": list, "cap": str}
     policy = checked(record.get("policy", {}), kinds, f"{path}, [policy]")
     for rule in policy.get("lengths", ()):
-        kinds = {"length": int, "location": str, "first": _PERIOD, "last": _PERIOD}
+        kinds = {"length": _LENGTH, "location": str, "first": _PERIOD, "last": _PERIOD}
         if "length" not in checked(rule, kinds, f"{path}, [[policy.lengths]]"):
             raise InputError(f"{path}: each [[policy.lengths]] needs a length.")
     for rule in policy.get("dwells", ()):

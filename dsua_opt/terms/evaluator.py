@@ -64,13 +64,14 @@ class Evaluator:
         """What `kind` would be after a `refresh`."""
         pool, marks = self.problem.pool, [memo.unit_class for memo in self.memos]
         fixed = [term.fixed for term in self.terms if term.fixed is not None]
-        if self._by_name:
+        marks += (tally.of_unit for tally in self.problem.tallies)
+        if self._by_name or any(limit.counts for limit in self.problem.limits):
             marks.append(np.minimum(np.arange(len(pool)), len(pool.named)))
         return kinds_by(pool.kind, *marks, *fixed)
 
     def tally(self, assignments: Ints) -> tuple[Floats, Flags]:
-        """For each row of assignments: the parts of each measure, padded with NaN, and whether a unit
-        breaks a rule. A plan that breaks one may lack some parts.
+        """For each row of assignments: the parts of each measure, padded with NaN, and whether it
+        breaks a rule or a limit. A plan that does may lack some parts.
         """
         problem = self.problem
         kinds = problem.pool.kind[: max(len(problem.pool.named), assignments.max() + 1)]
@@ -78,6 +79,8 @@ class Evaluator:
         broken, ends = np.zeros(len(assignments), np.bool_), np.empty(len(kinds), np.int64)
         with Callback(problem, self.terms, self.rules) as oracle:
             evaluation.tally(self.table, oracle, kinds, np.array(assignments, np.int32), ends, found, broken)
+        if problem.limits:
+            broken |= [not problem.keeps_limits(each) for each in assignments]
         return found, broken
 
     def look_up(
@@ -100,7 +103,11 @@ def kinds_by(kind: Ints, *marks: np.ndarray) -> Ints:
 
 
 def whole_plan(problem: Problem, assignment: Ints) -> Plan | None:
-    """The plan of a construction; None if it left a tour open, or breaks a rule of the user's."""
-    if (assignment == OPEN).any() or (problem.rules and Evaluator(problem).tally(assignment[None])[1][0]):
+    """The plan of a construction; None if it left a tour open, or breaks a limit or a user's rule."""
+    if (assignment == OPEN).any() or not problem.keeps_limits(assignment):
         return None
-    return Plan(problem, assignment)
+    return (
+        None
+        if problem.rules and Evaluator(problem).tally(assignment[None])[1][0]
+        else Plan(problem, assignment)
+    )

@@ -11,11 +11,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dsua_opt.model import Ints, Problem, Rule, Tour, numbered
+from dsua_opt.model.problem import CHOSEN
 from dsua_opt.plugins.objectives import Measure
 
 from .stand_ins import WHOLE_TOUR, WHOLE_UNIT, NeedsRealError, Reading, WatchedTour, WatchedUnit
 
 BUCKET_BITS = (8, 21)  # a memo has from 2^8 to 2^21 buckets of 32 bytes
+BITS_OF_MANY = 14  # at most, for each of the many problems of a search over dates
 ROSTERS_A_SLOT_PAIR = 4  # room for so many parts of whole rosters
 
 
@@ -50,7 +52,8 @@ class Memo:
         slots, named = len(self._slots), len(self._pool.named) + 1
         sizes = {"tour": slots * named, "rest": slots**2 * named}
         wanted = sizes.get(getattr(function, "per", ""), slots**2 * named * ROSTERS_A_SLOT_PAIR)
-        bits = min(max(wanted.bit_length(), BUCKET_BITS[0]), BUCKET_BITS[1])
+        most = BITS_OF_MANY if problem.origin == CHOSEN else BUCKET_BITS[1]
+        bits = min(max(wanted.bit_length(), BUCKET_BITS[0]), most)
         self.table, self.shift = np.zeros(4 << bits, np.uint64), 64 - bits
         self.unit_words, self.slot_words = np.zeros(len(self._pool), np.uint64), np.zeros(slots, np.uint64)
         self._readings: set[Reading] = set()

@@ -11,6 +11,7 @@ from ..options import (
     DemandOption,
     FleetOption,
     HistoryOption,
+    LimitsOption,
     PinsOption,
     Reading,
     Rules,
@@ -36,6 +37,8 @@ def command(
     fleet: FleetOption = None,
     history: HistoryOption = None,
     pins: PinsOption = None,
+    limits: LimitsOption = None,
+    starts: Annotated[Text, Option(metavar="any", help="A replan always chooses dates.")] = None,
     plan: Annotated[Text, Option(metavar="ID", help="Which plan, if the file holds several.")] = None,
     verbose: Verbose = False,
     searching: Searching,
@@ -53,11 +56,11 @@ def command(
     from ..inputs import Inputs
     from ..run_and_save import run_and_save
 
-    inputs = Inputs(demand, reading, fleet=fleet, history=history, pins=pins)
+    inputs = Inputs(demand, reading, fleet=fleet, history=history, pins=pins, limits=limits)
     needs, (policy, units) = inputs.needed_demand(), as_terms(*inputs.terms(rules), need_length=True)
     tours, facts = one_plan(current, needs.calendar, plan, **inputs.for_plans), inputs.facts(needs.calendar)
     problem, notes = replan_problem(tours, needs, policy, now, units, inputs.rules(rules), **facts)
-    settings = inputs.search(searching) | {"method": "search", "starts": "latest"}
+    settings = inputs.search(searching) | {"method": "search", "starts": starts or "latest"}
     if searching.objectives is None:
         settings["objectives"] = list(
             dict.fromkeys([*settings.get("objectives", REPLAN_OBJECTIVES), "changes"])

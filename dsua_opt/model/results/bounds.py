@@ -1,4 +1,4 @@
-"""What no plan of a given set of tours can beat."""
+"""What no plan can beat, of a given set of tours or on any dates."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from dsua_opt.model.totals import same_figure
 from ..plan import Plan
 
 TOLERANCE = 1e-9
+UNPROVEN = "best found"
+ANY_DATES = "tours on any dates"
 
 
 class FreeStarts(NamedTuple):
@@ -40,7 +42,7 @@ class Gap(NamedTuple):
     def status(self) -> str:
         if self.proven:
             return "proven"
-        return "fewest pairs proven" if self.pairs_gap == 0 else "best found"
+        return "fewest pairs proven" if self.pairs_gap == 0 else UNPROVEN
 
 
 class ObjectiveGap(NamedTuple):
@@ -70,8 +72,12 @@ class Bounds:
     `objectives` has, for some objectives by name, a value that no plan with so many units can better. It
     has one for each unit count, up to the limit of the run, at which a plan could have a value.
 
-    The last three hold on any dates. `unmet` has a bound for each priority: on the unmet demand of that
-    priority and those before it, among plans that leave no more than the best found in those before it.
+    With `on_any_dates` they all hold for every plan that leaves no more unmet than the best found, and no
+    tours force the units.
+
+    The three before that always hold on any dates. `unmet` has a bound for each priority: on the unmet demand
+    of that priority and those before it, among plans that leave no more than the best found in those before
+    it.
     `units_on_any_dates` and `changes` are for plans that leave no more unmet than the best found.
     """
 
@@ -89,6 +95,7 @@ class Bounds:
     unmet: tuple[int, ...] = field(default=(), kw_only=True)
     units_on_any_dates: int | None = field(default=None, kw_only=True)
     changes: int | None = field(default=None, kw_only=True)
+    on_any_dates: bool = field(default=False, kw_only=True)
 
     def fewest_pairs(self, units: int) -> int:
         """No plan with this many units has fewer pairs."""
@@ -104,7 +111,8 @@ class Bounds:
         pairs, dwell = self.fewest_pairs(plan.units), plan.average_dwell
         top = self.highest_dwell(plan.units, plan.pairs)
         if dwell is None or top is None:
-            dwell_gap, proven = None, dwell is None and plan.pairs == pairs and not plan.problem.histories
+            none_rests = dwell is None and not plan.problem.histories and not self.on_any_dates
+            dwell_gap, proven = None, none_rests and plan.pairs == pairs
         else:
             dwell_gap = 0.0 if top - dwell < TOLERANCE else top / dwell - 1 if dwell > 0 else None
             leaner = self.highest_dwell(plan.units, plan.pairs - 1)

@@ -19,7 +19,7 @@ from ..problem import Problem
 from ..totals import Direction, agree
 from ..views.tables import html_table
 from ..views.trade_off import Dot, trade_off_figure
-from .bounds import Bounds, Gap, ObjectiveGap, objective_gap
+from .bounds import UNPROVEN, Bounds, Gap, ObjectiveGap, objective_gap
 from .run import Baseline, Run, Scores
 from .shortfall import NoPlanError
 from .status import status_of
@@ -48,7 +48,7 @@ class Front:
 
     `front[0]`, `front["p1"]`, `front["recommended"]` and `front["ffl"]` all give a plan. `scores`
     has each plan's value in each of `objectives`. `baselines` are the paper's methods and any plan
-    that the search started from. A plan may have other tours than `problem`, and then no `gap`.
+    that the search started from. A plan may have other tours than `problem`.
     """
 
     problem: Problem
@@ -101,19 +101,25 @@ class Front:
         """The values of a plan of the front, or of a baseline, by objective. Other plans have none."""
         return self._scores_of.get(plan, {})
 
+    def bounds_hold_for(self, plan: Plan) -> bool:
+        """Whether the plan has the tours of the bounds or, if they hold on any dates, as little unmet."""
+        if self.bounds.on_any_dates:
+            return plan.problem.unmet == self.problem.unmet
+        return plan.problem is self.problem
+
     def gap(self, plan: Plan) -> Gap | None:
-        """The plan beside the bounds on units, pairs and dwell; None if it has other tours.
+        """The plan beside the bounds on units, pairs and dwell; None if they do not hold for it.
 
         It is `proven` only on a front of those objectives.
         """
-        if plan.problem is not self.problem:
+        if not self.bounds_hold_for(plan):
             return None
         gap = self.bounds.gap(plan)
         return gap if self._usual else gap._replace(proven=False)
 
     def objective_gaps(self, plan: Plan) -> dict[str, ObjectiveGap]:
         """A plan of the front, or a baseline, beside the bound on each further objective that has one."""
-        gaps, scores = {}, self.scores_of(plan) if plan.problem is self.problem else {}
+        gaps, scores = {}, self.scores_of(plan) if self.bounds_hold_for(plan) else {}
         for name in self.further_objectives:
             value, bound = scores.get(name), self.bounds.objectives.get(name, {}).get(plan.units)
             if value is not None and bound is not None:
@@ -121,10 +127,20 @@ class Front:
         return gaps
 
     def status(self, plan: Plan) -> str:
-        """What is proven of a plan. It speaks of the front's objectives, and of no others."""
-        gap = self.gap(plan)
-        if gap is None:
-            return "best found"
+        """What is proven of a plan. It speaks of the front's objectives, and of no others.
+
+        A proof holds on any dates, unless the status says that it is for these tours.
+        """
+        claim = self._claim(plan)
+        if claim == UNPROVEN:
+            return claim
+        if not self.bounds.on_any_dates:
+            return f"{claim} for these tours"
+        return f"{claim} with no more unmet" if plan.unmet or "unmet" in self.objectives else claim
+
+    def _claim(self, plan: Plan) -> str:
+        if (gap := self.gap(plan)) is None:
+            return UNPROVEN
         if self._usual:
             return gap.status
         met = [name for name, each in self.objective_gaps(plan).items() if each.gap == 0]

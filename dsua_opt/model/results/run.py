@@ -14,6 +14,7 @@ START = "start"  # the name of the plan that the user started from
 OWN_ORDERING = "ordering"  # and of the plan that the user's ordering built
 # By these words, which stored results hold, the summary tells the kinds of note apart.
 NO_BASELINE, OTHER_TOURS, WAIVED = "There is no plan by", "Some plans have other tours", "so it is waived."
+OTHER_DATES, BY_A_LIMIT = "Other dates (--starts any)", "Demand goes unmet because of"
 
 
 class OperatorStats(NamedTuple):
@@ -38,7 +39,8 @@ class Baseline(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """How a front was made. `rules` are the names of the user's own, which every plan keeps.
+    """How a front was made. `rules` are the names of the user's own, and `limits` those on many units in
+    words. Every plan keeps both.
 
     `stages` has the seconds that each stage took. It is not stored with a result.
     """
@@ -56,4 +58,5 @@ class Run:
     settings: Mapping[str, Any] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
     rules: tuple[str, ...] = field(default=(), kw_only=True)
+    limits: tuple[str, ...] = field(default=(), kw_only=True)
     stages: Mapping[str, float] = field(default_factory=dict, kw_only=True, compare=False)

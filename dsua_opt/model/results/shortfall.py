@@ -16,7 +16,7 @@ class Shortfall:
 
     `proven` is True where no plan exists on any dates, and False where none was found in the time.
     `by_priority` has the unmet unit-periods of each of the demand's `levels`, and `bounds` is as
-    `Bounds.unmet`.
+    `Bounds.unmet`. They hold for plans within `max_units`, if there is such a limit.
     """
 
     plan: Tours
@@ -28,6 +28,7 @@ class Shortfall:
     levels: tuple[int, ...] = field(default=(1,), kw_only=True)
     by_priority: tuple[int, ...] = field(default=(), kw_only=True)
     bounds: tuple[int, ...] = field(default=(), kw_only=True)
+    max_units: int | None = field(default=None, kw_only=True)
 
     @property
     def unit_periods(self) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..plan import Plan
 from ..wording import counted
-from .bounds import TOLERANCE, Bounds
+from .bounds import TOLERANCE, UNPROVEN, Bounds
 
 
 def status_of(plan: Plan, bounds: Bounds, chosen: Sequence[str | None], proven: Sequence[str]) -> str:
@@ -16,7 +16,7 @@ def status_of(plan: Plan, bounds: Bounds, chosen: Sequence[str | None], proven: 
     cost" for the further objectives that meet their bounds.
     """
     if list(chosen) == ["units"]:
-        return "fewest units proven" if plan.units == bounds.units else "best found"
+        return "fewest units proven" if plan.units == bounds.units else UNPROVEN
     claims, dwell, top = [], plan.average_dwell, bounds.highest_dwell(plan.units)
     if "locations_per_unit" in chosen and plan.pairs == bounds.fewest_pairs(plan.units):
         claims.append("fewest pairs")
@@ -24,7 +24,7 @@ def status_of(plan: Plan, bounds: Bounds, chosen: Sequence[str | None], proven: 
         claims.append("highest dwell")
     claims += proven
     if not claims:
-        return "best found"
+        return UNPROVEN
     if claims == ["fewest pairs"]:
         return "fewest pairs proven"
     return f"{' and '.join(claims)} proven at {counted(plan.units, 'unit')}"

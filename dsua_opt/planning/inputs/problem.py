@@ -11,6 +11,7 @@ from dsua_opt.model import Problem, Unit, counted
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
 from .history_and_pins import pinned, refuse_bad_locks, with_history, with_pins
+from .limits import with_limits
 from .names import check_names, with_lists_spelled_out
 from .rules_on_record import with_rules_on_record
 from .sources import as_demand, as_facts, as_terms, as_tours
@@ -27,6 +28,7 @@ def problem_of(
     *,
     history: object = None,
     pins: object = None,
+    limits: object = None,
 ) -> Problem:
     """The problem of fixed tours, or of demand with latest starts around the history and the pins."""
     (terms, units), own = as_terms(policy, fleet, need_length=tours is None), load_rules(rules)
@@ -39,7 +41,7 @@ def problem_of(
         raise InputError("fixed tours have their own dates; leave out the length and the handover.")
     else:
         problem = Problem(as_tours(tours), terms.but(length=None, handover=0), fleet=units, rules=own)
-    problem = checked_inputs(problem)
+    problem = with_limits(checked_inputs(problem), limits)
     problem = with_history(problem, as_facts(history, "history", problem.tours.calendar))
     locks = pinned(as_facts(pins, "pins", problem.tours.calendar), problem)
     if problem.demand is None:

@@ -9,6 +9,7 @@ from dsua_opt.model import Demand, Fleet, Policy, Problem, Tours, counted
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
 from .history_and_pins import Past, as_ours, past_of, pinned, refuse_bad_locks, with_history
+from .limits import with_limits
 from .names import check_tour_names
 from .problem import checked_inputs
 from .rules_on_record import with_rules_on_record
@@ -27,6 +28,7 @@ def replan_problem(
     *,
     history: Tours | None = None,
     pins: Tours | None = None,
+    limits: object = None,
 ) -> tuple[Problem, tuple[str, ...]]:
     """The begun tours, the pins and latest starts from now; and notes on what the past was."""
     period, label = demand.calendar.period(now, "now"), demand.calendar.label
@@ -38,7 +40,7 @@ def replan_problem(
     base = with_history(
         Problem(frame, policy, demand, fleet, FROM_NOW, now=period, rules=load_rules(rules)), history
     )
-    base = checked_inputs(base)
+    base = with_limits(checked_inputs(base), limits)
     check_tour_names(plan, base, "the plan")
     past = past_of(as_ours(plan, base), base)
     base = replace(past.problem, current=past.plan)

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import TypedDict
 
 from dsua_opt.budget.clock import Clock, Progress
-from dsua_opt.budget.shares import Limit
+from dsua_opt.budget.shares import Overall
 from dsua_opt.budget.threads import cores
 from dsua_opt.errors import InputError
 from dsua_opt.model import PAPER_METHODS, Front, whole
@@ -26,13 +26,15 @@ from dsua_opt.plugins.loading import (
     load_objectives,
     load_operators,
 )
-from dsua_opt.search.neighbourhoods.operator import has_work
+from dsua_opt.search.neighbourhoods.date_space import DateSpace
+from dsua_opt.search.neighbourhoods.operator import has_work, moves_dates
 from dsua_opt.search.profile import Profile, read_profile
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.own_ordering import OwnOrdering, load_ordering
 
 METHODS = ("search", *PAPER_METHODS, "exact")
-STARTS = ("latest", "free")
+STARTS = ("latest", "free", "any")
+DATES_OPERATOR = "redate"
 FRONT_PLANS = 2000
 FRONT_CELLS, CELLS_A_SECOND = 6_000_000, 800_000  # plans times tours: at most, and for each second of a limit
 CELLS_A_PLAN = 700  # any plan takes as long to score and save as so many tours more would
@@ -43,6 +45,7 @@ class SearchKeywords(TypedDict, total=False):
 
     objectives: str | Iterable[ObjectiveLike]
     operators: str | Iterable[OperatorLike] | None
+    starts: str
     max_units: int | None
     time_limit: float | None
     generations: int | None
@@ -161,6 +164,13 @@ class Request:
         operators = load_operators(wanted)
         return [each for each in operators if has_work(each, self.scorer)] or operators
 
+    def operators_for(self, space: DateSpace | None) -> list[Operator]:
+        """Those that move dates need a space of candidate tours, and the usual mix then gains one."""
+        if space is None:
+            return [each for each in self.variation if not moves_dates(each)]
+        is_usual = self.operators is None and DATES_OPERATOR not in self.tuning.shares
+        return [*self.variation, *(load_operators(DATES_OPERATOR) if is_usual else ())]
+
     @property
     def assisted(self) -> bool:
         """Whether exact methods may help the search. With operators named, the plans are theirs alone."""
@@ -192,8 +202,8 @@ class Request:
         return Clock(limit, self.progress, stop=self.stop, threads=self.threads)
 
     def _seconds(self, tours: int) -> float:
-        shortest, longest = Limit.USUAL_SECONDS
-        usual = min(longest, max(shortest, tours / Limit.TOURS_A_SECOND))
-        limit = self.time_limit or (Limit.EXACT_SECONDS if self.method == "exact" else usual)
-        counted = max(min(self.overhead, Limit.OVERHEAD * limit), self.overhead - Limit.OVERRUN_SECONDS)
-        return max(limit - counted, Limit.LEAST * limit)
+        shortest, longest = Overall.USUAL_SECONDS
+        usual = min(longest, max(shortest, tours / Overall.TOURS_A_SECOND))
+        limit = self.time_limit or (Overall.EXACT_SECONDS if self.method == "exact" else usual)
+        counted = max(min(self.overhead, Overall.OVERHEAD * limit), self.overhead - Overall.OVERRUN_SECONDS)
+        return max(limit - counted, Overall.LEAST * limit)

@@ -8,10 +8,11 @@ from importlib.metadata import version
 from platform import python_version
 
 from dsua_opt.budget.clock import Clock
-from dsua_opt.budget.shares import Limit
+from dsua_opt.budget.shares import AnyDates, Overall
 from dsua_opt.errors import PluginError
 from dsua_opt.model import Baseline, Front, OperatorStats, Plan, Problem, Run
 from dsua_opt.model.feasibility import violations
+from dsua_opt.model.needless import without_needless
 from dsua_opt.model.plan import tidy
 from dsua_opt.model.results.run import OTHER_TOURS
 from dsua_opt.model.totals import agree
@@ -25,20 +26,48 @@ from ..tours.choice import Choice
 from .proof_stage import bounds_of
 from .work import Work
 
+LEAN_PLANS = 20
+
 
 def finishing_seconds(choice: Choice, request: Request, clock: Clock) -> float:
     """The time to keep back for `front_of`."""
     tours = len(choice.tour_sets[0].problem.tours)
     cells = request.front_size(tours) * tours
-    return min(Limit.FINISHING * clock.remaining, Limit.FINISHING_SECONDS_A_CELL * cells)
+    own_tours = AnyDates.FINISHING * clock.remaining if choice.candidates and clock.timed else 0
+    return min(Overall.FINISHING * clock.remaining, Overall.FINISHING_SECONDS_A_CELL * cells + own_tours)
 
 
 def front_size(request: Request, problem: Problem, clock: Clock, *, watched: bool = False) -> int:
     """About how many plans to keep. There are fewer while somebody waits for them."""
     size = request.front_size(len(problem.tours))
     if watched or clock.interrupted:
-        return min(size, Limit.PLANS_WHILE_WATCHED if watched else Limit.PLANS_WHEN_STOPPED)
+        return min(size, Overall.PLANS_WHILE_WATCHED if watched else Overall.PLANS_WHEN_STOPPED)
     return size
+
+
+def front_plans(done: Sequence[Work], request: Request, clock: Clock, *, watched: bool = False) -> list[Plan]:
+    """With a current plan, some of them cancel every tour that no demand needs."""
+    if not done:
+        return []
+    main, scorer = done[0], done[0].archive.scorer
+    kept = scorer.kept_tours(main.problem)
+    candidates, seeds = (
+        [without_needless(plan, kept) for each in done for plan in plans_of(each)]
+        for plans_of in (_candidates, lambda work: work.seeds)
+    )
+    if main.bounds.on_any_dates and request.max_unmet is None:
+        least = min(plan.problem.unmet for plan in (*candidates, *seeds))
+        candidates, seeds = (
+            [plan for plan in each if plan.problem.unmet == least] for each in (candidates, seeds)
+        )
+    size = front_size(request, main.problem, clock, watched=watched)
+    chosen = choose_front(candidates, scorer, seeds, size)
+    if kept and all(plan.problem.needless for plan in chosen):
+        lean = list(map(without_needless, chosen[:LEAN_PLANS]))
+        lean += [plan for plan in (*candidates, *seeds) if not plan.problem.needless]
+        chosen += [plan for plan in choose_front(lean, scorer, [], size) if plan not in chosen]
+        chosen.sort(key=lambda plan: (plan.units, plan.pairs))
+    return chosen
 
 
 def front_of(
@@ -46,18 +75,11 @@ def front_of(
 ) -> Front:
     """The front of all the sets of tours, with the bounds of the first."""
     main, scorer = done[0], done[0].archive.scorer
-    candidates = [plan for each in done for plan in _candidates(each)]
-    seeds = [plan for each in done for plan in each.seeds]
-    size = front_size(request, main.problem, clock, watched=watched)
-    chosen = choose_front(candidates, scorer, seeds, size)
-    if main.problem.current is not None and all(plan.problem.needless for plan in chosen):
-        lean = [plan for plan in candidates if not plan.problem.needless]  # one of which is recommended
-        chosen += choose_front(lean, scorer, [], size) if lean else []
-        chosen.sort(key=lambda plan: (plan.units, plan.pairs))
+    chosen = front_plans(done, request, clock, watched=watched)
     plans = [_checked(plan) for plan in _renumbered(chosen, scorer)]
     baselines = {name: baseline_of(_checked(plan), request) for name, plan in main.baselines.items()}
     notes = list(dict.fromkeys(note for each in done for note in each.notes))
-    if any(plan.problem is not main.problem for plan in plans):
+    if not main.bounds.on_any_dates and any(plan.problem is not main.problem for plan in plans):
         notes.append(f"{OTHER_TOURS} than the bounds hold for, and so show no gap.")
     run = Run(
         request.method,
@@ -78,10 +100,12 @@ def front_of(
         profile_record(request.tuning),
         _versions(),
         rules=tuple(rule.name for rule in main.problem.rules),
+        limits=tuple(limit.describe() for limit in main.problem.limits),
         stages=clock.stages(),
     )
+    least = min((plan.problem for plan in plans), key=lambda problem: problem.unmet)
     front = Front(
-        main.problem,
+        least if main.bounds.on_any_dates else main.problem,
         plans,
         scorer.directions,
         [scorer.scores(plan) for plan in chosen],

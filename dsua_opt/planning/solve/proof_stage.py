@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from dsua_opt.budget.clock import Clock
-from dsua_opt.budget.shares import Limit
+from dsua_opt.budget.shares import Overall
 from dsua_opt.exact.costs.per_rest import prove_rests
 from dsua_opt.exact.costs.per_tour import prove_tours
 from dsua_opt.exact.costs.summed_cost import CostProof, SummedCost
@@ -20,7 +22,7 @@ from dsua_opt.search.scoring import LINEAR_TOTALS, Scorer
 from ..inputs.request import Request
 from .work import Work
 
-EVERY_PLAN = "Every plan of these tours was tried."
+EVERY_PLAN, EVERY_DATE = "Every plan of these tours was tried.", "Every plan on any dates was tried."
 
 
 class Finding(NamedTuple):
@@ -46,7 +48,7 @@ def summed_costs(problem: Problem, scorer: Scorer) -> list[SummedCost]:
 
 def prove_front(work: Work, request: Request, clock: Clock) -> None:
     """The exact method: each provable cost that is still open, and then pairs and dwell."""
-    scorer, clock = request.scorer, clock if clock.timed else clock.part(most=Limit.EXACT_SECONDS)
+    scorer, clock = request.scorer, clock if clock.timed else clock.part(most=Overall.EXACT_SECONDS)
     costs = (
         [] if is_settled(work) else [each for each in summed_costs(work.problem, scorer) if each.is_provable]
     )
@@ -68,7 +70,7 @@ def is_settled(work: Work) -> bool:
     scorer, subfronts = work.archive.scorer, work.archive.subfronts
     if work.complete:
         return True
-    if min(subfronts) > work.bounds.units or len(scorer.besides_units) > 1:
+    if min(subfronts) != work.bounds.units or len(scorer.besides_units) > 1:
         return False
     for objective in scorer.besides_units:
         if (bounds := work.bounds.objectives.get(objective.name)) is None:
@@ -93,18 +95,46 @@ def meets_bound(work: Work, name: str, units: int, cost: float) -> bool:
 def bounds_of(work: Work) -> Bounds:
     """The bounds to report. Where every plan was tried, they are the best values themselves.
 
-    A replan chooses among several sets of tours, so a bound on its changes or costs in one would mislead.
+    For one set of tours, a bound on the changes or costs of a replan would mislead.
     """
+    bounds = _best_of_all(work) if work.complete else work.bounds
+    return bounds if work.problem.current is None or bounds.on_any_dates else replace(bounds, objectives={})
+
+
+def _best_of_all(work: Work) -> Bounds:
     bounds, scorer = work.bounds, work.archive.scorer
-    if work.complete:
-        best: dict[str, dict[int, float]] = {each.name: {} for each in scorer.besides_units}
-        for units, subfront in work.archive.subfronts.items():
-            for at, objective in enumerate(scorer.objectives):
-                value = scorer.scores(subfront.plans[subfront.costs[:, at].argmin()])[objective.name]
-                if objective.name in best and value is not None:
-                    best[objective.name][units] = value
-        bounds = replace(bounds, units=min(work.archive.subfronts), objectives=best, notes=(EVERY_PLAN,))
-    return bounds if work.problem.current is None else replace(bounds, objectives={})
+    by_units = defaultdict[int, list[Plan]](list)
+    for plan in (each for each in work.archive.plans() if each.problem.unmet <= work.problem.unmet):
+        by_units[plan.units].append(plan)
+    best: dict[str, dict[int, float]] = {each.name: {} for each in scorer.besides_units}
+    for (units, plans), (at, objective) in product(by_units.items(), enumerate(scorer.objectives)):
+        value = scorer.scores(min(plans, key=lambda plan, at=at: scorer.costs(plan)[at]))[objective.name]  # type: ignore[misc]
+        if objective.name in best and value is not None:
+            best[objective.name][units] = value
+    bounds = replace(bounds, units=min(by_units), objectives=best, notes=(EVERY_PLAN,))
+    if not bounds.on_any_dates:
+        return bounds
+    bounds = replace(bounds, notes=(EVERY_DATE,))
+    if scorer.pairs:
+        fewest = {units: min(plan.pairs for plan in plans) for units, plans in by_units.items()}
+        bounds = replace(bounds, pairs=min(fewest.values()), pairs_by_units=fewest)
+    if scorer.dwell and scorer.dwell.name in best and getattr(scorer.dwell, "total", "") == "mean":
+        bounds = replace(
+            bounds,
+            dwell=best[scorer.dwell.name],
+            dwell_by_pairs=_dwell_by_pairs(by_units) if scorer.pairs else {},
+        )
+    return bounds
+
+
+def _dwell_by_pairs(by_units: dict[int, list[Plan]]) -> dict[tuple[int, int], float]:
+    highest = {}
+    for units, plans in by_units.items():
+        for pairs in range(min(plan.pairs for plan in plans), max(plan.pairs for plan in plans) + 1):
+            dwells = [plan.average_dwell for plan in plans if plan.pairs <= pairs]
+            if defined := [each for each in dwells if each is not None]:
+                highest[units, pairs] = max(defined)
+    return highest
 
 
 def of_prover(prover: Prover) -> Finding:

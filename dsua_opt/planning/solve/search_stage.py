@@ -28,12 +28,19 @@ ROUNDS_A_GENERATION, MOST_ROUNDS = 8, 400
 
 def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
     unlike = [*work.baselines.values(), *work.seeds[:: len(work.seeds) // 2 + 1]]
-    return Breeder(work.archive, unlike, request.variation, request.tuning, clock)
+    return Breeder(work.archive, unlike, request.operators_for(work.space), request.tuning, clock, work.space)
+
+
+def search_quickly(work: Work, request: Request, clock: Clock) -> None:
+    """By flows alone, if they apply."""
+    if _suits_flows(work, request):
+        with_rest = request.scorer.dwell is not None and not np.ptp(work.problem.tours.length)
+        _search_by_flows(work, request, clock, None, with_rest=with_rest)
 
 
 def search(work: Work, request: Request, clock: Clock) -> None:
     """Improve the archive until the budget is spent, or nothing is left to gain."""
-    work.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in request.variation}
+    work.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in request.operators_for(work.space)}
     with Assistant(work, request, clock) as assistant:
         if _suits_flows(work, request):
             # Where lengths differ, a total of rest says little of dwell.
@@ -46,8 +53,8 @@ def search(work: Work, request: Request, clock: Clock) -> None:
                 return
             share = shares.Search.FLOWS if is_enough else shares.Search.FLOWS_AS_SEEDS
             _search_by_flows(work, request, clock.part(share), assistant, with_rest=with_rest)
-        if not clock.expired:
-            _evolve(work, request, clock, assistant)
+        if not clock.expired and work.stats:
+            evolve_on(work, request, clock, assistant)
 
 
 def _suits_flows(work: Work, request: Request) -> bool:
@@ -60,11 +67,12 @@ def _suits_flows(work: Work, request: Request) -> bool:
         and set(scorer.besides_units) <= {scorer.pairs, scorer.dwell}
         and problem.pool.interchangeable
         and not problem.rules
+        and not problem.limits_tell_units_apart
     )
 
 
 def _search_by_flows(
-    work: Work, request: Request, clock: Clock, assistant: Assistant, *, with_rest: bool
+    work: Work, request: Request, clock: Clock, assistant: Assistant | None, *, with_rest: bool
 ) -> None:
     """With no time limit the result must repeat, so there is one thread."""
     clock.tell("Searching by flows", plans=len(work.archive))
@@ -81,7 +89,7 @@ def _search_by_flows(
     rounds = min(MOST_ROUNDS, request.generations * ROUNDS_A_GENERATION) if request.generations else math.inf
 
     def polish() -> None:
-        if clock.threads > 1:
+        if assistant and clock.threads > 1:
             assistant.polish_if_due(partial(first_row, flow_archive, problem))
 
     clock.show(
@@ -93,7 +101,7 @@ def _search_by_flows(
     clock.show(tuple)
 
 
-def _evolve(work: Work, request: Request, clock: Clock, assistant: Assistant) -> None:
+def evolve_on(work: Work, request: Request, clock: Clock, assistant: Assistant) -> None:
     from dsua_opt.search.evolution.pymoo_problem import evolve
 
     clock.tell("Searching", plans=len(work.archive))

@@ -11,12 +11,14 @@ import numpy as np
 
 from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
+from dsua_opt.candidates.candidates import Candidates
 from dsua_opt.exact.enumeration import every_plan
 from dsua_opt.exact.quick_bounds import quick_bounds
 from dsua_opt.exact.staffing import fewest_staffing
 from dsua_opt.model import PAPER_METHODS, NoPlanError, Plan, Problem, counted
 from dsua_opt.model.results.run import NO_BASELINE, OWN_ORDERING
 from dsua_opt.search.archive import Archive
+from dsua_opt.search.neighbourhoods.date_space import DateSpace
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.own_ordering import OwnOrdering
 from dsua_opt.seeds.seed_plans import dealt_plans, fewest_dealt, paper_plans, sweep_plans
@@ -24,7 +26,7 @@ from dsua_opt.seeds.staffing import PATIENCE, fewer_units
 from dsua_opt.terms.evaluator import whole_plan
 
 from ..inputs.request import Request
-from ..tours.choice import LimitError, TourSet
+from ..tours.choice import LimitError, TourSet, default_max_units
 from ..tours.staffing_attempt import busiest_words
 from .work import Work
 
@@ -32,13 +34,10 @@ ARCHIVE_CELLS = 60_000_000  # plans times tours
 SUBFRONT_SIZES = (3, 200)
 FEW_POOLS = 60
 SEED_CELLS = 25_000_000  # unit counts times tours
-USUAL_EXTRA, EXTRA_UNITS = 0.12, (5, 100)  # the default limit's share above the fewest units, and its range
 
 
-def default_max_units(problem: Problem, fewest: int) -> int:
-    """The whole fleet or, without one, 12% above the fewest: at least 5 more units and at most 100."""
-    extra = int(np.clip(math.ceil(USUAL_EXTRA * fewest), *EXTRA_UNITS))
-    return len(problem.pool) if problem.fleet else fewest + extra
+def subfront_size(tours: int, counts: int) -> int:
+    return int(np.clip(ARCHIVE_CELLS // max(tours * counts, 1), *SUBFRONT_SIZES))
 
 
 def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
@@ -70,16 +69,19 @@ def first_plans(tour_set: TourSet, request: Request, clock: Clock) -> Work:
     limit = limit or max([default_max_units(problem, fewest.units), *(plan.units for plan in given)])
     max_units = min(limit, len(problem.pool), len(problem.tours))
     seeds = [*given, fewest, *baselines.values()]
-    cells = len(problem.tours) * len(_seeded_counts(problem, fewest.units, max_units, request))
+    size = subfront_size(len(problem.tours), len(_seeded_counts(problem, fewest.units, max_units, request)))
     work = Work(
         problem,
         [plan for plan in seeds if plan.units <= max_units],
         baselines,
-        Archive(request.scorer, max_units, int(np.clip(ARCHIVE_CELLS // max(cells, 1), *SUBFRONT_SIZES))),
+        Archive(request.scorer, max_units, size),
         quick_bounds(problem, range(units_bound, max(max_units, *(p.units for p in seeds)) + 1), units_bound),
         notes,
         complete=bool(every),
     )
+    if problem.limits_tell_units_apart:
+        candidates = Candidates(problem, fixed_dates=True, spares=max_units)
+        work.space = DateSpace(candidates, request.scorer, problem.unmet)
     work.take(every or ())
     if request.method in PAPER_METHODS:
         _keep_only(work, request, clock)

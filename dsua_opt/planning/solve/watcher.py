@@ -6,11 +6,10 @@ from dataclasses import replace
 from typing import Self
 
 from dsua_opt.budget.clock import Clock, InHand
-from dsua_opt.budget.shares import Limit
+from dsua_opt.budget.shares import Overall
 from dsua_opt.exact.quick_bounds import quick_bounds
 from dsua_opt.model import PAPER_METHODS, Front, Plan
 from dsua_opt.search.archive import Archive
-from dsua_opt.search.scoring import Scorer
 from dsua_opt.terms.evaluator import whole_plan
 
 from ..inputs.request import Request
@@ -50,7 +49,7 @@ class Watcher:
             self._shown = figures
             self._hand_over(front)
         taken = self._clock.elapsed - began
-        self._due = began + max(Limit.WATCHING_PAUSE_SECONDS, taken / Limit.WATCHING)
+        self._due = began + max(Overall.WATCHING_PAUSE_SECONDS, taken / Overall.WATCHING)
 
     def _hand_over(self, front: Front) -> None:
         assert self._request.on_front is not None
@@ -69,8 +68,7 @@ class Watcher:
             return front_of([*self.begun[:-1], work], self.choice, request, self._clock, watched=True)
         if not in_hand:
             return None
-        # These tours may yet be dropped, and a scorer keeps every problem that it has seen.
-        archive = Archive(Scorer(request.scorer.objectives), max(plan.units for plan in in_hand), 1)
+        archive = Archive(request.scorer, max(plan.units for plan in in_hand), 1)
         problem = in_hand[0].problem
         work = Work(problem, in_hand, {}, archive, quick_bounds(problem, []), [])
         return front_of([work], self.choice, request, self._clock, watched=True)

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 
 from dsua_opt.model import Bounds, OperatorStats, Plan, Problem
 from dsua_opt.search.archive import Archive
+from dsua_opt.search.neighbourhoods.date_space import DateSpace
 
 
 @dataclass
 class Work:
-    """All that is known of one set of tours.
+    """All that is known of one set of tours or, with bounds `on_any_dates`, of all.
 
     The front is chosen from the `archive`, and must match or beat each of `seeds`. `complete` says that
-    every plan has been tried.
+    every plan has been tried. There is a `space` where moves over candidate tours are needed.
     """
 
     problem: Problem
@@ -26,6 +27,7 @@ class Work:
     complete: bool = False
     stats: dict[str, OperatorStats] = field(default_factory=dict)
     generations: int = 0
+    space: DateSpace | None = None
 
     @property
     def max_units(self) -> int:

@@ -10,29 +10,33 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
-from dsua_opt.dates.candidates import Candidates
+from dsua_opt.candidates.candidates import Candidates
 from dsua_opt.dates.latest_starts import latest_around
 from dsua_opt.dates.least_unmet import Target, fit
 from dsua_opt.kernels.rosters import OPEN
 from dsua_opt.model import Fleet, Problem, Tour, Unit, any_unit, counted
+from dsua_opt.model.named_tours import plan_with
 from dsua_opt.model.policy import spell_dwell
 
 from ..inputs.request import Request
+from .limit_costs import UNPROVEN, limit_remedy, tightest
 from .staffing_attempt import Attempt, attempt
 
 MOST_GROUPS = 3  # whose own dwell rules are loosened in turn
-UNPROVEN = "the least change found"
 
 
 def remedies(
     tried: Attempt, tours: list[Tour], request: Request, clock: Clock, rng: np.random.Generator
 ) -> Iterator[str]:
-    """More units, or a looser dwell rule. `tours` are the open tours of the best partial plan."""
+    """A higher limit, more units, or a looser dwell rule. `tours` are the open tours of the best partial
+    plan.
+    """
     problem = tried.problem
 
     def works(changed: Problem, part: Clock) -> bool | None:
@@ -49,17 +53,21 @@ def remedies(
         )
         return True if not found.schedule.unmet[0] else False if found.unmet_bounds[0] else None
 
+    for at in tightest(plan_with(tours, problem, problem.origin), problem) if problem.limits else ():
+        part = clock.part(shares.Shortfall.HIGHER_LIMIT)
+        if not clock.interrupted and (higher := limit_remedy(problem, at, partial(works, part=part))):
+            yield higher
     if problem.fleet and not clock.interrupted:
         part = clock.part(shares.Shortfall.MORE_UNITS)
         if problem.demand is None:
-            extra, proven = _more_for_fixed(tried, lambda changed: works(changed, part))
+            extra, proven = _more_for_fixed(tried, partial(works, part=part))
         else:
             extra, proven = _more_on_any_dates(problem, tours, part, rng)
         if extra:
             yield _units_words(problem, extra, proven, request.max_units)
     for group in _dwell_groups(problem) if not clock.interrupted else ():
         part = clock.part(shares.Shortfall.LOOSER_DWELL)
-        if looser := _loosest_needed(problem, group, lambda changed, part=part: works(changed, part)):  # type: ignore[misc]
+        if looser := _loosest_needed(problem, group, partial(works, part=part)):
             yield looser
 
 
@@ -71,7 +79,7 @@ def _new_units(problem: Problem, types: list[str]) -> list[Unit]:
 
 def _enough_alone(left: list[Tour], problem: Problem) -> Counter[str]:
     """New units of each type that could take these tours by themselves."""
-    if problem.rules:
+    if problem.rules or problem.limits:
         return Counter(tour.type for tour in left)
     return Counter(Problem(problem.tours.with_rows(left), problem.policy).type_peaks)
 
@@ -85,7 +93,8 @@ def _more_on_any_dates(
     mixed = "" in problem.demand.types or any(unit.also_fills for unit in problem.pool.named)
     if mixed and any(problem.demand.types):  # a unit of one type may free a unit for another
         enough = Counter(dict.fromkeys(problem.demand.types, enough.total()))
-    extra = _new_units(problem, list(enough.elements()))
+    if not (extra := _new_units(problem, list(enough.elements()))):
+        return Counter(), False
     found = fit(
         Candidates(problem, extra=extra, one_level=True), Target(len(extra), True, True), [tours], clock, rng
     )
@@ -106,7 +115,7 @@ def _more_for_fixed(tried: Attempt, works: Callable[[Problem], bool | None]) -> 
     extra = _enough_alone(
         any_unit(t for t, unit in zip(problem.tours, tried.best, strict=True) if unit == OPEN), problem
     )
-    if problem.rules and not works_with(extra):
+    if (problem.rules or problem.limits) and not works_with(extra):
         return Counter(), False
     proven = len(problem.type_peaks) == 1 or not (
         "" in problem.type_peaks or any(u.also_fills for u in problem.pool.named)
@@ -132,7 +141,7 @@ def _units_words(problem: Problem, extra: Counter[str], proven: bool, max_units:
     terms = ["free to serve anywhere, at any time"] if any(limited) else []
     if any(unit.length is not None or unit.dwell is not None for unit in fleet):
         terms.append(f"with {problem.policy.describe()}")
-    if problem.rules and any(unit.data or unit.group for unit in fleet):
+    if (problem.rules or problem.limits_tell_units_apart) and any(unit.data or unit.group for unit in fleet):
         terms.append(f"otherwise like {fleet[0].name}")
     if max_units is not None and max_units < len(fleet) + extra.total():
         terms.append(f"with --max-units {len(fleet) + extra.total()}")
@@ -172,7 +181,7 @@ def _loosest_needed(
         tour.length for tour in (*problem.tours, *(problem.history or ())) if tour.unit or not problem.demand
     }
     if problem.demand:
-        lengths |= {n for each in terms for n in (each.length, *(rule.length for rule in each.lengths)) if n}
+        lengths |= {length for each in terms for length in each.all_lengths()}
     rules = sorted({Fraction(rest, length) for length in lengths for rest in range(math.ceil(rule * length))})
     low, high, proven = -1, len(rules), True  # the rule at `low` works, and the one at `high` does not
     while high - low > 1:

@@ -16,6 +16,7 @@ from dsua_opt.model import Ints, NoPlanError, Plan, Problem, Shortfall, Tour, Un
 from dsua_opt.model.feasibility import unmet, unstaffed
 from dsua_opt.model.named_tours import plan_with
 from dsua_opt.model.user_functions import tours_in_words
+from dsua_opt.model.wording import listed
 from dsua_opt.seeds.rule_repair import without_breaches
 from dsua_opt.seeds.staffing import QUICK, by_ejection
 
@@ -44,7 +45,8 @@ def staff_fixed(
     if (best != OPEN).all():
         return Plan(problem, best), 0
     if _stranded(problem, best):
-        best = by_ejection(problem, _owed_first(problem), len(problem.pool), clock, rng, QUICK)
+        if not problem.limits:  # which ejection does not see
+            best = by_ejection(problem, _owed_first(problem), len(problem.pool), clock, rng, QUICK)
         _refuse_stranded(problem, best)
         if (best != OPEN).all():
             return Plan(problem, best), 0
@@ -93,8 +95,12 @@ def refusal(
         levels=demand.levels if demand else (1,),
         by_priority=by_priority,
         bounds=tuple(bounds),
+        max_units=request.max_units if demand and request.allow_unmet else None,
     )
-    under = f" under {_rule_names(problem)}" if problem.rules else ""
+    terms = [_rule_names(problem)] if problem.rules else []
+    terms += ["the limits"] if problem.limits else []
+    under = f" under {listed(terms)}" if terms else ""
+    under += f" with at most {counted(most, 'unit')}" if (most := shortfall.max_units) else ""
     if request.max_unmet is not None and len(partial):
         verdict = (
             f"no plan{under} that leaves at most {counted(request.max_unmet, 'unit-period')} unmet was found "
@@ -115,7 +121,11 @@ def refusal(
 
 def _why_on_any_dates(tried: Attempt, cells: list[Unmet]) -> str:
     problem = tried.problem
-    if not problem.pool.own_lengths and (tried.cause or (problem.rules and not tried.plan)):
+    if (
+        not problem.pool.own_lengths
+        and not problem.has_ranges
+        and (tried.cause or (problem.rules and not tried.plan))
+    ):
         return f"with latest starts, {tried.cause or worst_gap(problem, tried.best)}"
     worst = max(cells, key=lambda cell: cell.short)
     kind = f" of type {worst.type}" if worst.type else ""

@@ -10,11 +10,15 @@ import numpy as np
 
 from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
+from dsua_opt.candidates.candidates import Candidates
+from dsua_opt.dates.least_unmet import Target, fit
 from dsua_opt.exact.enumeration import every_plan
 from dsua_opt.exact.staffing import bottleneck, least_unstaffed
 from dsua_opt.kernels.rosters import OPEN
 from dsua_opt.model import Ints, Plan, Problem, counted
+from dsua_opt.model.named_tours import assignment_of, named_tours
 from dsua_opt.model.user_functions import tours_in_words
+from dsua_opt.model.wording import listed
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.rule_repair import without_breaches
 from dsua_opt.seeds.staffing import PATIENCE, QUICK, fewer_units, mend, staff
@@ -43,6 +47,32 @@ def attempt(
     dogged: bool = False,
 ) -> Attempt:
     """Staff the tours, from a `draft` if there is one. Unless `dogged`, give up once progress stops."""
+    if not problem.limits:
+        return _without_limits(problem, clock, rng, draft, dogged)
+    tried = _without_limits(problem, clock.part(shares.Staffing.WITHOUT_LIMITS), rng, draft, dogged)
+    if tried.plan and problem.keeps_limits(tried.best):
+        return tried
+    candidates, cause = Candidates(problem, fixed_dates=True), tried.cause or _breach_by_any_units(problem)
+    tours = candidates.lawful(named_tours(problem, tried.best.tolist(), candidates.units))
+    if dogged or not cause:
+        target = Target(len(candidates.units), fewest_units=False, all_or_nothing=not dogged)
+        found = fit(candidates, target, [tours], clock.part(shares.Staffing.LAST_TRY), rng)
+        tours = found.schedule.tours
+        if found.unmet_bounds[0] and not cause:
+            names = listed([limit.in_words() for limit in problem.limits], SHOWN_PLACES)
+            cause = f"an integer program shows that no way to give them units keeps {names}"
+    return Attempt(problem, assignment_of(tours, problem), cause)
+
+
+def _breach_by_any_units(problem: Problem) -> str | None:
+    anyone = np.zeros(len(problem.tours), int)
+    tallies = (tally for tally in problem.tallies if not tally.limit.tells_units_apart)
+    return next((words for tally in tallies for _, words in tally.breaches(anyone)), None)
+
+
+def _without_limits(
+    problem: Problem, clock: Clock, rng: np.random.Generator, draft: Ints | None, dogged: bool
+) -> Attempt:
     everyone = len(problem.pool)
     if draft is None:
         best = staff(problem, clock.part(shares.Staffing.FIRST_TRY), rng, QUICK)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import DwellRule, LengthRule
+from dsua_opt.model.lengths import every_length
 from dsua_opt.model.policy import MAX_DWELL
 
 from ..grid.counts_and_names import count_of
@@ -110,7 +111,7 @@ class Policies:
             length = max(handover + 1, stage.tour // self._days if stage.tour < NO_LIMIT else to_the_end)
             lengths.append(LengthRule(length, first=first))
             dwells.append(DwellRule(0, first if at else None, rest=self.periods_in(stage.deployable)))
-        length = lengths[0].length
+        length = every_length(lengths[0].length)[0]
         return {
             "length": length,
             "dwell": min(Fraction(dwells[0].rest, length), MAX_DWELL),

@@ -98,8 +98,12 @@ def _proof_words(front: Front, plan: Plan) -> str:
     """How near a plan is to the bounds on the front's objectives."""
     if (gap := front.gap(plan)) is None:
         return ""
+    scope = "on any dates" if front.bounds.on_any_dates else "of these tours"
+    scope += (
+        " that leaves as little unmet" if front.bounds.on_any_dates and front.problem.may_fall_short else ""
+    )
     if gap.proven:
-        return "Proven: no plan of these tours with as many units beats it."
+        return f"Proven: no plan {scope} with as many units beats it."
     gaps = {"pairs": gap.pairs_gap} if chosen(front, "locations") else {}
     gaps |= {"dwell": gap.dwell_gap} if chosen(front, "dwell") else {}
     parts = [
@@ -110,4 +114,4 @@ def _proof_words(front: Front, plan: Plan) -> str:
         )
         if each is not None
     ]
-    return f"For this many units, it has {', and '.join(parts)}." if parts else ""
+    return f"Among plans {scope} with this many units, it has {', and '.join(parts)}." if parts else ""

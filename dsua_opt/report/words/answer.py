@@ -78,9 +78,11 @@ def headline(front: Front) -> str:
     bound, anywhen = front.bounds.units, front.bounds.units_on_any_dates
     enough = f"{counted(fewest.units, 'unit')} {'is' if fewest.units == 1 else 'are'} enough"
     enough += f" for {TITLES[method]}" if method in PAPER_METHODS else ""
-    if fewest.units == anywhen:
+    if fewest.units == (bound if front.bounds.on_any_dates else anywhen):
         return f"{enough}, and no fewer can meet the demand on any dates."
-    if fewest.problem is not front.problem:
+    if front.bounds.on_any_dates:
+        anywhen = bound
+    elif fewest.problem is not front.problem:
         return f"{enough} for {fewest.problem.origin}."
     if anywhen:
         return f"{enough}; no fewer than {anywhen:,} can meet the demand on any dates."
@@ -119,14 +121,31 @@ def changes_words(front: Front) -> Iterator[str]:
     detail = f" ({each_kind}{twice})" if kinds else ""
     if least.changes == 0:
         proof = ""
+    elif least.problem.unmet != front["least-unmet"].problem.unmet:
+        proof = f" of those found, and leaves {least.unmet:,} unmet"
     elif least.changes == bound:
-        proof = ", and no plan on any dates makes fewer"
+        proof = f", and no plan on any dates{_conditions(front)} makes fewer"
     else:
-        proof = f" of those found{f'; none can make fewer than {bound:,}' if bound else ''}"
+        proof = (
+            f" of those found{f'; none{_conditions(front)} can make fewer than {bound:,}' if bound else ''}"
+        )
     yield (
         f"It makes {counted(best.changes, 'change')} to the current plan{detail}; {front.id_of(least)} "
         f"makes the fewest, {least.changes}{proof}."
     )
+
+
+def _conditions(front: Front) -> str:
+    """What a claim on any dates rests on, besides the inputs."""
+    fleet, most = front.problem.fleet, front.run.max_units
+    within = f" with at most {counted(most, 'unit')}" if fleet is None or most < len(fleet) else ""
+    return f"{within}{_as_little_unmet(front)}"
+
+
+def _as_little_unmet(front: Front) -> str:
+    if front["least-unmet"].unmet:
+        return " that leaves as little unmet"
+    return " that meets all demand" if "unmet" in front.objectives else ""
 
 
 def _end_words(front: Front, name: str) -> str:
@@ -138,10 +157,15 @@ def _end_words(front: Front, name: str) -> str:
     where = f"{amount(value)}, in {front.id_of(plan)} with {counted(plan.units, 'unit')}"
     found = f"The {_best(front, name)} {name} found is {where}"
     bounds = [bound for units, bound in front.bounds.objectives.get(name, {}).items() if units <= most]
-    if not bounds or plan.problem is not front.problem:
+    if not bounds or not front.bounds_hold_for(plan):
         return f"{found}; there is no bound on it."
     bound, gap = objective_gap(value, min(bounds) if lowest else max(bounds))
-    none = f"no plan of {front.bounds.holds_for}, with at most {counted(most, 'unit')}, has"
+    scope = (
+        f"on any dates{_as_little_unmet(front)}"
+        if front.bounds.on_any_dates
+        else f"of {front.bounds.holds_for}"
+    )
+    none = f"no plan {scope}, with at most {counted(most, 'unit')}, has"
     beyond = "less" if lowest else "more"
     if gap == 0:
         return f"The {_best(front, name)} {name} is {where}. That is proven: {none} {beyond}."

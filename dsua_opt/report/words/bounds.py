@@ -9,20 +9,29 @@ from dsua_opt.model import Bounds, counted
 
 def bound_words(bounds: Bounds, units: int, *, only_units: bool = False) -> list[str]:
     """The bounds at one unit count, the tours that they hold for, and what free starts would save."""
-    top, forcing, free = bounds.highest_dwell(units), len(bounds.forcing_tours), bounds.free_starts
+    top, free = bounds.highest_dwell(units), bounds.free_starts
+    short = " that leave as little unmet" if bounds.on_any_dates and bounds.unmet else ""
     dwell = "" if top is None else f", and an average dwell of at most {top:.4f}"
     pairs = counted(bounds.fewest_pairs(units), "unit-location pair")
     others = "" if only_units else f"; with {counted(units, 'unit')}, at least {pairs}{dwell}"
     words = [
-        f"Bounds for {bounds.holds_for}: at least {counted(bounds.units, 'unit')} "
-        f"({counted(forcing, 'tour')} under way or being rested from in period {bounds.busiest_period})"
-        f"{others}.",
+        f"Bounds for {bounds.holds_for}{short}: at least "
+        f"{counted(bounds.units, 'unit')}{_reason(bounds)}{others}.",
         *bounds.notes,
         *saving_words(bounds),
     ]
     if free and free.latest == free.found == free.bound and bounds.units_on_any_dates is None:
         words.append("Moving tour starts earlier, with no extra tour, would save no units.")
     return words
+
+
+def _reason(bounds: Bounds) -> str:
+    if bounds.on_any_dates:
+        return ""
+    if len(bounds.forcing_tours) < bounds.units:
+        return " (given which units may take which tours)"
+    tours = counted(len(bounds.forcing_tours), "tour")
+    return f" ({tours} under way or being rested from in period {bounds.busiest_period})"
 
 
 def saving_words(bounds: Bounds) -> Iterator[str]:

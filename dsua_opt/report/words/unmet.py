@@ -97,7 +97,7 @@ def unmet_words(front: Front, most_ranges: int = SHOWN_RANGES) -> list[str]:
     if not sum(problem.unmet):
         return []
     levels = problem.demand.levels if problem.demand else (1,)
-    scope = _scope(problem, front.run.max_units if front.run.max_units < len(problem.tours) else None)
+    scope = _scope(problem, front.run.max_units if problem.demand else None)
     ranges = range_words(unmet(problem.tours, problem), problem.tours.calendar, most_ranges)
     return [*least_words(problem.unmet, front.bounds.unmet, levels, scope), "It is short at:", *ranges]
 
@@ -114,10 +114,11 @@ def unmet_bound_words(problem: Problem, bounds: Bounds) -> list[str]:
 def shortfall_words(shortfall: Shortfall, most_ranges: int = SHOWN_RANGES) -> list[str]:
     """What is unmet, and what would close the gap."""
     total = counted(shortfall.unit_periods, "unit-period")
+    within = f", with at most {shortfall.max_units:,} of them" if shortfall.max_units else ""
     words = [
         f"The best plan found keeps every other rule, and leaves {total} unmet:",
         *range_words(shortfall.unmet, shortfall.plan.calendar, most_ranges),
-        *least_words(shortfall.by_priority, shortfall.bounds, shortfall.levels, "for these units"),
+        *least_words(shortfall.by_priority, shortfall.bounds, shortfall.levels, f"for these units{within}"),
     ]
     if shortfall.remedies:
         words += ["Any one of these closes the gap:", *(f"  {remedy}" for remedy in shortfall.remedies)]

@@ -19,7 +19,8 @@ from dsua_opt.model import OperatorStats, Plan
 from dsua_opt.plugins.loading import Operator, name_of
 
 from ..archive import Archive, ranges
-from ..neighbourhoods.operator import children_of
+from ..neighbourhoods.date_space import DateSpace
+from ..neighbourhoods.operator import children_of, moves_dates
 from ..neighbourhoods.scales import scales_of
 from ..neighbourhoods.weights import SearchState, Weights
 from ..profile import OTHER_SHARE, Profile
@@ -29,6 +30,7 @@ AT_FEWEST = 0.2  # of those, the share with the fewest units: the plans that pla
 ASIDE = 0.1  # the same share where the units are not an objective
 OFF_THE_FRONT = 0.2  # the share that is drawn from all unit counts, and not only those of the front
 GOLDEN = 0.6180339887498949  # steps of this size visit the unit counts more evenly than random ones
+DATES_SHARE = 6.0  # of an operator that moves dates, where the profile gives it none
 SMALLEST_BATCH = 4
 RECENT_PLANS, RECENT_CELLS = 400, 5_000_000  # children kept for others to use, and times their tours
 
@@ -53,17 +55,34 @@ class Breeder:
         operators: Sequence[Operator],
         profile: Profile,
         clock: Clock,
+        space: DateSpace | None = None,
     ) -> None:
         self.archive, self._clock, self._operators = archive, clock, operators
         problem, scorer = seeds[0].problem, archive.scorer
         self._evaluator, self._turn = scorer.evaluator(problem), 0.0
-        counts = range(problem.fewest_units, archive.max_units + 1)
+        dates_move = space is not None and not space.candidates.fixed_dates
+        counts = range(min(archive.subfronts) if dates_move else problem.fewest_units, archive.max_units + 1)
         self._search = SearchState(
-            scorer, scales_of(scorer, seeds), profile, counts, archive.subfronts, give_up=clock.has_expired
+            scorer,
+            scales_of(scorer, seeds),
+            profile,
+            counts,
+            archive.subfronts,
+            give_up=clock.has_expired,
+            space=space,
         )
-        shares = np.array([profile.shares.get(name_of(each)) or OTHER_SHARE for each in operators], float)
+        usual = [DATES_SHARE if moves_dates(each) else OTHER_SHARE for each in operators]
+        shares = np.array(
+            [
+                profile.shares.get(name_of(each)) or share
+                for each, share in zip(operators, usual, strict=True)
+            ],
+            float,
+        )
         self._shares = shares / shares.sum()
-        self.recent: deque[Plan] = deque(maxlen=min(RECENT_PLANS, RECENT_CELLS // len(problem.tours)))
+        self.recent: deque[Plan] = deque(
+            maxlen=0 if dates_move else min(RECENT_PLANS, RECENT_CELLS // len(problem.tours))
+        )
         self.between_batches: Callable[[], None] = lambda: None
         self.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in operators}
 

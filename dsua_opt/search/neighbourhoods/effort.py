@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsua_opt.kernels.evaluation import WHOLE
-from dsua_opt.model import Ints, Plan
+from dsua_opt.model import Ints, Plan, Problem
 from dsua_opt.terms.callback import Term
 
 from ..profile import Profile
@@ -48,3 +48,10 @@ def some_units(plan: Plan, rng: np.random.Generator, effort: int, first: Sequenc
     key[list(first)] -= 10
     key = key[used] + rng.random(len(used)) * rng.random()
     return np.sort(used[np.argpartition(key, count)[:count]])
+
+
+def counted_alike(problem: Problem, units: Ints, rng: np.random.Generator) -> Ints:
+    """Those that the limits count as they do one of them, so that no exchange breaks one. All, if few are."""
+    marks = np.array([tally.of_unit[units] for tally in problem.tallies]).T
+    alike = units[(marks == marks[rng.integers(len(units))]).all(axis=1)]
+    return alike if len(alike) >= LEAST_UNITS else units

@@ -39,6 +39,8 @@ def move_costs(
     scales: Mapping[str, Scale],
     weights: Mapping[str, float],
     rng: np.random.Generator,
+    *,
+    all_as_terms: bool = False,
 ) -> MoveCosts:
     """A sum is charged as it is, and a mean by how far each part is from the plan's mean.
 
@@ -52,7 +54,8 @@ def move_costs(
         if name not in weights or name not in scales:
             continue
         pivots[name] = 0.0
-        if objective is scorer.pairs or (objective is scorer.dwell and not plan.problem.histories):
+        has_column = objective is scorer.pairs or (objective is scorer.dwell and not plan.problem.histories)
+        if has_column and not all_as_terms:
             columns[name] = PAIRS_COLUMN if objective is scorer.pairs else DWELL_COLUMN
             by_column[columns[name]] = weights[name]
             continue

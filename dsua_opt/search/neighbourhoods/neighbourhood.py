@@ -16,7 +16,7 @@ from dsua_opt.terms.callback import Callback
 from dsua_opt.terms.workspace import Workspace, idle_units, no_records
 
 from ..archive import SubFront
-from .effort import effort_for, some_units
+from .effort import counted_alike, effort_for, some_units
 from .move_costs import move_costs
 from .weights import SLIGHT, Weights
 
@@ -52,7 +52,8 @@ class Move(NamedTuple):
 
 
 class Neighbourhood:
-    """Some of a plan's units, whose tours the compiled moves exchange. Every rule holds throughout.
+    """Some of a plan's units, whose tours the compiled moves exchange. Every rule on single units holds
+    throughout.
 
     `units` are the numbers of those to take. By default they are as many as the profile's effort can do
     justice to, with those in `around` first. A few idle units join them where units differ, and with `hire`.
@@ -77,12 +78,15 @@ class Neighbourhood:
         effort = effort_for(plan, aim.profile, [*self._costs.terms, *evaluator.rules])
         if units is None:
             rows = some_units(plan, rng, effort, list(around))
+            rows = counted_alike(problem, rows, rng) if problem.limits_tell_units_apart else rows
         else:
             rows = np.intersect1d(np.fromiter(units, np.int64), plan.assignment)
             if not len(rows):
                 raise ValueError("a neighbourhood needs at least one unit that has a tour")
         if hire or not evaluator.alike:
             idle = idle_units(evaluator.kind, plan.assignment, 1 if evaluator.alike else IDLE_UNITS, rng)
+            for tally in problem.tallies:
+                idle = idle[np.isin(tally.of_unit[idle], tally.of_unit[rows])]
             rows = np.concatenate([rows, idle])
         callback = Callback(problem, self._costs.terms, evaluator.rules, search.give_up)
         self._space = Workspace(

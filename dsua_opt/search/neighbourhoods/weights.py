@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dsua_opt.budget.clock import never
+from dsua_opt.candidates.candidates import Candidates
 from dsua_opt.model import Floats, Plan
 from dsua_opt.plugins.loading import score
 
 from ..archive import SubFront
 from ..profile import Profile
 from ..scoring import UNDEFINED, Scored, Scorer, cost_of
+from .date_space import DateSpace
 from .scales import Scale
 
 WEIGHTS = (0.02, 12.0)  # the range of a random weight, beside the leading objective's 1
@@ -32,6 +34,7 @@ class SearchState:
     """What all the weights of one batch share.
 
     `subfronts` hold the best plans so far by unit count, and `spreads` the range of each cost on them.
+    There is a `space` of candidate tours where dates are chosen, or limits tell units apart.
     """
 
     scorer: Scorer
@@ -42,6 +45,20 @@ class SearchState:
     leading_counts: Sequence[int] = ()
     spreads: Floats | None = None
     give_up: Callable[[], bool] = never
+    space: DateSpace | None = None
+
+    @property
+    def dates_may_move(self) -> bool:
+        """They may outside any search, too."""
+        return not self.space.candidates.fixed_dates if self.space else not self.subfronts
+
+    def space_for(self, plan: Plan) -> DateSpace:
+        """The search's candidate tours or else those of the plan's problem."""
+        return self.space or DateSpace(
+            Candidates(plan.problem, fixed_dates=not self.dates_may_move, spares=plan.units + 1),
+            self.scorer,
+            plan.problem.unmet,
+        )
 
     @cached_property
     def linear(self) -> list[str]:

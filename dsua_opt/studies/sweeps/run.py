@@ -16,6 +16,7 @@ from typing import Any
 from dsua_opt.budget.clock import Progress
 from dsua_opt.errors import InputError
 from dsua_opt.model import Fleet, NoPlanError, Policy, Problem, counted
+from dsua_opt.model.lengths import every_length
 from dsua_opt.model.plan import FIGURES
 from dsua_opt.model.policy import parse_dwell
 from dsua_opt.planning.inputs.problem import problem_of
@@ -177,7 +178,7 @@ def _policies(
         raise InputError("a sweep needs tour lengths and dwell rules; give --length and --dwell.")
     fleet = fleet and fleet.overridden(length=lengths is not None, dwell=dwells is not None)
     if theirs and lengths is None:
-        lengths, handover = [theirs.length or 1], handover or theirs.handover
+        lengths, handover = [every_length(theirs.length or 1)[-1]], handover or theirs.handover
     rules = [theirs.dwell] if theirs and dwells is None else map(parse_dwell, dwells or ())
     terms = product(dict.fromkeys(() if lengths is None else lengths), dict.fromkeys(rules))
     return [Policy(length, dwell, handover=handover) for length, dwell in terms], fleet

@@ -6,13 +6,17 @@ import math
 
 import numpy as np
 
+from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.model import Floats
 
-from .highs import NO_SOLUTION, Program, Solution
+from ..highs import NO_SOLUTION, WHOLE_GAP, Program, Solution
+from .ceilings import Ceilings
+from .tour_program import TourProgram
 
 SHARE = 0.12  # of the fractional columns, which are rounded up at each step
 TOLERANCE = 1e-5
+FEW_COLUMNS = 200  # which branch and bound settles at once
 MOST_FRACTIONS = 2000  # among whose roundings branch and bound can choose
 
 
@@ -52,3 +56,31 @@ def best_rounding(program: Program, relaxed: Floats, clock: Clock) -> Solution:
         return NO_SOLUTION
     program.limit_columns(np.arange(len(relaxed)), low, high)
     return program.solve(clock)
+
+
+def solved(
+    model: TourProgram, cost: Floats, ceilings: Ceilings, clock: Clock, gap: float = WHOLE_GAP
+) -> Solution:
+    """The best whole solution found, which is optimal if it is within the gap of its bound.
+
+    On any dates, a dive comes before branch and bound.
+    """
+    best = NO_SOLUTION
+    if not model.candidates.fixed_dates and model.choices > FEW_COLUMNS:
+        relaxation = model.program(cost, ceilings, integer=False)
+        if not (relaxed := relaxation.solve(clock)).optimal:
+            return relaxed._replace(values=None)
+        end = dive(relaxation, relaxed, model.choices, clock.part(shares.Fitting.DIVING_BEFORE_BRANCHING))
+        assert end.values is not None
+        is_whole = np.abs(end.values - np.rint(end.values))[: model.choices].max() < 2 * TOLERANCE
+        best = best._replace(bound=relaxed.objective)
+        if is_whole:
+            values = (
+                model.values(tours) if model.is_exact and (tours := model.tours(end.values)) else end.values
+            )
+            best = best._replace(values=values, objective=float(cost @ values))
+        if best.objective - best.bound <= gap or (is_whole and not model.can_branch):
+            return best._replace(optimal=best.objective - best.bound <= gap)
+    found = model.program(cost, ceilings, integer=True, mip_abs_gap=gap).solve(clock, best.values)
+    bound = max(best.bound, found.objective - gap if found.optimal else found.bound)
+    return min(found, best, key=lambda each: each.objective)._replace(bound=bound)

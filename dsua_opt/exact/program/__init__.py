@@ -1,0 +1,1 @@
+"""The one integer program over candidate tours."""

@@ -1,0 +1,134 @@
+"""The stage of a solve that chooses dates for the objectives, from the plans of the stages before it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+import numpy as np
+
+from dsua_opt.budget import shares
+from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.threads import in_threads
+from dsua_opt.dates.enumeration import every_plan_on_any_dates
+from dsua_opt.model import Bounds, Plan
+from dsua_opt.model.results.bounds import ANY_DATES
+from dsua_opt.search.archive import Archive
+from dsua_opt.search.evolution.breeder import Breeder
+from dsua_opt.search.neighbourhoods.date_moves import DateNeighbourhood
+from dsua_opt.search.neighbourhoods.date_space import DateSpace
+from dsua_opt.search.neighbourhoods.weights import SLIGHT, Weights
+
+from ..inputs.request import DATES_OPERATOR, Request
+from ..tours.choice import Choice
+from .exact_assistant import Assistant
+from .front_stage import front_plans
+from .proof_stage import is_settled
+from .search_stage import breeder_of, evolve_on
+from .seed_stage import subfront_size
+from .work import Work
+
+DEEP_HEAT = 0.5  # in steps, over the log of the number of locations, among which a unit can stray
+MOST_HEAT = 0.3
+MOST_ANNEALS = 8
+DEPTH_A_GENERATION, MOST_DEPTH = 2, 100  # with no time limit, in usual anneals
+OUTWEIGHS = 6.0  # a smooth objective at its own end, beside the others
+
+
+def work_on_any_dates(done: Sequence[Work], choice: Choice, request: Request, clock: Clock) -> Work:
+    """Every plan so far, under bounds that hold on any dates. The front must match theirs."""
+    assert choice.candidates is not None
+    main, searched = choice.tour_sets[0], {each.problem for each in choice.tour_sets if each.searched}
+    space = DateSpace(choice.candidates, request.scorer, main.problem.unmet, request.max_unmet)
+    firsts = [each.first for each in choice.tour_sets if each.first]
+    fronts = front_plans([each for each in done if each.problem in searched], request, clock)
+    most = max([*(each.max_units for each in done), firsts[0].units])
+    if request.extra_units is None:
+        most = request.max_units or len(main.problem.fleet or ()) or most
+    fewest = max(choice.units or 0, len(choice.candidates.in_use), 1)
+    each_a_pair = not choice.candidates.catalogue.pool.known.any()
+    counts = range(fewest, min(most, len(choice.candidates.units)) + 1)
+    by_units = {units: units for units in counts if each_a_pair}
+    bounds = Bounds(ANY_DATES, fewest, "", (), fewest * each_a_pair, by_units, on_any_dates=True)
+    latest = next((each for each in done if each.problem is choice.candidates.problem), done[0])
+    archive = Archive(request.scorer, most, subfront_size(len(main.problem.tours), len(counts)))
+    work = Work(main.problem, [], latest.baselines, archive, bounds, latest.notes, space=space)
+    work.take([space.lean(plan) for plan in (*firsts, *fronts) if space.allows(plan.problem.unmet)])
+    for plan in chain.from_iterable((*each.seeds, *each.archive.plans()) for each in done):
+        if space.allows(plan.problem.unmet):
+            archive.add(space.lean(plan))
+    return work
+
+
+def choose_dates(work: Work, request: Request, clock: Clock) -> None:
+    """Try every plan if that is quick. Otherwise: deep anneals, and then evolution, with programs beside
+    them.
+    """
+    assert work.space is not None
+    clock.tell("Choosing dates for the objectives", plans=len(work.archive))
+    if request.assisted and request.generations != 0:
+        every = every_plan_on_any_dates(work.space, work.max_units, clock.part(shares.AnyDates.EVERY_PLAN))
+        for plan in every or ():
+            work.archive.add(plan)
+        work.complete = bool(every)
+    if work.complete or not request.scorer.besides_units or request.generations == 0 or clock.expired:
+        return
+    with Assistant(work, request, clock) as assistant:
+        if request.operators is None and request.tuning.shares.get(DATES_OPERATOR) != 0:
+            _anneal_deeply(work, request, assistant, clock)
+        evolve_on(work, request, clock, assistant)
+        if not is_settled(work):
+            assistant.wait()
+
+
+def _anneal_deeply(work: Work, request: Request, assistant: Assistant, clock: Clock) -> None:
+    """At the ends of the front and in its middle. Short anneals side by side cannot go as deep."""
+    breeder, rng = breeder_of(work, request, clock), np.random.default_rng(request.seed)
+    threads, aims = clock.threads if clock.timed else 1, list(islice(_aims(work, breeder), MOST_ANNEALS))
+    deep = clock.part(shares.AnyDates.DEEP_ANNEALS if len(aims) > 1 else shares.AnyDates.DEEP_ANNEALS_ALONE)
+    rounds = -(-len(aims) // threads)
+    heat = min(MOST_HEAT, DEEP_HEAT / np.log(1 + len(work.problem.tours.locations)))
+
+    def anneal(task: tuple[Weights, int, int, Clock]) -> Plan:
+        aim, units, seed, part = task
+        start = aim.best(max(each for each in work.archive.subfronts if each <= units))
+        moves, seconds = (
+            DateNeighbourhood(start, np.random.default_rng(seed), aim, most_units=units),
+            part.remaining,
+        )
+        moves.steps *= min(MOST_DEPTH, DEPTH_A_GENERATION * (request.generations or MOST_DEPTH))
+
+        def done(steps: float) -> float:
+            return 1.0 if part.expired else max(steps, 1 - part.remaining / seconds) if clock.timed else steps
+
+        return moves.anneal(heat=heat, done=done)
+
+    for at in range(rounds):
+        part = deep.part(1 / (rounds - at))
+        tasks = [
+            (*aims[(at * threads + n) % len(aims)], int(rng.integers(1 << 62)), part) for n in range(threads)
+        ]
+        for plan in in_threads(anneal, tasks, threads, clock.tick):
+            work.archive.add(plan)
+        assistant.check_in(breeder.recent)
+        if is_settled(work) or deep.expired:
+            return
+
+
+def _aims(work: Work, breeder: Breeder) -> Iterator[tuple[Weights, int]]:
+    """Weights for each objective alone and for all alike, at the most units and at the fewest."""
+    search, least = breeder.search()[0], work.problem.unmet
+    names, scales = (
+        [each.name for each in search.scorer.besides_units if each.name in search.scales],
+        search.scales,
+    )
+    ends = [
+        dict.fromkeys(names, 1.0) | {end: OUTWEIGHS}
+        if scales[end].smooth and len(names) > 1
+        else dict.fromkeys(names, SLIGHT * scales[end].finest) | {end: 1.0}
+        for end in names
+    ]
+    ends += [dict.fromkeys(names, 1.0)] if len(names) > 1 else []
+    fewest = min(plan.units for plan in work.archive.plans() if plan.problem.unmet <= least)
+    counts = dict.fromkeys([work.max_units, fewest] if search.scorer.units else [work.max_units])
+    return ((Weights(search, weights), units) for weights in ends for units in counts)
