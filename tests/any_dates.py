@@ -8,7 +8,7 @@ from itertools import product
 
 from hypothesis import strategies as st
 
-from dsua_opt import Demand, DwellRule, Policy, Tour, Unit, cap
+from dsua_opt import Demand, DwellRule, Limit, Policy, Tour, Unit, cap
 
 DWELLS = st.sampled_from([Fraction(0), Fraction(1, 2), Fraction(1), Fraction(2)])
 
@@ -25,6 +25,8 @@ class Case:
     cap: tuple | None = None
     now: int | None = None
     periods: int = field(default=0)
+    limits: tuple = ()
+    rules: tuple = ()
 
     @property
     def demand(self):
@@ -38,7 +40,8 @@ class Case:
             "fleet": self.units,
             "history": list(self.history) or None,
             "pins": pins or None,
-            "rules": [cap(*self.cap)] if self.cap else None,
+            "rules": [*([cap(*self.cap)] if self.cap else []), *self.rules],
+            "limits": self.limits,
         }
 
     def is_rested(self, unit, tour, period):
@@ -54,10 +57,50 @@ class Case:
             when - tour.end - 1 >= rule(when) * tour.length for when in range(tour.end + 1, period + 1)
         )
 
+    def lengths(self, unit):
+        length = unit.length or self.policy.length
+        return length if isinstance(length, range) else [length]
+
+    def keeps_limits(self, tours):
+        """What has begun counts, but breaks no limit by itself."""
+        units, facts = {unit.name: unit for unit in self.units}, [*self.history, *self.begun]
+        for limit in self.limits:
+
+            def counts(some, limit=limit):
+                return Counter(
+                    ({"": "", "location": t.location, "group": unit.group}[limit.each], period)
+                    for t in some
+                    for unit in [units.get(t.unit, Unit(t.unit))]
+                    if limit.group in ("", unit.group) and limit.location in ("", t.location)
+                    if (limit.each != "group" or unit.group) and (not limit.counts or limit.counts(unit, t))
+                    for period in (range(t.start, t.end + 1) if limit.of == "on_tour" else [t.start])
+                    if (limit.first or -math.inf) <= period <= (limit.last or math.inf)
+                )
+
+            past, new = counts(facts), counts(tour for tour in tours if tour not in facts)
+            if any(count + past[key] > limit.most for key, count in new.items()):
+                return False
+        return True
+
+    def keeps_own_rules(self, unit, tours):
+        own = sorted((t for t in (*self.history, *tours) if t.unit == unit.name), key=lambda t: t.start)
+        return all(rule(unit, [t._replace(unit="") for t in own]) for rule in self.rules)
+
+    def needless(self, tours, kept=()):
+        """The tours that could be cancelled with no more demand unmet."""
+        units, unmet = {unit.name: unit for unit in self.units}, self.unmet(tours)
+        return [
+            tour
+            for tour in tours
+            for others in [[each for each in tours if each != tour]]
+            if tour not in (*self.fixed, *kept) and self.unmet(others) == unmet
+            if self.keeps_own_rules(units[tour.unit], others)
+        ]
+
     def may_take(self, unit, tour):
         return (
             tour.type in ("", unit.type, *unit.also_fills)
-            and tour.length == (unit.length or self.policy.length)
+            and tour.length in self.lengths(unit)
             and tour.start >= max(self.now or 1, unit.available_from or 1)
             and tour.end <= (unit.available_until or math.inf)
             and tour.location in (unit.allowed_locations or [tour.location])
@@ -84,13 +127,17 @@ class Case:
 
     def rosters(self, unit):
         """Each set of further tours that the unit may have besides its fixed ones."""
-        length, rows = unit.length or self.policy.length, dict.fromkeys(key[:2] for key in self.needs)
+        rows = dict.fromkeys(key[:2] for key in self.needs)
         pins = [tour for tour in self.fixed if tour.unit == unit.name and tour not in self.begun]
         found = [()]
         for start in range(1, self.periods + 1):
-            tours = [Tour(place, start, start + length - 1, unit.name, kind) for place, kind in rows]
+            tours = [
+                Tour(place, start, start + length - 1, unit.name, kind)
+                for place, kind in rows
+                for length in self.lengths(unit)
+            ]
             found += [(*each, t) for each in found for t in tours if self.is_lawful(unit, [*each, t, *pins])]
-        return found
+        return [each for each in found if self.keeps_own_rules(unit, [*each, *self.fixed])]
 
     def unmet(self, tours):
         """In each priority and those before it."""
@@ -114,7 +161,8 @@ class Case:
 
     def plans(self):
         for choice in product(*map(self.rosters, self.units)):
-            yield [*self.fixed, *(tour for roster in choice for tour in roster)]
+            if self.keeps_limits(tours := [*self.fixed, *(tour for roster in choice for tour in roster)]):
+                yield tours
 
     def best(self):
         """The least unmet by priority, and then the fewest units."""
@@ -122,9 +170,14 @@ class Case:
 
     def keeps_rules(self, tours):
         new = Counter(tours) - Counter(self.begun)
-        return Counter(self.fixed) <= Counter(tours) and all(
-            self.is_lawful(unit, [tour for tour in new.elements() if tour.unit == unit.name])
-            for unit in self.units
+        return (
+            Counter(self.fixed) <= Counter(tours)
+            and self.keeps_limits(tours)
+            and all(
+                self.is_lawful(unit, [tour for tour in new.elements() if tour.unit == unit.name])
+                and self.keeps_own_rules(unit, tours)
+                for unit in self.units
+            )
         )
 
 
@@ -133,6 +186,10 @@ def changes(old, new):
     old, new = Counter(old), Counter(new)
     gone, come = (Counter(t._replace(unit="") for t in each.elements()) for each in (old - new, new - old))
     return (gone | come).total()
+
+
+def is_odd(unit, tour):
+    return (tour.start + ord(unit.name[0])) % 2 == 1
 
 
 def _rarely(strategy, usual=None):
@@ -164,14 +221,30 @@ def cases(draw, *, most_units=3, caps=True):
             draw(_rarely(period)),
             [(away[0], away[0] + away[1])] if away else [],
             available_until=draw(_rarely(st.integers(3, periods + 2))),
-            length=draw(_rarely(st.integers(handover + 1, 3))),
+            length=draw(_rarely(st.integers(handover + 1, 3) | st.just((handover + 1, 3)))),
+            group=draw(st.sampled_from("gh")),
+            data={"cost": draw(st.sampled_from("125")), "fixed_cost": draw(st.sampled_from("03"))},
             dwell=draw(_rarely(DWELLS)),
             also_fills=draw(_rarely(st.just(types), ())),
         )
         units.append(unit)
     limit = draw(_rarely(st.sampled_from([(3, 5), (3, 6), (4, 6)]))) if caps else None
-    policy = Policy(length, draw(DWELLS), handover=handover, dwells=dwells)
-    case = Case(needs, policy, tuple(units), cap=limit, periods=periods)
+    policy = Policy(
+        draw(_rarely(st.just((length, length + 1)), length)), draw(DWELLS), handover=handover, dwells=dwells
+    )
+    limits = st.builds(
+        Limit,
+        st.sampled_from(["starts", "on_tour"]),
+        st.sampled_from([0, 1, 1, 1, 2]),
+        _rarely(st.just(units[0].group), ""),
+        _rarely(st.sampled_from(places), ""),
+        _rarely(st.integers(1, 3)),
+        _rarely(st.integers(3, 6)),
+        _rarely(st.sampled_from(["location", "group"]), ""),
+        counts=_rarely(st.just(is_odd)),
+    )
+    limits = draw(_rarely(st.lists(limits, min_size=1, max_size=2), ()))
+    case = Case(needs, policy, tuple(units), cap=limit, periods=periods, limits=tuple(limits))
     if draw(st.integers(0, 3)) == 0:
         place, kind, _ = draw(st.sampled_from([key for key in keys if units[0].fills(key[1])] or keys))
         start = draw(st.integers(-2, 0))
@@ -184,5 +257,6 @@ def with_pin(case, draw):
     """The case, perhaps with a pin that breaks no rule."""
     unit = draw(st.sampled_from(case.units))
     single = [each for each in case.rosters(unit) if len(each) == 1 and each[0].start > (case.now or 0)]
+    single = [each for each in single if case.keeps_limits([*case.fixed, *each])]
     single = [each for each in single if each[0].type or not any(key[1] for key in case.needs)]
     return replace(case, fixed=(*case.fixed, *draw(_rarely(st.sampled_from(single), ())))) if single else case

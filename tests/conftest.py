@@ -20,6 +20,7 @@ settings.register_profile(
     deadline=None,
     max_examples=25 * EFFORT,
     suppress_health_check=list(HealthCheck),
+    phases=[Phase.explicit, Phase.generate],  # the examples are tiny, and shrinking them can take minutes
 )
 settings.load_profile("seeded")
 # Hypothesis also draws literals from the modules imported so far, which ties examples to the tests' order.

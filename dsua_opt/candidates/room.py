@@ -10,7 +10,7 @@ import numpy as np
 from dsua_opt.errors import PluginError
 from dsua_opt.model import Flags, Ints, Limit, Problem, Tour, Unit
 from dsua_opt.model.limits import ON_TOUR
-from dsua_opt.model.tallies import NO_LIMIT, UNCOUNTED
+from dsua_opt.model.tallies import UNCOUNTED
 from dsua_opt.plugins.objectives import per_tour
 from dsua_opt.terms.evaluator import Evaluator
 
@@ -27,20 +27,19 @@ class Room:
 
     def __init__(self, catalogue: Problem, allowed: Flags) -> None:
         tours, pool, tallies = catalogue.tours, catalogue.pool, catalogue.tallies
-        self.first: Ints = tours.start - tours.start[0]
+        self.first: Ints = tallies[0].first if tallies else tours.start - tours.start[0]
         self.length, self.limits = tours.length, catalogue.limits
         self.lasts: Flags = np.array([limit.of == ON_TOUR for limit in self.limits], np.bool_)
         self.of_unit, self.pattern = np.zeros((2, len(tallies), len(pool)), np.int32)
         self.of_tour: Ints = np.zeros((0, len(tours)), np.int32)
-        self.left: Ints = np.zeros((0, (self.first + self.length).max()), np.int32)
+        self.left: Ints = np.zeros((0, tallies[0].room.shape[1] if tallies else 1), np.int32)
         pins = np.flatnonzero((pool.lock >= 0) & ~catalogue.past)
         for at, tally in enumerate(tallies):
             self.of_unit[at] = np.where(tally.of_unit == UNCOUNTED, UNCOUNTED, tally.of_unit + len(self.left))
             class_of, counts = _which_count(catalogue, tally.limit, allowed, pins)
             self.pattern[at] = class_of + len(self.of_tour)
             self.of_tour = np.vstack([self.of_tour, np.where(counts == 1, tally.of_tour, UNCOUNTED)])
-            beyond = (0, 0), (0, self.left.shape[1] - tally.room.shape[1])
-            self.left = np.vstack([self.left, np.pad(tally.room, beyond, constant_values=NO_LIMIT)])
+            self.left = np.vstack([self.left, tally.room])
         for pin in pins.tolist():
             self.take(int(pool.lock[pin]), pin)
 

@@ -103,7 +103,15 @@ class Problem:
     @cached_property
     def tallies(self) -> tuple[Tally, ...]:
         """What each of the limits counts."""
-        return tuple(Tally(each, self.tours, self.pool, self.history, self.now) for each in self.limits)
+        if not self.limits:
+            return ()
+        periods = [int(self.tours.start[0]), int(self.tours.end.max())]
+        periods += [period for tour in self.left_out or () for period in (tour.start, tour.end)]
+        if self.demand:
+            longest = max((length for terms in self.pool.terms for length in terms.all_lengths()), default=1)
+            periods += [self.demand.first, self.demand.periods[-1] + longest]
+        span = range(min(periods), max(periods) + 1)
+        return tuple(Tally(each, self.tours, self.pool, self.history, self.now, span) for each in self.limits)
 
     def keeps_limits(self, assignment: Ints) -> bool:
         """Whether a plan keeps every limit on many units."""

@@ -21,14 +21,15 @@ class Tally:
     """The limit has a *counter* for each value of its `each`. A unit's tour adds to the counter
     `of_unit + of_tour`, unless either is UNCOUNTED, in the periods from `first` to before `stop`.
 
-    Periods count from the `origin`. `room` is what the history and the begun tours leave of the limit, by
-    counter and period. Those are facts, so they break no limit themselves.
+    Periods count from the `origin`, the first of the `span` in which any tour could count. `room` is what the
+    history and the begun tours leave of the limit, by counter and period. Those are facts, so they break no
+    limit themselves.
     """
 
     def __init__(
-        self, limit: Limit, tours: Tours, pool: Pool, history: Tours | None, now: int | None
+        self, limit: Limit, tours: Tours, pool: Pool, history: Tours | None, now: int | None, span: range
     ) -> None:
-        self.limit, self._tours, self._pool, self.origin = limit, tours, pool, int(tours.start[0])
+        self.limit, self._tours, self._pool, self.origin = limit, tours, pool, span[0]
         self._values: dict[str, int] = {}
         self._lets_count = cache(self._ask)
         named = [self._number(limit.value_of(unit)) for unit in pool.named]
@@ -36,15 +37,14 @@ class Tally:
         self.of_unit: Ints = np.array(named + [spare] * (len(pool) - len(named)), np.int32)
         if limit.each == LOCATION:
             self._values = {name: at for at, name in enumerate(tours.locations)}
-        self.of_tour: Ints = np.array([self._place(name) for name in tours.locations], np.int32)[
-            tours.location
-        ]
+        self.of_location: Ints = np.array([self._place(name) for name in tours.locations], np.int32)
+        self.of_tour: Ints = self.of_location[tours.location]
         self.first: Ints = tours.start - self.origin
         self.stop: Ints = self.first + (1 if limit.of == STARTS else tours.length)
         begun = [at for at, tour in enumerate(tours) if tour.has_begun(now)] if now is not None else []
         self.of_tour[begun] = UNCOUNTED
-        self._facts = self._count_facts([*(history or ()), *(tours[at] for at in begun)])
-        (first, last), periods = limit.periods(tours.calendar), self.origin + np.arange(self.stop.max())
+        self._facts = self._count_facts([*(history or ()), *(tours[at] for at in begun)], len(span))
+        (first, last), periods = limit.periods(tours.calendar), np.array(span)
         holds = (first <= periods) & (periods <= last)
         self.room: Ints = np.where(holds, np.maximum(limit.most - self._facts, 0), NO_LIMIT).astype(np.int32)
 
@@ -61,8 +61,8 @@ class Tally:
             self._pool.unit(unit), tour, self._tours.calendar
         )
 
-    def _count_facts(self, facts: list[Tour]) -> Ints:
-        counts = np.zeros((len(self._values) or 1, self.stop.max()), np.int32)
+    def _count_facts(self, facts: list[Tour], periods: int) -> Ints:
+        counts = np.zeros((len(self._values) or 1, periods), np.int32)
         for tour in facts:
             unit = self._pool.number.get(tour.unit)
             if unit is not None and (counter := self.counter_of(unit, tour)) != UNCOUNTED:

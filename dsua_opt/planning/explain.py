@@ -15,6 +15,7 @@ from dsua_opt.errors import DsuaError, InputError
 from dsua_opt.model import Front, Plan, Rule, Tour, Unmet, any_unit
 from dsua_opt.model.feasibility import objections, too_soon, unmet
 from dsua_opt.model.history import last_owed
+from dsua_opt.model.tallies import UNCOUNTED
 from dsua_opt.model.totals import agree
 from dsua_opt.model.user_functions import tours_in_words
 from dsua_opt.plugins.cap import cap
@@ -29,6 +30,7 @@ from dsua_opt.plugins.loading import (
 )
 from dsua_opt.search.scoring import Scorer
 
+from .inputs.limits import with_limits
 from .inputs.rules_on_record import with_rules_on_record
 from .inputs.sources import loaded_if_result
 
@@ -75,13 +77,15 @@ def explain(
     plan: str | None = None,
     objectives: str | Iterable[ObjectiveLike] | None = None,
     rules: RulesLike = None,
+    limits: object = None,
 ) -> Explanation:
     """Explain the tour that a `unit` is on in a period, or the demand that is unmet at a `location` then.
 
     The source is a Plan, or a Front or its folder with the name of a `plan` (the recommended one, if none).
-    A stored result holds no code, so give it your own `objectives` and `rules` again.
+    A stored result holds no code, so give it your own `objectives` and `rules` again, and any `limits` that
+    have a function.
     """
-    explainer = Explainer(loaded_if_result(source), plan, objectives, rules)
+    explainer = Explainer(loaded_if_result(source), plan, objectives, rules, limits)
     return explainer.explain(period, unit, location, type)
 
 
@@ -92,6 +96,7 @@ class Explainer:
         name: str | None,
         objectives: str | Iterable[ObjectiveLike] | None,
         rules: RulesLike,
+        limits: object = None,
     ) -> None:
         if not isinstance(source, Plan | Front):
             raise InputError(
@@ -100,7 +105,9 @@ class Explainer:
         front = source if isinstance(source, Front) else None
         plan = source if isinstance(source, Plan) else source[name or "recommended"]
         self.plan = _under(plan, load_rules(rules), front.run.rules if front else ())
+        self.plan = _within(self.plan, limits, front.run.limits if front else ())
         self._problem, self._notes = self.plan.problem, list[str]()
+        self._room = [each.room - each.counts(self.plan.assignment) for each in self._problem.tallies]
         if objectives is None and front:
             self._scorer = Scorer(list(self._installed_of(front, front.scores_of(plan))))
         else:
@@ -164,7 +171,7 @@ class Explainer:
         ranked, barred = [], []
         for number in (each for each in self._units() if each != holder):
             named = tour._replace(unit=names[number])
-            if why := self._objection(number, tour):
+            if why := self._objection(number, tour, holder):
                 barred.append(Bar(named.unit, named, *why))
             elif tied:
                 barred.append(
@@ -229,7 +236,7 @@ class Explainer:
         }
         return sorted({*range(len(pool.named)), *self._rosters, *spares.values()})
 
-    def _objection(self, number: int, tour: Tour) -> tuple[str, str] | None:
+    def _objection(self, number: int, tour: Tour, holder: int | None = None) -> tuple[str, str] | None:
         """The first rule that the unit would break by taking the tour besides its own, and the reason."""
         problem, roster = self._problem, self._rosters.get(number, [])
         calendar, terms = problem.tours.calendar, problem.pool.unit(number).terms(problem.policy)
@@ -248,7 +255,20 @@ class Explainer:
                 rests = f"{later[0].start - tour.end - 1} of {ready - tour.end - 1}"
                 return "rest", f"{starts}, and would have rested {rests} periods"
         broken = self._broken_rule(number, [*earlier, tour, *later])
-        return (broken.name, f"would break {broken.name}") if broken else None
+        return (
+            (broken.name, f"would break {broken.name}") if broken else self._full_limit(number, tour, holder)
+        )
+
+    def _full_limit(self, number: int, tour: Tour, holder: int | None) -> tuple[str, str] | None:
+        """A limit that has no room for the tour, unless its `holder` gives that up."""
+        for tally, room in zip(self._problem.tallies, self._room, strict=True):
+            counter = tally.counter_of(number, tour)
+            if counter == UNCOUNTED or (holder is not None and tally.counter_of(holder, tour) == counter):
+                continue
+            if len(full := np.flatnonzero(room[counter, periods := tally.periods_of(tour)] <= 0)):
+                when = self._problem.tours.calendar.label(tally.origin + periods.start + int(full[0]))
+                return "limit", f"would pass {tally.limit.in_words()} in {when}"
+        return None
 
     def _broken_rule(self, number: int, roster: list[Tour]) -> Rule | None:
         unit, calendar = self._problem.pool.unit(number), self._problem.tours.calendar
@@ -261,6 +281,23 @@ def _effect(after: float | None, before: float | None) -> float | None:
     if after is None or before is None:
         return None
     return 0.0 if agree(after, before) else after - before
+
+
+def _within(plan: Plan, given: object, kept: tuple[str, ...]) -> Plan:
+    """The plan within further limits, which must include any that a stored result `kept` in code."""
+    held = plan.problem.limits
+    limits = tuple(dict.fromkeys((*held, *with_limits(plan.problem, given).limits)))
+    if lacking := [each for each in kept if each not in {limit.describe() for limit in limits}]:
+        raise InputError(
+            f"the result keeps a limit of {lacking[0]}, and holds none of its code; give it to explain() "
+            "as limits."
+        )
+    if limits == held:
+        return plan
+    within = Plan(replace(plan.problem, limits=limits), plan.assignment)
+    if broken := within.violations():
+        raise InputError(f"the plan breaks a rule as it stands: {broken[0].message}.")
+    return within
 
 
 def _under(plan: Plan, given: tuple[Rule, ...], kept: tuple[str, ...]) -> Plan:

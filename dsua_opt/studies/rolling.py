@@ -103,7 +103,10 @@ def _roll(
     generations: int,
     seed: int,
 ) -> Row:
-    request, plan = Request(generations=generations, seed=seed, workers=1, extra_units=0), None
+    request, plan = (
+        Request(generations=generations, seed=seed, workers=1, extra_units=0, keeps_dates=True),
+        None,
+    )
     for column in range(0, len(demand.periods), step):
         if not demand.counts[:, column : column + foresight].any():
             continue

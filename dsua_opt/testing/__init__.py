@@ -9,7 +9,7 @@ def test_mine():
 """
 
 try:
-    from .contracts import check_objective, check_operator, check_ordering, check_rule
+    from .contracts import check_limit, check_objective, check_operator, check_ordering, check_rule
     from .fronts import check_front
     from .strategies import demands, plans, policies
 except ModuleNotFoundError as error:
@@ -21,6 +21,7 @@ except ModuleNotFoundError as error:
 
 __all__ = [
     "check_front",
+    "check_limit",
     "check_objective",
     "check_operator",
     "check_ordering",

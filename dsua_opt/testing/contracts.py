@@ -9,11 +9,14 @@ import numpy as np
 from hypothesis import HealthCheck, given, note, settings
 from hypothesis import strategies as st
 
+from dsua_opt.candidates.candidates import Candidates
 from dsua_opt.errors import InputError, PluginError
-from dsua_opt.model import Plan
+from dsua_opt.model import Limit, Plan
+from dsua_opt.model.named_tours import open_tours
 from dsua_opt.model.rules import Test
 from dsua_opt.model.totals import agree
 from dsua_opt.model.user_functions import IMPURE, roster_in_words
+from dsua_opt.planning.inputs.limits import as_limits
 from dsua_opt.planning.inputs.problem import checked_inputs
 from dsua_opt.planning.inputs.sources import as_demand, as_fleet
 from dsua_opt.plugins.loading import (
@@ -27,12 +30,12 @@ from dsua_opt.plugins.loading import (
     vary,
 )
 from dsua_opt.search.neighbourhoods.neighbourhood import Neighbourhood
-from dsua_opt.search.neighbourhoods.operator import default_weights
+from dsua_opt.search.neighbourhoods.operator import default_weights, moves_dates
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.own_ordering import OwnOrdering, load_ordering
 from dsua_opt.terms.evaluator import Evaluator
 
-from .strategies import plans, plans_like, ruled
+from .strategies import limited, plans, plans_like, ruled, with_ranges
 
 NEIGHBOURS = 3  # further plans of each problem, on which what was remembered is used again
 Check = Callable[[Plan, np.random.Generator], None]
@@ -81,24 +84,35 @@ def _with_neighbours(plan: Plan, rng: np.random.Generator) -> list[Plan]:
 
 
 def check_operator(
-    operator: OperatorLike, *, examples: int = 200, fleets: bool = True, rules: bool = False
+    operator: OperatorLike,
+    *,
+    examples: int = 200,
+    fleets: bool = True,
+    rules: bool = False,
+    limits: bool = False,
 ) -> None:
     """The operator must keep plans feasible, and a seed must repeat it.
 
     Pass `fleets=False` for an operator that is meant only for interchangeable units and one tour length,
-    and `rules=True` to try it under random rules of a user's too.
+    and `rules=True` to try it under random rules of a user's too, and `limits=True` under limits on many
+    units. One whose `needs` is "dates" may return other tours, and is also given lengths in a range.
     """
     (loaded,) = load_operators([operator])
 
     def check(plan: Plan, rng: np.random.Generator) -> None:
         seed = rng.integers(1 << 32)
-        first, second = (vary(loaded, plan, np.random.default_rng(seed)) for _ in range(2))
-        if not np.array_equal(first.assignment, second.assignment):
+        first, second = (
+            vary(loaded, plan, np.random.default_rng(seed), other_dates=moves_dates(loaded)) for _ in range(2)
+        )
+        if first.to_tours() != second.to_tours():
             raise PluginError(
                 f'operator "{name_of(loaded)}" gave two plans for one seed; draw only from `rng`.'
             )
 
-    _for_plans(check, examples, plans(fleets=fleets).flatmap(ruled if rules else st.just))
+    strategy = plans(fleets=fleets)
+    for is_wanted, further in ((moves_dates(loaded), with_ranges), (rules, ruled), (limits, limited)):
+        strategy = strategy.flatmap(further) if is_wanted else strategy
+    _for_plans(check, examples, strategy)
 
 
 def check_objective(
@@ -153,6 +167,31 @@ def check_rule(
                 holds &= answer
             if holds == Evaluator(problem).tally(each.assignment[None])[1][0]:
                 raise PluginError(f'rule "{loaded.name}" judged one plan otherwise when compiled; {IMPURE}.')
+
+    _for_plans(check, examples, _plans(demand, fleet, fleets))
+
+
+def check_limit(
+    limit: Limit, *, examples: int = 200, fleets: bool = True, demand: object = None, fleet: object = None
+) -> None:
+    """The limit's function must give one answer for a unit's tour, and be judged alike when compiled.
+
+    Give your `demand` and `fleet` if it needs your own locations or units.
+    """
+    (loaded,) = as_limits([limit])
+
+    def check(plan: Plan, rng: np.random.Generator) -> None:
+        problem = replace(
+            plan.problem, limits=(replace(loaded, first=None, last=None, most=len(plan.assignment)),)
+        )
+        candidates, (tally,) = Candidates(problem, fixed_dates=True, spares=plan.units), problem.tallies
+        tours = open_tours(plan, candidates.units)
+        room = candidates.room.after(
+            [candidates.number[tour.unit] for tour in tours], candidates.numbers(tours)
+        )
+        plain = (each.counts(plan.assignment).sum() for each in (tally, *replace(problem).tallies))
+        if {*plain} != {(candidates.catalogue.tallies[0].room - room.left).sum()}:
+            raise PluginError(f'limit "{loaded.function_name}" counted one plan in two ways; {IMPURE}.')
 
     _for_plans(check, examples, _plans(demand, fleet, fleets))
 

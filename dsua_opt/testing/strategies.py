@@ -9,7 +9,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from dsua_opt.dates.latest_starts import latest_tours
-from dsua_opt.model import Demand, Fleet, LengthRule, Plan, Policy, Problem, Rule, Tour, Tours, Unit
+from dsua_opt.model import Demand, Fleet, LengthRule, Limit, Plan, Policy, Problem, Rule, Tour, Tours, Unit
+from dsua_opt.model.limits import ON_TOUR, STARTS
 from dsua_opt.model.named_tours import adopt
 
 _PLACES = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -144,3 +145,34 @@ def ruled(draw: st.DrawFn, plan: Plan) -> Plan:
         return not tours or tuple(tours) in held or crc32(repr((salt, tours)).encode()) % 3 > 0
 
     return Plan(replace(plan.problem, rules=(Rule(allows, "a random rule"),)), plan.assignment)
+
+
+@st.composite
+def limited(draw: st.DrawFn, plan: Plan) -> Plan:
+    """The plan under one or two limits on many units, which it just keeps."""
+    problem, limits = plan.problem, []
+    if problem.fleet:
+        units = (replace(unit, group=draw(st.sampled_from(["active", "reserve"]))) for unit in problem.fleet)
+        problem = replace(problem, fleet=Fleet(units))
+    groups = sorted({"", *(unit.group for unit in problem.fleet or ())})
+    for _ in range(draw(st.integers(1, 2))):
+        limit = Limit(
+            draw(st.sampled_from([STARTS, ON_TOUR])),
+            0,
+            draw(st.sampled_from(groups)),
+            draw(st.sampled_from(["", *problem.tours.locations])),
+            each=draw(st.sampled_from(["", "location", *(["group"] if problem.fleet else [])])),
+        )
+        (tally,) = replace(problem, limits=(limit,)).tallies
+        limits.append(replace(limit, most=int(tally.counts(plan.assignment).max())))
+    return Plan(replace(problem, limits=tuple(limits)), plan.assignment)
+
+
+@st.composite
+def with_ranges(draw: st.DrawFn, plan: Plan) -> Plan:
+    """The plan under a policy that also allows tours a little longer or shorter."""
+    policy = plan.problem.policy
+    if not isinstance(policy.length, int):
+        return plan
+    lengths = draw(st.integers(policy.handover + 1, policy.length)), policy.length + draw(st.integers(0, 2))
+    return Plan(replace(plan.problem, policy=policy.but(length=lengths)), plan.assignment)

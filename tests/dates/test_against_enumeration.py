@@ -39,6 +39,13 @@ def test_the_least_unmet_and_the_fewest_units_equal_enumeration(data):
 
 
 def _followed(remedy, case):
+    for at, limit in enumerate(case.limits):
+        pattern = rf"\w+ the limit of {re.escape(limit.describe())}(?: to (\d+))?( \(the least.*)?$"
+        if found := re.match(pattern, remedy):
+            return replace(
+                case,
+                limits=(*case.limits[:at], replace(limit, most=int(found[1] or 99)), *case.limits[at + 1 :]),
+            )
     if found := re.match(r"a dwell rule of \S+ \(--dwell ([\d./]+)", remedy):
         return replace(case, policy=case.policy.but(dwell=found[1]))
     if found := re.match(r"a dwell of (\S+) in the fleet, .* with (\S+) \(", remedy):
@@ -46,7 +53,13 @@ def _followed(remedy, case):
         return replace(case, units=tuple(units))
     more = re.findall(r"(\d+) more units?(?: of type (\w))?", remedy)
     kinds = [kind for count, kind in more for _ in range(int(count))]
-    return replace(case, units=(*case.units, *(Unit(f"new{at}", kind) for at, kind in enumerate(kinds))))
+    return replace(
+        case,
+        units=(
+            *case.units,
+            *(Unit(f"+{at}", kind, group=case.units[0].group) for at, kind in enumerate(kinds)),
+        ),
+    )
 
 
 @tries(45)
@@ -60,7 +73,7 @@ def test_only_the_impossible_is_refused_and_every_remedy_works(data):
         short = error.shortfall
         assert unmet[-1] and short.proven and "proven impossible" in str(error)
         assert case.keeps_rules(short.plan) and case.unmet(short.plan) == unmet
-        assert short.unit_periods == unmet[-1] and short.remedies
+        assert short.unit_periods == unmet[-1] and (short.remedies or case.limits)
         for remedy in short.remedies:
             mended = _followed(remedy, case)
             tours = solve(mended.demand, mended.policy, **mended.keywords, **QUICK)[0].to_tours()
@@ -81,7 +94,10 @@ def test_the_fewest_changes_equal_enumeration_and_the_past_stays(data):
     case = data.draw(cases(caps=False))
     lax = [Unit(unit.name, unit.type, length=unit.length, also_fills=unit.also_fills) for unit in case.units]
     lax = replace(
-        case, units=tuple(lax), policy=case.policy.but(dwell=data.draw(st.sampled_from([0, 1])), dwells=())
+        case,
+        limits=(),
+        units=tuple(lax),
+        policy=case.policy.but(dwell=data.draw(st.sampled_from([0, 1])), dwells=()),
     )
     current = [tour for unit in lax.units for tour in data.draw(st.sampled_from(lax.rosters(unit)))]
     now = data.draw(st.integers(1, case.periods))
@@ -98,6 +114,7 @@ def test_the_fewest_changes_equal_enumeration_and_the_past_stays(data):
     ]
     real = [tour for tour in real if tour.end >= tour.start]
     assume(not (how != "kept" and any(tour.unit == lost for tour in case.history)))
+    case = replace(case, limits=() if how == "gone" else case.limits)
     case = replace(case, units=tuple(units), now=now, fixed=tuple(tour for tour in real if tour.start <= now))
     case = with_pin(case, data.draw)
     assume(case.count() <= MOST_PLANS)

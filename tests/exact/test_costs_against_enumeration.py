@@ -147,7 +147,7 @@ def test_the_flow_and_the_pools_prove_the_best_value(problem, measure):
     assert found == pareto(every)
     for plan, scores in zip(front, front.scores, strict=True):
         assert scores["a"] is None or front.status(plan).endswith(
-            f" a proven at {plan.units} unit{'s'[: plan.units - 1]}"
+            f" a proven at {plan.units} unit{'s'[: plan.units - 1]} for these tours"
         )
 
 

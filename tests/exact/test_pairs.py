@@ -89,7 +89,7 @@ def test_pricing_finds_the_best_roster_and_merging_only_raises_the_ceiling(deman
 def test_the_exact_method_proves_the_toy_front(toy):
     front = solve(toy, Policy(2, 1), method="exact", generations=0)
     assert [point(plan) for plan in front] == TOY_FRONT
-    assert {row["status"] for row in front.rows()} == {"proven"}
+    assert {row["status"] for row in front.rows()} == {"proven for these tours"}
 
 
 def test_the_fewest_pairs_on_surge_are_proven_above_the_quick_bound(surge):
@@ -139,4 +139,4 @@ def test_the_prover_agrees_with_enumeration_for_pools_of_like_units(data):
 def test_the_exact_method_proves_a_front_for_a_fleet_with_limits(toy):
     fleet = [Unit("special", allowed_locations=["A"]), *"abcdef"]
     front = solve(toy, Policy(2, 1), fleet=fleet, method="exact", generations=0)
-    assert {row["status"] for row in front.rows()} == {"proven"}
+    assert {row["status"] for row in front.rows()} == {"proven for these tours"}

@@ -25,6 +25,7 @@ from tests.effort import EFFORT, tries
 NAMES = sorted(
     point.name for point in entry_points(group="dsua_opt.operators") if point.dist.name == "dsua-opt"
 )
+ON_DATES = ["shift", "stretch"]  # which change no unit, and have tests of their own
 QUICK = Profile(effort=300)
 SUMS = [
     per_tour(
@@ -52,7 +53,7 @@ def aim_of(plan, chosen="locations,dwell", **weights):
 @pytest.mark.parametrize("name", NAMES)
 def test_each_operator_keeps_the_contract(name):
     check_operator(name, examples=12 * EFFORT)
-    check_operator(name, examples=12 * EFFORT, rules=True)
+    check_operator(name, examples=12 * EFFORT, rules=True, limits=True)
 
 
 class AnySequence(RuleBasedStateMachine):
@@ -71,7 +72,7 @@ class AnySequence(RuleBasedStateMachine):
         (operator,), before, rng = load_operators(name), self.plans[0], np.random.default_rng(seed)
         self.plans = operator.improve(before, rng, self.search.draw_weights(rng))
         allowed = {"add-unit": {0, 1}, "remove-unit": {-1, 0, *range(-9, 0)}}.get(name, {0})
-        assert name == "deepen" or self.plans[0].units - before.units in allowed
+        assert name in ("deepen", "redate") or self.plans[0].units - before.units in allowed
 
     @invariant()
     def feasible(self):
@@ -107,14 +108,14 @@ def test_a_unit_can_always_be_removed_above_the_fewest(plan, seed):
     )
 
 
-@pytest.mark.parametrize("name", sorted(set(NAMES) - {"add-unit", "remove-unit"}))
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {"add-unit", "remove-unit", *ON_DATES}))
 def test_each_operator_improves_first_fit(name, surge_front):
     start = surge_front["first-fit"]
     aim = aim_of(start, locations=1.0, dwell=0.1)
     assert load_operators(name)[0].improve(start, np.random.default_rng(0), aim)[0].pairs < start.pairs
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {*ON_DATES}))
 @pytest.mark.parametrize("cost", SUMS, ids=lambda each: each.name)
 def test_each_operator_follows_a_users_cost(name, cost, toy):
     """From the same start, the operator ends better when aimed at the cost than when aimed against it."""

@@ -105,7 +105,7 @@ def test_results_speak_of_the_objectives_chosen(dsua):
     assert code == 0 and f"The lowest retraining is {best:,.0f}, in" in out and "retraining gap" in out
     assert "pair" not in out.lower() and "Longest dwell" not in out
     assert {row["status"] for row in front.rows()} == {
-        f"lowest retraining proven at {p.units} units" for p in front
+        f"lowest retraining proven at {p.units} units for these tours" for p in front
     }
     assert not any(front.gap(plan).proven for plan in front)
     export(front, "plan.xlsx", "best-retraining")

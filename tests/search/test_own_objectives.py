@@ -15,7 +15,10 @@ def moves(unit, before, after):
 def test_the_search_alone_comes_near_a_proven_optimum(surge):
     settings = {"objectives": [moves], "max_units": 206, "seed": 1}
     proven = solve(surge, Policy(9, 1), generations=1, **settings)
-    assert proven.scores[0]["moves"] == 28 and proven.status(proven[0]) == "lowest moves proven at 206 units"
+    assert (
+        proven.scores[0]["moves"] == 28
+        and proven.status(proven[0]) == "lowest moves proven at 206 units for these tours"
+    )
     alone = solve(surge, Policy(9, 1), generations=12, profile=Profile(polish=False), **settings)
     assert alone.scores[0]["moves"] <= 29 and alone.status(alone[0]) == "best found"
 

@@ -15,6 +15,7 @@ from ..options import (
     CapOption,
     FleetOption,
     HistoryOption,
+    LimitsOption,
     OrderingOption,
     Processes,
     Reading,
@@ -47,6 +48,7 @@ def command(
     starts: StartsOption = None,
     fleet: FleetOption = None,
     history: HistoryOption = None,
+    limits: LimitsOption = None,
     allow_unmet: AllowUnmet = False,
     group_size: Annotated[
         list[str] | None,
@@ -83,7 +85,10 @@ def command(
 
     from ..inputs import Inputs, own_rules
 
-    named, inputs = demands_of(demands, reading), Inputs(None, reading, fleet=fleet, history=history)
+    named, inputs = (
+        demands_of(demands, reading),
+        Inputs(None, reading, fleet=fleet, history=history, limits=limits),
+    )
     units, facts = inputs.fleet(), inputs.facts(next(iter(named.values())).calendar)
     sizes: dict[str, Any] = {}
     for group, text in _by_group(group_size, "--group-size").items():

@@ -40,6 +40,7 @@ _FIGURE_OF: dict[tuple[str, Direction], str] = {
 }
 _ALWAYS_SHOWN = ("units", "locations_per_unit", "average_dwell")
 _COMPARED_PLANS = 50
+_BARE_STATUS = ("1.0.", "1.1.")  # results of these releases keep the status that they were saved with
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,7 +133,7 @@ class Front:
         A proof holds on any dates, unless the status says that it is for these tours.
         """
         claim = self._claim(plan)
-        if claim == UNPROVEN:
+        if claim == UNPROVEN or self.run.versions.get("dsua-opt", "").startswith(_BARE_STATUS):
             return claim
         if not self.bounds.on_any_dates:
             return f"{claim} for these tours"

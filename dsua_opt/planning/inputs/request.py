@@ -66,7 +66,8 @@ class Request:
     """See `solve`.
 
     `overhead` is the time that the caller spends around the run. `extra_units` sets the unit limit
-    from the fewest found, where `max_units` does not.
+    from the fewest found, where `max_units` does not. A replan that `keeps_dates` moves tours only if it
+    must.
     """
 
     objectives: str | Iterable[ObjectiveLike] = DEFAULT_OBJECTIVES
@@ -88,6 +89,7 @@ class Request:
     on_front: Callable[[Front], object] | None = None
     overhead: float = 0.0
     extra_units: int | None = None
+    keeps_dates: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in (("method", METHODS), ("starts", STARTS)):

@@ -44,7 +44,7 @@ def work_on_any_dates(done: Sequence[Work], choice: Choice, request: Request, cl
     fronts = front_plans([each for each in done if each.problem in searched], request, clock)
     most = max([*(each.max_units for each in done), firsts[0].units])
     if request.extra_units is None:
-        most = request.max_units or len(main.problem.fleet or ()) or most
+        most = request.max_units or (len(main.problem.pool) if main.problem.fleet else most)
     fewest = max(choice.units or 0, len(choice.candidates.in_use), 1)
     each_a_pair = not choice.candidates.catalogue.pool.known.any()
     counts = range(fewest, min(most, len(choice.candidates.units)) + 1)

@@ -44,6 +44,9 @@ def choose_changes(latest: Problem, request: Request, clock: Clock) -> Choice:
     fresh = tried(latest)
     mended = fresh if whole is latest else tried(whole)
     plan = within_limit(mended.plan or fresh.plan, limit, clock.part(shares.Replanning.TRYING), rng)
+    if plan and request.keeps_dates:
+        plans = {each.problem: each for each in (without_needless(plan), fresh.plan) if each}
+        return Choice([TourSet(problem, known=[each], first=each) for problem, each in plans.items()])
     clock.show(partial(list, [without_needless(plan)] if plan else []))
     share = shares.Replanning.FITTING if plan is None else shares.Replanning.FEWEST_UNITS
     choice = fitted(fresh, [kept, plan], request, clock.part(share), rng, candidates=candidates)

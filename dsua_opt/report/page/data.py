@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from dsua_opt.model import AnyCalendar, Demand, Plan, Problem, Tours, Unit
+from dsua_opt.model.limits import ON_TOUR
 from dsua_opt.model.pool import of_its_length
+from dsua_opt.model.tallies import Tally
 from dsua_opt.model.views.timeline import colours
 
 
@@ -43,6 +45,7 @@ def tour_set_data(plan: Plan, first: int) -> dict[str, Any]:
             for at, unit in enumerate(pool.named)
         ],
         "spare": {"terms": terms_of[-1], "types": pool.spare_types if any(pool.spare_types) else None},
+        "limits": [_limit_data(tally, first) for tally in problem.tallies if not tally.limit.counts],
         "terms": [
             {
                 "dwell": float(terms.dwell),
@@ -52,6 +55,18 @@ def tour_set_data(plan: Plan, first: int) -> dict[str, Any]:
             }
             for terms, ready in zip(pool.terms, problem.readies, strict=True)
         ],
+    }
+
+
+def _limit_data(tally: Tally, first: int) -> dict[str, Any]:
+    """As in `Tally`, but by location in place of by tour."""
+    return {
+        "words": tally.limit.in_words(),
+        "lasts": tally.limit.of == ON_TOUR,
+        "ofUnit": tally.of_unit.tolist(),
+        "ofLocation": tally.of_location.tolist(),
+        "origin": tally.origin - first,
+        "room": tally.room.tolist(),
     }
 
 

@@ -46,7 +46,7 @@ def _data(front: Front) -> dict[str, Any]:
     last = max([int(tours.end.max()) for tours in every] + ([demand.periods[-1]] if demand else []))
     if problem.history:  # as far back as one tour
         first = min(first, max(int(problem.history.start[0]), first - int(problem.history.length.max())))
-    extra = front.further_objectives
+    extra, numbers = front.further_objectives, {each: at for at, each in enumerate(examples)}
 
     def entry(name: str, figures: Plan | Baseline, plan: Plan | None, scores: Scores) -> dict[str, Any]:
         return {
@@ -60,10 +60,11 @@ def _data(front: Front) -> dict[str, Any]:
             "proof": _proof_words(front, plan) if plan else "",
             "unmet": plan.unmet if plan else 0,
             "wasteful": bool(plan and problem.current is not None and plan.problem.needless),
-            "tourSet": plan and list(examples).index(plan.problem),
+            "tourSet": plan and numbers[plan.problem],
             "assignment": plan and packed_plan(plan),
         }
 
+    plain_limits = {limit.describe() for limit in problem.limits if not limit.counts}
     counts = range(bounds.units, front[-1].units + 1)
     floor = bounds.units_on_any_dates or bounds.units
     return {
@@ -89,6 +90,7 @@ def _data(front: Front) -> dict[str, Any]:
         "history": problem.history and tours_data(problem.history, first),
         "current": None if problem.current is None else tours_data(problem.current, first),
         "ownRules": front.run.rules,
+        "ownLimits": [each for each in front.run.limits if each not in plain_limits],
         "hasFleet": problem.fleet is not None,
         "locationsName": locations_name(front),
     }

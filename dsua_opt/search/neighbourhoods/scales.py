@@ -43,12 +43,13 @@ def scales_of(scorer: Scorer, plans: Sequence[Plan]) -> dict[str, Scale]:
         else:
             if parts is None:
                 sample = plans[:: len(plans) // SAMPLED_PLANS + 1]
-                parts = evaluator.tally(np.array([plan.assignment for plan in sample]))[0]
+                tallies = (scorer.evaluator(plan.problem).tally(plan.assignment[None]) for plan in sample)
+                parts = np.hstack([found[0] for found, _ in tallies])
             fixed = evaluator.terms[at].fixed
-            differences = _differences(parts[:, at].ravel())
+            differences = _differences(parts[at])
             if fixed is not None:
                 differences = np.append(differences, _differences(fixed))
-            scales[measure.name] = Scale(*_step_and_finest(differences, parts[:, at]), linear)
+            scales[measure.name] = Scale(*_step_and_finest(differences, parts[at]), linear)
     return scales
 
 

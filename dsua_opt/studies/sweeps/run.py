@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 import logging
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
@@ -15,10 +16,11 @@ from typing import Any
 
 from dsua_opt.budget.clock import Progress
 from dsua_opt.errors import InputError
-from dsua_opt.model import Fleet, NoPlanError, Policy, Problem, counted
+from dsua_opt.model import Fleet, Limit, NoPlanError, Policy, Problem, counted
 from dsua_opt.model.lengths import every_length
 from dsua_opt.model.plan import FIGURES
 from dsua_opt.model.policy import parse_dwell
+from dsua_opt.planning.inputs.limits import as_limits
 from dsua_opt.planning.inputs.problem import problem_of
 from dsua_opt.planning.inputs.request import Request
 from dsua_opt.planning.inputs.sources import as_facts, as_fleet
@@ -38,6 +40,7 @@ from dsua_opt.storage import records
 from dsua_opt.storage.atomic import write_text
 from dsua_opt.storage.folder import Folder
 
+from ..digests import identity_of
 from ..findings import (
     Findings,
     Reporter,
@@ -101,11 +104,13 @@ def sweep(
     allow_unmet: bool = False,
     group_sizes: Sizes | None = None,
     group_dwells: Dwells | None = None,
+    limits: object = None,
 ) -> Findings:
     """A row for each cell, with its plan of the fewest units and then the fewest pairs.
 
     With further `objectives`, each has a column, and the plan is the best in the first of them. It has the
-    fewest units, unless there is a fleet and `units` is not an objective. Every plan keeps the `rules`.
+    fewest units, unless there is a fleet and `units` is not an objective. Every plan keeps the `rules` and
+    the `limits`.
 
     With a fleet, each row has its `unmet` demand, which fails the cell unless `allow_unmet` is set.
     `group_sizes` and `group_dwells`, such as {"reserve": [20, 30]}, vary the fleet's groups, and allow it
@@ -133,10 +138,13 @@ def sweep(
     further = {each.name: each.direction for each in goals if each not in usual}
     named = [each.name if is_installed(each, "objective") else each for each in goals]
     cells, jobs, needs = list[tuple[str, Row]](), dict[str, Callable[[], Row]](), named_demands(demands)
+    kept = as_limits(limits)
     pasts = {name: as_facts(history, "history", demand.calendar) for name, demand in needs.items()}
     for (name, demand), (groups, units) in product(needs.items(), fleets):
-        problem = partial(problem_of, demand, fleet=units, rules=own, history=(past := pasts[name]))
-        if further or own or past:  # a fault that every cell would share is bad input
+        problem = partial(
+            problem_of, demand, fleet=units, rules=own, limits=kept, history=(past := pasts[name])
+        )
+        if further or own or past or kept:  # a fault that every cell would share is bad input
             Scorer(goals).evaluator(problem(policies[0]))
         shared: list[object] = [
             settings,
@@ -146,6 +154,7 @@ def sweep(
         if goals != usual or own or isinstance(tuning.ordering, OwnOrdering):
             shared.append(inputs_of_plugins(units, named, own, tuning.ordering))
         shared += [records.tours_record(past)] if past else []
+        shared += [_digest_of(kept, units)] if kept else []
         digest = fingerprint(records.demand_record(demand, with_priorities="allow_unmet" in settings), shared)
         for policy, method in product(policies, chosen):
             key = fingerprint(digest, records.policy_record(policy), method)
@@ -156,7 +165,9 @@ def sweep(
     with Workers(workers, scheduler) as pool:
         results = _run(jobs, pool, None if out is None else Path(out, "cells"), progress, history is not None)
     columns = {name: f"score_{name}" if name in _TAKEN else name for name in further}
-    rows = [cell | _figures(results[key], columns, short=given is not None) for key, cell in cells]
+    rows = [
+        cell | _figures(results[key], columns, short=given is not None or bool(kept)) for key, cell in cells
+    ]
     best = [
         line for name, column in columns.items() for line in best_cells(rows, name, column, further[name])
     ]
@@ -165,6 +176,11 @@ def sweep(
     if out is not None:
         findings.save(out)
     return findings
+
+
+def _digest_of(limits: Sequence[Limit], fleet: Fleet | None) -> object:
+    """A limit may read a unit's group and further columns."""
+    return [identity_of([replace(each, source="") for each in limits]), fleet and records.fleet_record(fleet)]
 
 
 def _policies(

@@ -24,7 +24,23 @@ function barFrom(tours, unit, roster, { location, type, start, end }) {
   return tours.end[earlier] >= start ? ["overlap", `is ${there}`] : ["rest", `was ${there}, and is not rested until ${when(readyAfter(tours, unit, earlier))}`];
 }
 
-function barFromTour(tours, unit, roster, tour) {
+// A limit on many units that has no room for a unit's tour, unless its holder gives that up.
+function barByLimit(tours, unit, { location, start, end }, holder) {
+  for (const limit of tours.limits) {
+    const counterOf = (each, place) => (limit.ofUnit[each] < 0 || limit.ofLocation[place] < 0 ? -1 : limit.ofUnit[each] + limit.ofLocation[place]);
+    const place = tours.locations.indexOf(location), counter = counterOf(unit, place);
+    if (counter < 0 || (holder !== undefined && counterOf(holder, place) === counter)) continue;
+    const hasBegun = (tour) => data.now !== null && tours.start[tour] <= data.now && tours.locked.includes(tour);
+    const counted = [...shown.rosters].flatMap(([each, roster]) => roster.filter((tour) => counterOf(each, tours.location[tour]) === counter && !hasBegun(tour)));
+    for (let period = start; period <= (limit.lasts ? end : start); period++) {
+      const taken = counted.filter((tour) => tours.start[tour] <= period && period <= (limit.lasts ? tours.end : tours.start)[tour]).length;
+      if (taken >= limit.room[counter][period - limit.origin]) return ["limit", `would pass ${limit.words} in ${when(period)}`];
+    }
+  }
+  return null;
+}
+
+function barFromTour(tours, unit, roster, tour, holder) {
   if (tours.locked.includes(tour)) return ["lock", "the tour has begun, or is pinned"];
   if (termsOf(tours, unit).rightLength?.[tours.slot[tour]] === 0) return ["length", "serves tours of another length"];
   const bar = barFrom(tours, unit, roster, tourAt(tours, tour)), next = roster.find((other) => tours.start[other] > tours.start[tour]);
@@ -36,7 +52,7 @@ function barFromTour(tours, unit, roster, tour) {
   const spans = [...(historyOf.get(tours.units[unit]) ?? []), ...[...roster, tour].map((each) => tourAt(tours, each))];
   const within = (first, last) => sum(spans.map(({ start, end }) => Math.max(0, Math.min(end, last) - Math.max(start, first) + 1)));
   const cap = CAPS.find(([, periods, window]) => spans.some(({ start }) => start + +window > tours.start[tour] && within(start, start + +window - 1) > +periods));
-  return cap ? [cap[0], `would break ${cap[0]}`] : null;
+  return cap ? [cap[0], `would break ${cap[0]}`] : barByLimit(tours, unit, tourAt(tours, tour), holder);
 }
 
 // What one roster adds to each figure that the page can work out, and how those parts make the plan's value.
@@ -75,7 +91,7 @@ function explainTour(holder, tour) {
   const parts = new Map([...rosters].map(([unit, roster]) => [unit, partsOf(tours, unit, roster)])), values = (each) => columns.map(({ name }) => WORKED_OUT.get(name)([...each.values()]));
   const before = values(parts), left = partsOf(tours, holder, rosters.get(holder).filter((each) => each !== tour)), candidates = [], barred = [];
   for (const unit of unitsToAsk(tours, rosters).filter((each) => each !== holder)) {
-    const roster = rosters.get(unit) ?? [], bar = barFromTour(tours, unit, roster, tour);
+    const roster = rosters.get(unit) ?? [], bar = barFromTour(tours, unit, roster, tour, holder);
     if (bar) barred.push([tours.units[unit], ...bar]);
     else {
       const after = values(new Map(parts).set(holder, left).set(unit, partsOf(tours, unit, [...roster, tour].sort((a, b) => a - b))));
@@ -85,7 +101,7 @@ function explainTour(holder, tour) {
   const cost = ({ effects }, at) => (Number.isFinite(effects[at]) ? columns[at].sign * effects[at] : Number.MAX_VALUE);
   candidates.sort((a, b) => columns.map((_, at) => cost(a, at) - cost(b, at)).find(Boolean) ?? 0);
   const signed = (effect) => (Number.isFinite(effect) ? `${effect > 0 ? "+" : ""}${amount(effect + 0)}` : "undefined");
-  const unseen = [...aims.filter((aim) => !known.includes(aim)).map(({ name }) => name), ...data.ownRules.filter((name) => !CAPS.some((cap) => cap[0] === name))];
+  const unseen = [...aims.filter((aim) => !known.includes(aim)).map(({ name }) => name), ...data.ownRules.filter((name) => !CAPS.some((cap) => cap[0] === name)), ...data.ownLimits];
   const { location, start, end } = tourAt(tours, tour), name = tours.units[holder];
   showWhy(`${name} at ${location}, ${when(start)} to ${when(end)}`, [
     element("p", {}, `${candidates.length ? counted(candidates.length, "unit") : "No unit"} could take it over, with no other change${unseen.length ? `, leaving aside ${unseen.join(", ")}` : ""}.`),
@@ -96,7 +112,8 @@ function explainTour(holder, tour) {
 function explainUnmet({ location, type, short }, period) {
   const { tours, rosters, plan } = shown, barred = [], free = [];
   for (const unit of unitsToAsk(tours, rosters)) {
-    const roster = rosters.get(unit) ?? [], bar = barFrom(tours, unit, roster, { location, type, start: period, end: period }), next = roster.find((tour) => tours.start[tour] > period);
+    const roster = rosters.get(unit) ?? [], post = { location, type, start: period, end: period };
+    const bar = barFrom(tours, unit, roster, post) ?? barByLimit({ ...tours, limits: tours.limits.filter((limit) => limit.lasts) }, unit, post), next = roster.find((tour) => tours.start[tour] > period);
     if (bar) barred.push([tours.units[unit], ...bar]);
     else free.push([tours.units[unit], next === undefined ? "has no later tour" : `starts at ${tourAt(tours, next).location} in ${when(tours.start[next])}`]);
   }
