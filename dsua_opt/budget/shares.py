@@ -111,11 +111,13 @@ class AnyDates:
     EVERY_PLAN = 0.4
     DEEP_ANNEALS = 0.6
     DEEP_ANNEALS_ALONE = 0.85  # with one objective and one number of units
+    FLOWS = 0.4  # on the tours of those anneals
     PROGRAMS = 0.8  # beside the search
     FEWEST_PAIRS = 0.15
     ONE_COUNT = 0.6  # of a program, at one number of units
     ONE_DWELL = 0.3  # and under one dwell rule
-    FINISHING = 0.05  # to check and save plans that each have tours of their own
+    FINISHING = 0.03  # to check and save plans that each have tours of their own,
+    FINISHING_A_TOUR = 1e-6  # and so much more for each tour
 
 
 class Seeds:

@@ -18,12 +18,12 @@ from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.budget.threads import thread_pool
 from dsua_opt.candidates.candidates import Candidates, Goal, Schedule
-from dsua_opt.exact.highs import Solution, rounded_up
+from dsua_opt.exact.highs import Program, Solution, rounded_up
 from dsua_opt.exact.program.ceilings import Ceilings
 from dsua_opt.exact.program.diving import best_rounding, dive
 from dsua_opt.exact.program.tour_program import TourProgram
 from dsua_opt.kernels.rosters import OPEN
-from dsua_opt.model import Tour
+from dsua_opt.model import Floats, Tour
 from dsua_opt.plugins.cap import caps_among
 from dsua_opt.seeds.ordering import ROUND_ROBIN
 from dsua_opt.seeds.staffing import QUICK, mend
@@ -31,6 +31,7 @@ from dsua_opt.seeds.staffing import QUICK, mend
 from .local_search import DateSearch
 from .roster_program import RosterProgram
 
+BESIDE_A_PROGRAM = 0.5  # of a round, since the program may be done at any time
 FIRST_ROUNDS, LAST_ROUNDS = 2, 20  # of a stage's search: before the program and, if untimed, after it
 
 
@@ -103,7 +104,10 @@ class _Stages:
         if target.fewest_units and not (short and target.all_or_nothing):
             ceilings = Ceilings(self.best.units, self.best.unmet)
             units_bound = self._lower(
-                "units", ceilings, 0, clock.part(shares.Fitting.UNITS_WHEN_SHORT if short else 1)
+                "units",
+                ceilings,
+                _busiest_window(self._candidates, self.best.unmet[-1]),
+                clock.part(shares.Fitting.UNITS_WHEN_SHORT if short else 1),
             )
         return Fit(self.best, tuple(bounds), units_bound)
 
@@ -158,49 +162,51 @@ class _Fitting(_Stages):
             if solution.values is not None and better and self._is_open(goal, bound):
                 self._offer(self._model.tours(solution.values), clock)
 
+        def solve(program: Program, part: Clock, start: Floats | None = None) -> Solution:
+            """With a second thread, the search goes on meanwhile."""
+            if not clock.timed or clock.threads == 1:
+                return program.solve(part, start)
+            with thread_pool(1) as thread:
+                solved = thread.submit(program.solve, part, start)
+                try:
+                    while is_open() and not solved.done():
+                        self._round(goal, ceilings, bound, BESIDE_A_PROGRAM)
+                finally:
+                    part.cancel()
+            return solved.result()
+
         if goal == 0 and self.best.unmet[-1]:  # even with no time left
             self._round(goal, ceilings, bound)
         search(FIRST_ROUNDS)
         if is_open() and not self._model.is_too_large:
             relaxation = self._model.program(goal, ceilings, integer=False)
-            take(relaxed := relaxation.solve(clock.part(shares.Fitting.RELAXATION)))
-            search(FIRST_ROUNDS)
+            take(relaxed := solve(relaxation, clock.part(shares.Fitting.RELAXATION)))
             share = (
                 shares.Fitting.DIVING_BEFORE_BRANCHING if self._model.can_branch else shares.Fitting.DIVING
             )
             if is_open():
                 take(dive(relaxation, relaxed, self._model.choices, clock.part(share))._replace(bound=bound))
+            search(FIRST_ROUNDS)
             if is_open() and relaxed.values is not None:
                 program = self._model.program(goal, ceilings, integer=True)
                 best = best_rounding(program, relaxed.values[: self._model.choices], clock.part(share))
                 take(best._replace(bound=bound))
         if is_open() and self._model.can_branch:
             program = self._model.program(goal, ceilings, integer=True)
-            solving = clock.part(1 if self._model.is_exact else shares.Fitting.LOOSE_PROGRAM)
-            start = self._model.values(self.best.tours)
-            if clock.timed and clock.threads > 1:
-                with thread_pool(1) as thread:
-                    solved = thread.submit(program.solve, solving, start)
-                    try:
-                        while is_open() and not solved.done():
-                            self._round(goal, ceilings, bound)
-                    finally:
-                        solving.cancel()
-                take(solved.result())
-            else:
-                take(program.solve(solving, start))
+            part = clock.part(1 if self._model.is_exact else shares.Fitting.LOOSE_PROGRAM)
+            take(solve(program, part, self._model.values(self.best.tours)))
         search(math.inf if clock.timed else LAST_ROUNDS)
         return bound
 
-    def _round(self, goal: Goal, ceilings: Ceilings, bound: int) -> None:
+    def _round(self, goal: Goal, ceilings: Ceilings, bound: int, share: float = 1.0) -> None:
         if goal == "units":
             if self._limit >= self.best.units:
                 self._limit = self.best.units - 1
                 self._search.restart(self.best.tours, self._limit)
-            self._search.run(self.best.unmet)
+            self._search.run(self.best.unmet, share)
         else:
             last = goal == len(self.best.unmet) - 1
-            self._search.run([*ceilings.unmet, bound] if last else [0] * len(self.best.unmet))
+            self._search.run([*ceilings.unmet, bound] if last else [0] * len(self.best.unmet), share)
         self._note()
 
     def _note(self) -> None:
@@ -253,6 +259,19 @@ class _RuleFitting(_Stages):
         if solution.values is not None:
             self._take(candidates.schedule(candidates.lawful(model.tours(solution.values))))
         return self._raised(goal, bound, solution) if model.is_exact else bound
+
+
+def _busiest_window(candidates: Candidates, unmet: int) -> int:
+    """A bound on the counted units. In the longest tour and the shortest rest, none covers more than that
+    tour.
+    """
+    may = candidates.may.any(axis=0)
+    if candidates.fixed_dates or not may.any():
+        return 0
+    lengths = candidates.tours.length[may]
+    window = int(lengths.max() + ((candidates.ready - candidates.start)[:, may] - lengths).min())
+    needed = np.convolve(candidates.needs[-1].sum(axis=0), np.ones(window, int)).max()
+    return max(0, math.ceil((needed - unmet) / lengths.max()) - int(np.count_nonzero(~candidates.counted)))
 
 
 def dealt_again(

@@ -11,6 +11,7 @@ from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.budget.threads import in_threads
 from dsua_opt.dates.enumeration import every_plan_on_any_dates
+from dsua_opt.exact.quick_bounds import quick_bounds
 from dsua_opt.model import Bounds, Plan
 from dsua_opt.model.results.bounds import ANY_DATES
 from dsua_opt.search.archive import Archive
@@ -24,7 +25,7 @@ from ..tours.choice import Choice
 from .exact_assistant import Assistant
 from .front_stage import front_plans
 from .proof_stage import is_settled
-from .search_stage import breeder_of, evolve_on
+from .search_stage import breeder_of, evolve_on, search_quickly, suits_flows
 from .seed_stage import subfront_size
 from .work import Work
 
@@ -32,7 +33,7 @@ DEEP_HEAT = 0.5  # in steps, over the log of the number of locations, among whic
 MOST_HEAT = 0.3
 MOST_ANNEALS = 8
 DEPTH_A_GENERATION, MOST_DEPTH = 2, 100  # with no time limit, in usual anneals
-OUTWEIGHS = 6.0  # a smooth objective at its own end, beside the others
+OUTWEIGHS, ASIDE = 6.0, 0.1  # the weights of a smooth objective, at its own end and at another's
 
 
 def work_on_any_dates(done: Sequence[Work], choice: Choice, request: Request, clock: Clock) -> Work:
@@ -48,9 +49,13 @@ def work_on_any_dates(done: Sequence[Work], choice: Choice, request: Request, cl
     fewest = max(choice.units or 0, len(choice.candidates.in_use), 1)
     each_a_pair = not choice.candidates.catalogue.pool.known.any()
     counts = range(fewest, min(most, len(choice.candidates.units)) + 1)
-    by_units = {units: units for units in counts if each_a_pair}
-    bounds = Bounds(ANY_DATES, fewest, "", (), fewest * each_a_pair, by_units, on_any_dates=True)
     latest = next((each for each in done if each.problem is choice.candidates.problem), done[0])
+    by_units = {
+        units: units
+        for units in (*counts, *(plan.units for plan in latest.baselines.values()))
+        if each_a_pair
+    }
+    bounds = Bounds(ANY_DATES, fewest, "", (), fewest * each_a_pair, by_units, on_any_dates=True)
     archive = Archive(request.scorer, most, subfront_size(len(main.problem.tours), len(counts)))
     work = Work(main.problem, [], latest.baselines, archive, bounds, latest.notes, space=space)
     work.take([space.lean(plan) for plan in (*firsts, *fronts) if space.allows(plan.problem.unmet)])
@@ -75,13 +80,14 @@ def choose_dates(work: Work, request: Request, clock: Clock) -> None:
         return
     with Assistant(work, request, clock) as assistant:
         if request.operators is None and request.tuning.shares.get(DATES_OPERATOR) != 0:
-            _anneal_deeply(work, request, assistant, clock)
+            deepest = list(_anneal_deeply(work, request, assistant, clock))
+            _spread_by_flows(deepest, work, request, clock.part(shares.AnyDates.FLOWS))
         evolve_on(work, request, clock, assistant)
         if not is_settled(work):
             assistant.wait()
 
 
-def _anneal_deeply(work: Work, request: Request, assistant: Assistant, clock: Clock) -> None:
+def _anneal_deeply(work: Work, request: Request, assistant: Assistant, clock: Clock) -> Iterator[Plan]:
     """At the ends of the front and in its middle. Short anneals side by side cannot go as deep."""
     breeder, rng = breeder_of(work, request, clock), np.random.default_rng(request.seed)
     threads, aims = clock.threads if clock.timed else 1, list(islice(_aims(work, breeder), MOST_ANNEALS))
@@ -110,9 +116,27 @@ def _anneal_deeply(work: Work, request: Request, assistant: Assistant, clock: Cl
         ]
         for plan in in_threads(anneal, tasks, threads, clock.tick):
             work.archive.add(plan)
+            yield plan
         assistant.check_in(breeder.recent)
         if is_settled(work) or deep.expired:
             return
+
+
+def _spread_by_flows(plans: list[Plan], work: Work, request: Request, clock: Clock) -> None:
+    """Good dates for one count of units and one set of weights are good for those near them too."""
+    for at, plan in enumerate(plans):
+        part, counts = clock.part(1 / (len(plans) - at)), range(plan.problem.fewest_units, work.max_units + 1)
+        archive = Archive(
+            request.scorer,
+            min(work.max_units, len(plan.problem.pool)),
+            subfront_size(len(plan.assignment), len(counts)),
+        )
+        own = Work(plan.problem, [plan], {}, archive, quick_bounds(plan.problem, ()), [])
+        if suits_flows(own, request) and not part.expired:
+            own.archive.add(plan)
+            search_quickly(own, request, part)
+            for each in own.archive.plans():
+                work.archive.add(each)
 
 
 def _aims(work: Work, breeder: Breeder) -> Iterator[tuple[Weights, int]]:
@@ -125,7 +149,8 @@ def _aims(work: Work, breeder: Breeder) -> Iterator[tuple[Weights, int]]:
     ends = [
         dict.fromkeys(names, 1.0) | {end: OUTWEIGHS}
         if scales[end].smooth and len(names) > 1
-        else dict.fromkeys(names, SLIGHT * scales[end].finest) | {end: 1.0}
+        else {name: ASIDE if scales[name].smooth else SLIGHT * scales[end].finest for name in names}
+        | {end: 1.0}
         for end in names
     ]
     ends += [dict.fromkeys(names, 1.0)] if len(names) > 1 else []

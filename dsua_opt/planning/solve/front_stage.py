@@ -33,7 +33,8 @@ def finishing_seconds(choice: Choice, request: Request, clock: Clock) -> float:
     """The time to keep back for `front_of`."""
     tours = len(choice.tour_sets[0].problem.tours)
     cells = request.front_size(tours) * tours
-    own_tours = AnyDates.FINISHING * clock.remaining if choice.candidates and clock.timed else 0
+    share = AnyDates.FINISHING + AnyDates.FINISHING_A_TOUR * tours
+    own_tours = share * clock.remaining if choice.candidates and clock.timed else 0
     return min(Overall.FINISHING * clock.remaining, Overall.FINISHING_SECONDS_A_CELL * cells + own_tours)
 
 

@@ -33,7 +33,7 @@ def breeder_of(work: Work, request: Request, clock: Clock) -> Breeder:
 
 def search_quickly(work: Work, request: Request, clock: Clock) -> None:
     """By flows alone, if they apply."""
-    if _suits_flows(work, request):
+    if suits_flows(work, request):
         with_rest = request.scorer.dwell is not None and not np.ptp(work.problem.tours.length)
         _search_by_flows(work, request, clock, None, with_rest=with_rest)
 
@@ -42,7 +42,7 @@ def search(work: Work, request: Request, clock: Clock) -> None:
     """Improve the archive until the budget is spent, or nothing is left to gain."""
     work.stats = {name_of(each): OperatorStats(0, 0, 0.0) for each in request.operators_for(work.space)}
     with Assistant(work, request, clock) as assistant:
-        if _suits_flows(work, request):
+        if suits_flows(work, request):
             # Where lengths differ, a total of rest says little of dwell.
             with_rest = request.scorer.dwell is not None and not np.ptp(work.problem.tours.length)
             is_enough = (with_rest or request.scorer.dwell is None) and not request.has_own_evolution
@@ -57,7 +57,7 @@ def search(work: Work, request: Request, clock: Clock) -> None:
             evolve_on(work, request, clock, assistant)
 
 
-def _suits_flows(work: Work, request: Request) -> bool:
+def suits_flows(work: Work, request: Request) -> bool:
     problem, scorer = work.problem, request.scorer
     return (
         request.assisted
@@ -79,7 +79,7 @@ def _search_by_flows(
     if clock.expired:
         return
     problem, tours = work.problem, len(work.problem.tours)
-    counts = range(min(work.archive.subfronts), work.max_units + 1)
+    counts = range(min(work.archive.subfronts), min(work.max_units, tours) + 1)
     flow_archive = flow_archive_of(problem, counts, work.bounds.pairs, work.archive.plans())
     weights = weights_for(problem, flow_archive.rest.shape[1], with_rest=with_rest)
     seeds = np.random.default_rng(request.seed).integers(1 << 62, size=clock.threads if clock.timed else 1)

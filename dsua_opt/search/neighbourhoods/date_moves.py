@@ -19,10 +19,12 @@ from dsua_opt.terms.callback import Callback
 
 from ..profile import Profile
 from .move_costs import move_costs
+from .neighbourhood import COLDEST, NOTICED
 from .weights import Weights
 
 HEATS = (0.02, 0.15)  # the range of starting heats, in steps
-COOLING = 0.4  # the last heat, as a share of the first
+COOLING = 0.4  # the heat falls slowly to this share of the first,
+QUENCH = 0.25  # and in this share of the anneal, on to where the finest change is noticed
 STEPS_A_CALL, FEWEST_CALLS = 10_000, 8
 STEPS_A_TOUR, FEWEST_TOURS = 150, 10  # in an anneal, at the usual effort
 MOST_STEPS = 1_000_000
@@ -88,12 +90,24 @@ class DateNeighbourhood:
             while (share := done(taken / max(self.steps, 1))) < 1:
                 if callback.halted or self._aim.expired:
                     break
-                cooled = settings._replace(steps=steps, heat=heat * COOLING**share, partners=self._partners())
+                cooled = settings._replace(
+                    steps=steps, heat=self._heat_at(share, heat), partners=self._partners()
+                )
                 anneal_dates(*arguments, cooled)
                 taken += steps
         if math.isinf(ledger.totals[BEST_TOTAL]) or all(map(np.array_equal, self._state.best, first)):
             return self._plan
         return self._space.plan_of(tours_in(self._space.candidates, self._state.best)) or self._plan
+
+    def _heat_at(self, share: float, first: float) -> float:
+        scales, weights = self._aim._search.scales, self._aim.weights
+        finest = min(
+            (scale.finest * weights[name] for name, scale in scales.items() if weights.get(name)),
+            default=first,
+        )
+        last = min(first * COOLING, max(NOTICED * finest, COLDEST))
+        quench = QUENCH if last < first * COOLING else 0
+        return float(np.exp(np.interp(share, [0, 1 - quench, 1], np.log([first, first * COOLING, last]))))
 
     def _pricing(self) -> tuple[Callback, Pricing]:
         search, evaluator, plan = self._aim._search, self._space.evaluator, self._plan
