@@ -50,6 +50,7 @@ def retraining(unit, before, after):
 def warm_up() -> None:
     """Compile or load every kernel, so that no measurement pays for it."""
     solve(EXAMPLES / "surge.csv", Policy(12, 1), generations=1)
+    solve(EXAMPLES / "surge.csv", Policy(12, 1), max_units=150, allow_unmet=True, generations=1)
 
 
 def points_of(front: Front) -> np.ndarray:

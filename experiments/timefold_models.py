@@ -113,7 +113,7 @@ def links_cost(factory):
     return [shared.penalize(HARD).as_constraint("once"), cost.as_constraint("cost")]
 
 
-def _solved(start, entity, constraints, seconds: float, seed: int):
+def solved(start, entity, constraints, seconds: float, seed: int):
     config = SolverConfig(
         solution_class=type(start),
         entity_class_list=[entity],
@@ -132,7 +132,7 @@ def by_units(first: Plan, cost: bool, seconds: float, seed: int) -> Plan:
         Tour(at, place, start, ready, [distance(names[place], other) for other in names], units[unit])
         for at, (place, start, ready, unit) in enumerate(zip(*(c.tolist() for c in columns), strict=True))
     ]
-    best = _solved(ByUnits(units, tours), Tour, units_cost if cost else units_pairs, seconds, seed)
+    best = solved(ByUnits(units, tours), Tour, units_cost if cost else units_pairs, seconds, seed)
     return Plan(problem, [tour.unit.id for tour in best.tours])
 
 
@@ -147,7 +147,7 @@ def by_links(first: Plan, cost: bool, seconds: float, seed: int) -> Plan:
         links.append(Link(at, [*costs, 0], fresh + allowed, latest[unit]))
         latest[unit] = ends[at]
     assignment = []
-    for link in _solved(ByLinks(ends + fresh, links), Link, links_cost, seconds, seed).links:
+    for link in solved(ByLinks(ends + fresh, links), Link, links_cost, seconds, seed).links:
         before = link.before.id
         assignment.append(assignment[before] if before < len(ends) else before - len(ends))
     return Plan(problem, assignment)

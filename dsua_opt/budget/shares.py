@@ -31,7 +31,7 @@ class Choosing:
     MOVING = 0.4  # starts, for like units
     MOVING_FOR_A_FLEET = 0.25
     STAFFING_MOVED = 0.5
-    FITTING = 0.6  # dates to a fleet,
+    FITTING = 0.7  # dates to a fleet,
     FITTING_ALONE = 0.9  # and where the units are the only objective
     BESIDE_LATEST = 0.7  # of the time for that, where the latest starts would do
     FEWER_UNITS = 0.5  # against unmet demand,

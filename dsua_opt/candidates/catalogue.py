@@ -16,8 +16,6 @@ from dsua_opt.errors import InputError
 from dsua_opt.model import Fleet, Policy, Problem, Tour, Unit, any_unit
 from dsua_opt.model.sizes import MAX_TOURS
 
-ROOM_FOR_LIMITS, FEWEST_SPARES = 2, 40  # spare units under limits: so many for each tour, and at least
-
 
 class TooLargeError(InputError):
     def __init__(self) -> None:
@@ -89,6 +87,22 @@ def units_of(problem: Problem, spares: int) -> list[Unit]:
     for kind in sorted({*tours, *(problem.demand.types if problem.demand else ())}):
         needed = tours[kind] if problem.rules else problem.type_peaks.get(kind, 0)
         if problem.limits:
-            needed = max(ROOM_FOR_LIMITS * needed, FEWEST_SPARES)
+            needed = max(tours[kind], _most_ever_needed(problem, kind))
         units += [Unit(name, kind) for name in islice(pool.spare_names(kind), max(needed, spares))]
     return units
+
+
+def _most_ever_needed(problem: Problem, kind: str) -> int:
+    """Units of a type that are enough for any tours, of which none is needless.
+
+    At most twice a row's peak cover one period. Under rules, each tour may need a unit of its own.
+    """
+    if (demand := problem.demand) is None:
+        return 0
+    policy, counts = problem.policy, demand.counts[np.array(demand.types) == kind]
+    lengths, starts = np.array(sorted(policy.all_lengths()) or [1]), np.array(demand.periods)[:, None]
+    ends = starts + lengths - 1
+    blocks = policy.ready_after(ends, np.broadcast_to(lengths, ends.shape), demand.calendar) - starts
+    span = len(demand.periods) if problem.rules else int(blocks.max())
+    turns = span // max(1, int(lengths[0]) - policy.handover) + 1
+    return int(np.minimum(2 * turns * counts.max(axis=1), counts.sum(axis=1)).sum())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator
 from typing import Unpack
 
 from dsua_opt.errors import InputError
@@ -13,13 +14,13 @@ from .grid.counts_and_names import count_of
 from .grid.grid import quoted
 from .grid.sources import Source, Wanted, find_table
 from .headers import key
-from .layout.list_table import table_with, what_is_lacking
+from .layout.list_table import Table, table_with, what_is_lacking
 from .options import ReadKeywords, read_options
 from .periods.bare_labels import our_labels
 
 log = logging.getLogger("dsua_opt")
 _NEEDED, _OPTIONAL = ("of", "most"), ("group", "location", "start", "end", "each")
-_REMARKS = ("note", "notes", "comment", "comments", "name", "reason")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "name", "reason")
 _KINDS = {key(STARTS): STARTS, key(ON_TOUR): ON_TOUR}
 
 
@@ -42,7 +43,7 @@ def read_limits(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Limit
             f"there is a column {quoted(header)}; limits have of, most, group, location, first, last and "
             "each.",
         )
-    rows, limits = list(table.rows()), []
+    rows, limits = list(_rows(table)), []
     labels = our_labels(
         grid, [(at, row.get(end, "")) for at, row in rows for end in ("start", "end")], options
     )
@@ -64,3 +65,12 @@ def read_limits(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Limit
     grid.account.say()
     log.info("Read %s: %s.", grid.name, counted(len(limits), "limit"))
     return tuple(limits)
+
+
+def _rows(table: Table) -> Iterator[tuple[int, dict[str, str]]]:
+    """Every row with one of our cells filled. None is taken for a note, since a limit would then be lost."""
+    for at in range(table.header.stop, len(table.grid.rows)):
+        if any(
+            (row := {name: table.grid.value(at, column) for name, column in table.columns.items()}).values()
+        ):
+            yield at, row

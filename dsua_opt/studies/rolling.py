@@ -5,11 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 from dsua_opt.budget.clock import Progress
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, Fleet, Policy, Rule, Tours, whole
+from dsua_opt.model import Demand, Policy, Tours, whole
 from dsua_opt.planning.check import check
+from dsua_opt.planning.inputs.limits import as_limits
 from dsua_opt.planning.inputs.problem import problem_of
 from dsua_opt.planning.inputs.replan_problem import replan_problem
 from dsua_opt.planning.inputs.request import Request
@@ -38,6 +40,7 @@ def rolling_horizon(
     scheduler: str | None = None,
     progress: Reporter = None,
     rules: RulesLike = None,
+    limits: object = None,
 ) -> Findings:
     """Every `step` periods, see demand for `foresight` periods from now, and plan those for the
     fewest units and pairs.
@@ -47,8 +50,8 @@ def rolling_horizon(
     """
     needs = as_demand(demand)
     terms, units = as_terms(policy, fleet, need_length=True)
-    own = load_rules(rules)
-    problem_of(needs, terms, fleet=units, rules=own)
+    inputs: dict[str, Any] = {"fleet": units, "rules": load_rules(rules), "limits": as_limits(limits)}
+    problem_of(needs, terms, **inputs)
     horizon, step = len(needs.periods), whole(step, "step", 1)
     seen = sorted({whole(each, "a foresight", 1) for each in foresights})
     if not seen or seen[0] < step:
@@ -59,12 +62,12 @@ def rolling_horizon(
     if out is not None:
         Folder(out).claim(files_of("rolling"))
     jobs = {
-        each: partial(_roll, needs, terms, units, own, each, step, generations, seed)
+        each: partial(_roll, needs, terms, inputs, each, step, generations, seed)
         for each in seen
         if each < horizon
     }
     jobs[horizon] = partial(
-        _roll, needs, terms, units, own, horizon, horizon, generations * -(-horizon // step), seed
+        _roll, needs, terms, inputs, horizon, horizon, generations * -(-horizon // step), seed
     )
     results: dict[int, Row] = {}
     with Workers(workers, scheduler) as pool:
@@ -96,8 +99,7 @@ def rolling_horizon(
 def _roll(
     demand: Demand,
     policy: Policy,
-    fleet: Fleet | None,
-    rules: tuple[Rule, ...],
+    inputs: dict[str, Any],
     foresight: int,
     step: int,
     generations: int,
@@ -112,13 +114,13 @@ def _roll(
             continue
         known, last = demand.with_counts(demand.counts[:, : column + foresight]), demand.first + column - 1
         if plan is None:
-            front = solve_problem(problem_of(known, policy, fleet=fleet, rules=rules), request)
+            front = solve_problem(problem_of(known, policy, **inputs), request)
         else:
-            problem, _ = replan_problem(plan, known, policy, demand.calendar.label(last), fleet, rules)
+            problem, _ = replan_problem(plan, known, policy, demand.calendar.label(last), **inputs)
             front = solve_problem(problem, request)
         plan = uninterrupted(front).fewest_units.to_tours()
     assert isinstance(plan, Tours)
-    audit = check(plan, demand, policy, fleet=fleet, rules=rules)
+    audit = check(plan, demand, policy, **inputs)
     if not audit.feasible:
         raise RuntimeError(f"the rolled plan is infeasible: {audit.violations[0].message}")
     return {name: getattr(audit, name) for name in _FIGURES} | {"error": None}

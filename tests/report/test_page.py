@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from dsua_opt import Demand, Policy, check, explain, per_rest, read_plan, save, solve
+from dsua_opt import Demand, Limit, Policy, Unit, check, explain, per_rest, read_plan, save, solve
 from dsua_opt.studies import sweep
 
 HOSTILE = ["<img src=x onerror=alert(1)>", '=1+1,"x"', "</script><b>%{x}"]
@@ -191,3 +191,19 @@ def test_a_short_fleet_is_shown_and_a_click_on_a_tour_says_who_else_could_take_i
             assert list(map(float, cells[1:])) == pytest.approx(list(each.effects.values()), abs=1e-4)
         offered += len(candidates)
     assert offered
+
+
+def test_the_page_bars_the_units_that_explain_bars_by_a_limit(visit, tmp_path):
+    fleet = [Unit(f"{group}{n}", group=group) for group in ("active", "reserve") for n in range(3)]
+    front = solve([[2, 2]], Policy(2, 1), fleet=fleet, limits=[Limit("on_tour", 0, "reserve")], generations=1)
+    save(front, tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert "at most 0 units of group reserve on tour" in page.inner_text("main")
+    page.evaluate("explainTour([...shown.rosters.keys()][0], [...shown.rosters.values()][0][0])")
+    barred = [
+        bar.unit
+        for bar in explain(front, 1, unit=next(iter(front[0].by_unit()))).barred
+        if bar.rule == "limit"
+    ]
+    assert page.locator("#barred tr:has-text('would pass') td:first-child").all_inner_texts() == barred
+    assert barred == ["reserve0", "reserve1", "reserve2"]

@@ -60,3 +60,11 @@ def test_a_profile_and_a_scenario_of_format_2_open(dsua):
     shutil.copy(FIXTURES / "scenario-2-fleet.toml", "fleet.toml")
     assert dsua("solve fleet.toml").code == 0
     assert load("dsua-result").bounds.unmet == load(FIXTURES / "result-2-fleet.json").bounds.unmet
+
+
+def test_a_scenario_of_format_3_opens(dsua):
+    for name in ("scenario-3.toml", "limits-3.csv"):
+        shutil.copy(FIXTURES / name, name)
+    assert dsua("solve scenario-3.toml").code == 0
+    problem, stored = load("dsua-result").problem, load(FIXTURES / "result-4.json").problem
+    assert (problem.policy, problem.limits, problem.unmet) == (stored.policy, stored.limits, stored.unmet)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 
-from dsua_opt import InputError, load, save
+from dsua_opt import InputError, Limit, load, save
 from dsua_opt.planning.inputs.request import Request
 from dsua_opt.planning.solve.stages import solve_problem
 from dsua_opt.storage.result import result_text
@@ -105,4 +105,16 @@ def test_a_result_of_format_3_opens(tmp_path):
     assert front.problem.history and {"Elm"} == front[0].by_unit().keys() - {
         u.name for u in front.problem.fleet
     }
+    save(front, tmp_path)
+
+
+def test_a_result_of_format_4_opens(tmp_path):
+    """It has limits, ranges of lengths, and bounds on any dates."""
+    stored, front = json.loads((FIXTURES / "result-4.json").read_text()), load(FIXTURES / "result-4.json")
+    assert stored["format_version"] == 4 and _holds_all(json.loads(result_text(front)), stored)
+    assert front.problem.policy.length == range(5, 8) and front.bounds.on_any_dates
+    assert front.problem.limits == (
+        Limit("starts", 3, first="2031-02"),
+        Limit("on_tour", 1, "reserve", each="location"),
+    )
     save(front, tmp_path)

@@ -41,6 +41,9 @@ def command(
         f"No fewer than {counted(bounds.units, 'unit')} can cover these "
         f"{counted(len(problem.tours), 'tour')}."
     )
+    if anywhen := bounds.units_on_any_dates:
+        what = "leave as little unmet" if sum(problem.unmet) else "meet the demand"
+        say(f"No fewer than {anywhen:,} can {what} on any dates.")
     say(*unmet_bound_words(problem, bounds), *bound_words(bounds, bounds.units))
     say("", f"The tours that force it in period {bounds.busiest_period}:")
     starts_at: dict[str, Counter[int]] = {}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from ..options import DemandArgument, FleetOption, Processes, Reading, Rules, Scheduler, grouped
+from ..options import DemandArgument, FleetOption, LimitsOption, Processes, Reading, Rules, Scheduler, grouped
 from ..study_options import Out, Seed, say_findings
 from ..terminal import progress_bar
 from ..value_lists import numbers_of
@@ -24,6 +24,7 @@ def command(
     step: Annotated[int, Option(metavar="N", help="Periods between one plan and the next.")] = 3,
     out: Out = Path("dsua-rolling"),
     fleet: FleetOption = None,
+    limits: LimitsOption = None,
     generations: Annotated[int, Option(metavar="N", help="The budget of each replanning.")] = 3,
     seed: Seed = 0,
     workers: Processes = None,
@@ -38,12 +39,13 @@ def command(
 
     from ..inputs import Inputs
 
-    inputs = Inputs(demand, reading, fleet=fleet)
+    inputs = Inputs(demand, reading, fleet=fleet, limits=limits)
     needs, (policy, units) = inputs.needed_demand(), inputs.terms(rules)
     seen: list[Any] = numbers_of(foresight, "--foresight")
     with progress_bar() as progress:
         findings = rolling_horizon(
             needs, policy, foresights=seen, step=step, fleet=units, generations=generations, seed=seed,
             out=out, workers=workers, scheduler=scheduler, progress=progress, rules=inputs.rules(rules),
+            limits=inputs.facts(needs.calendar).get("limits"),
         )  # fmt: skip
     say_findings(findings, out)

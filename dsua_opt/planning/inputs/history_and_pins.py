@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import AnyCalendar, NoPlanError, Plan, Problem, Tour, Tours, Unit, Violation, any_unit
+from dsua_opt.model.tallies import UNCOUNTED
 from dsua_opt.model.user_functions import tours_in_words
+from dsua_opt.model.wording import listed
 
-from .names import check_tour_names
+from .names import SHOWN, check_tour_names
 from .tour_types import typed
 
 
@@ -156,8 +158,9 @@ def refuse_bad_locks(problem: Problem, called: str) -> None:
     alone = replace(problem, tours=problem.tours.with_rows(locked), current=None, may_fall_short=True)
     broken = Plan(alone := replace(alone, rules=()), alone.pool.lock).violations()
     if broken:
+        which = _counted_in(broken[0], alone) if broken[0].rule == "limit" else ""
         raise NoPlanError(
-            f"the {called} break a rule by themselves (proven impossible): {broken[0].message}."
+            f"the {called} break a rule by themselves (proven impossible): {which}{broken[0].message}."
         )
     for name in (name for name, mending in problem.owed_tours.items() if not mending):
         unit, calendar = problem.pool.unit(problem.pool.number[name]), problem.tours.calendar
@@ -167,6 +170,20 @@ def refuse_bad_locks(problem: Problem, called: str) -> None:
             f"the {called} of unit {name} break {rule.name}: {tours_in_words(own, calendar)}. "
             "No further tours were found that mend that."
         )
+
+
+def _counted_in(breach: Violation, locked: Problem) -> str:
+    """The locked tours that count where a limit is first broken."""
+    calendar, number = locked.tours.calendar, locked.pool.number
+    tally = next(each for each in locked.tallies if not each.is_kept(locked.pool.lock))
+    period = calendar.period(breach.period) - tally.origin
+    tours = [
+        _tour_words(tour, calendar)
+        for tour in locked.tours
+        if tally.counter_of(number[tour.unit], tour) != UNCOUNTED
+        and tally.periods_of(tour).start <= period < tally.periods_of(tour).stop
+    ]
+    return f"with {listed(tours, SHOWN)}, "
 
 
 def _untyped(tours: Tours | None) -> set[Tour]:

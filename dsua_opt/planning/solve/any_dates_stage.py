@@ -105,6 +105,8 @@ def _anneal_deeply(work: Work, request: Request, assistant: Assistant, clock: Cl
         moves.steps *= min(MOST_DEPTH, DEPTH_A_GENERATION * (request.generations or MOST_DEPTH))
 
         def done(steps: float) -> float:
+            if threads == 1:
+                clock.tick()
             return 1.0 if part.expired else max(steps, 1 - part.remaining / seconds) if clock.timed else steps
 
         return moves.anneal(heat=heat, done=done)

@@ -34,7 +34,8 @@ def choose_tours(
     rng = np.random.default_rng(request.seed)
     if latest.demand is None:
         if request.starts != "latest":
-            raise InputError(f"{request.starts} starts need demand; fixed tours keep their dates.")
+            what = "free starts need" if request.starts == "free" else "choosing dates needs"
+            raise InputError(f"{what} demand; fixed tours keep their dates.")
         plan, bound = staff_fixed(latest, request, clock.part(shares.Choosing.FIXED_TOURS), rng)
         return Choice([TourSet(plan.problem, first=plan)], unmet=(bound,) if request.allow_unmet else ())
     if request.starts == "free":

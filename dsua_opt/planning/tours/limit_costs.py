@@ -13,6 +13,7 @@ import numpy as np
 from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.candidates.candidates import Candidates
+from dsua_opt.candidates.catalogue import units_of
 from dsua_opt.dates.least_unmet import Target, fit
 from dsua_opt.model import Plan, Problem, counted
 from dsua_opt.model.named_tours import open_tours
@@ -40,13 +41,14 @@ def tightest(plan: Plan | None, problem: Problem) -> list[int]:
     return sorted(range(len(problem.limits)), key=lambda at: -full[at] if full else 0)[:MOST_LIMITS]
 
 
-def limit_notes(plan: Plan, most_units: int, clock: Clock, rng: np.random.Generator) -> Iterator[str]:
-    """For each limit without which less would be unmet. At most so many units count."""
+def limit_notes(plan: Plan, max_units: int | None, clock: Clock, rng: np.random.Generator) -> Iterator[str]:
+    """For each limit without which less would be unmet."""
 
     def unmet_under(changed: Problem) -> int:
-        candidates = Candidates(changed, spares=most_units)
+        candidates = Candidates(changed, spares=len(units_of(plan.problem, 0)))
+        most = len(candidates.units) if max_units is None else max_units - len(candidates.in_use)
         known, part = [open_tours(plan, candidates.units)], clock.part(shares.Shortfall.ONE_TRY)
-        return fit(candidates, Target(most_units, False), known, part, rng).schedule.unmet[-1]
+        return fit(candidates, Target(most, False), known, part, rng).schedule.unmet[-1]
 
     problem = plan.problem
     for at in tightest(plan, problem):

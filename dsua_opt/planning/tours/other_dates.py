@@ -114,7 +114,7 @@ def fitted(
     is_expected = tried.plan or request.starts == "any" or latest.has_ranges or latest.current is not None
     notes = [] if is_expected else [_why_dates_move(tried)]
     if plan.unmet and latest.limits:
-        notes += limit_notes(plan, capped, clock.part(shares.Shortfall.LIMITS_WHEN_SHORT), rng)
+        notes += limit_notes(plan, limit, clock.part(shares.Shortfall.LIMITS_WHEN_SHORT), rng)
     return Choice(
         [TourSet(plan.problem, first=plan, searched=False)],
         candidates=None if is_paper else candidates,
@@ -143,6 +143,7 @@ def _too_few(limit: int, found: int, bound: int) -> str:
 
 
 def _why_dates_move(tried: Attempt) -> str:
-    why = "These units cannot" if tried.cause else "No way was found to"
+    cannot = "These units cannot" if tried.problem.fleet else "No units can"
+    why = cannot if tried.cause else "No way was found to"
     within = " within the limits" if tried.problem.limits else ""
     return f"{why} staff {tried.problem.origin}{within}, so tours moved to other dates."

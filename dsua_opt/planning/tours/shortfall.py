@@ -22,6 +22,7 @@ from dsua_opt.seeds.staffing import QUICK, by_ejection
 
 from ..inputs.history_and_pins import refuse_bad_locks
 from ..inputs.request import Request
+from .limit_costs import limit_notes
 from .remedies import remedies
 from .staffing_attempt import Attempt, attempt, worst_gap
 
@@ -85,6 +86,10 @@ def refusal(
     else:
         cells, by_priority = unmet(partial, problem), demand.unmet(problem.cover(partial), problem.now)
         what, why = "meet the demand on any dates", _why_on_any_dates(tried, cells)
+    by_limits = []
+    if demand and problem.limits and (plan := plan_with(tours, problem, STAFFABLE)):
+        most = request.max_units if request.allow_unmet else None
+        by_limits = list(limit_notes(plan, most, clock.part(shares.Shortfall.LIMITS_WHEN_SHORT), rng))
     shortfall = Shortfall(
         partial,
         tuple(cells),
@@ -107,25 +112,28 @@ def refusal(
             f"with the priorities kept in order; raise --max-unmet to {sum(by_priority):,}"
         )
     elif shortfall.proven:
+        if demand:
+            in_order = " with the priorities in order" if len(demand.levels) > 1 else ""
+            why = f"no plan{in_order} leaves fewer than {counted(bounds[-1], 'unit-period')} unmet; {why}"
         verdict = (
             f"{'this fleet cannot' if problem.fleet else 'no units can'} {what}{under} (proven "
             f"impossible): {why}"
         )
     else:
         verdict = f"no plan was found in the time to {what}{under}, though none is proven impossible: {why}"
-    offer = len(partial) and not request.allow_unmet
-    return NoPlanError(
-        f"{verdict}.{' --allow-unmet gives a front that leaves the least unmet.' if offer else ''}", shortfall
-    )
+    offer = bool(len(partial)) and not request.allow_unmet
+    sentences = [
+        f"{verdict}.",
+        *by_limits,
+        *(["--allow-unmet gives a front that leaves the least unmet."] * offer),
+    ]
+    return NoPlanError(" ".join(sentences), shortfall)
 
 
 def _why_on_any_dates(tried: Attempt, cells: list[Unmet]) -> str:
     problem = tried.problem
-    if (
-        not problem.pool.own_lengths
-        and not problem.has_ranges
-        and (tried.cause or (problem.rules and not tried.plan))
-    ):
+    is_plain = not (problem.pool.own_lengths or problem.has_ranges or problem.limits)
+    if is_plain and (tried.cause or (problem.rules and not tried.plan)):
         return f"with latest starts, {tried.cause or worst_gap(problem, tried.best)}"
     worst = max(cells, key=lambda cell: cell.short)
     kind = f" of type {worst.type}" if worst.type else ""

@@ -140,6 +140,11 @@ class Weights:
         return self._search.scorer.pairs is not None
 
     @property
+    def has_whole_plan_objective(self) -> bool:
+        """Whether there is one, which no neighbourhood can see."""
+        return bool(self._search.scorer.whole_plan)
+
+    @property
     def expired(self) -> bool:
         """Whether the search has run out of time."""
         return self._search.give_up()
