@@ -82,7 +82,6 @@ class Shortfall:
 
 
 class FreeStarts:
-    RELAXATION = 0.5
     FEWEST_UNITS = 0.8
     LOWEST_PEAKS = 0.6
 

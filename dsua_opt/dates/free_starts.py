@@ -8,9 +8,10 @@ from scipy import sparse
 from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.candidates.candidates import Candidates
-from dsua_opt.exact.highs import INFINITY, Program, incidence, rounded_up
+from dsua_opt.exact.highs import INFINITY, incidence, rounded_up
 from dsua_opt.exact.program.ceilings import Ceilings
-from dsua_opt.exact.program.tour_program import TourProgram
+from dsua_opt.exact.program.diving import solved
+from dsua_opt.exact.program.tour_program import Rows, TourProgram
 from dsua_opt.model import Demand, Floats, FreeStarts, Policy, Problem, Tours, any_unit
 from dsua_opt.model.named_tours import named_tours
 from dsua_opt.seeds.ordering import FIRST_FIT
@@ -30,40 +31,29 @@ def free_starts(
     """
     problem = Problem(latest_tours(demand, policy), policy, demand)
     candidates = Candidates(problem)
-    model, ceilings = (
-        TourProgram(candidates, peaks=tidy),
-        Ceilings(len(candidates.units), [0] * len(demand.needs)),
-    )
+    model = TourProgram(candidates, peaks=tidy)
+    ceilings = Ceilings(len(candidates.units), [0] * len(demand.needs))
     of_row = incidence(candidates.row, len(candidates.weight))
+    rows: list[Rows] = [(model.on_candidates(of_row), of_row @ candidates.usual, of_row @ candidates.usual)]
 
-    def program_of(*, integer: bool) -> Program:
-        program = model.program("units", ceilings, integer=integer)
-        program.add_rows(model.on_candidates(of_row), of_row @ candidates.usual, of_row @ candidates.usual)
-        return program
-
-    def improved(values: Floats, part: Clock) -> tuple[Floats, float]:
-        solution = program.solve(part, values)
-        return values if solution.values is None else np.rint(solution.values), solution.bound
+    def lowered(cost: Floats, start: Floats, share: float) -> tuple[Floats, float]:
+        """The best solution for a cost, which later ones must keep to, and its bound."""
+        solution = solved(model, cost, ceilings, clock.part(share), rows=rows, start=start)
+        values = start if solution.values is None else np.rint(solution.values)
+        rows.append((sparse.csr_array(cost[None]), -INFINITY, cost @ values))
+        return values, solution.bound
 
     first_fit = FIRST_FIT.assign(problem, len(problem.pool)).tolist()
     best, units = model.values(named_tours(problem, first_fit, candidates.units)), model.cost("units")
     latest, bound = problem.fewest_units, _busiest(demand)
     if latest > bound:
-        relaxed = program_of(integer=False).solve(clock.part(shares.FreeStarts.RELAXATION))
-        bound = max(bound, int(rounded_up(relaxed.objective))) if relaxed.optimal else bound
-    if latest > bound:
-        program = program_of(integer=True)
-        best, proven = improved(best, clock.part(shares.FreeStarts.FEWEST_UNITS if tidy else 1))
+        best, proven = lowered(units, best, shares.FreeStarts.FEWEST_UNITS if tidy else 1)
         bound = int(max(bound, rounded_up(proven)))
     if (found := int(units @ best)) >= latest:
         return problem.tours, FreeStarts(max(latest, bound), max(latest, bound), bound)
-    peaks, earliness = model.cost("peaks"), model.on_candidates(-candidates.start[None]).toarray()[0]
-    for held, cost, share in (
-        ((units, peaks, shares.FreeStarts.LOWEST_PEAKS), (peaks, earliness, 1)) if tidy else ()
-    ):
-        program.add_rows(sparse.csr_array(held[None]), -INFINITY, held @ best)
-        program.set_cost(cost)
-        best, _ = improved(best, clock.part(share))
+    if tidy:
+        best, _ = lowered(model.cost("peaks"), best, shares.FreeStarts.LOWEST_PEAKS)
+        best, _ = lowered(model.on_candidates(-candidates.start[None]).toarray()[0], best, 1)
     return problem.tours.with_rows(any_unit(model.tours(best))), FreeStarts(latest, found, bound)
 
 

@@ -137,7 +137,8 @@ class Program:
         return np.array(model.col_lower_[:columns]), np.array(model.col_upper_[:columns])
 
     def set_cost(self, cost: ArrayLike) -> None:
-        self._highs.changeColsCost(self.columns, np.arange(self.columns), _floats(cost, self.columns))
+        count = np.size(cost)
+        self._highs.changeColsCost(count, np.arange(count), _floats(cost, count))
 
     def write(self, path: str, names: Sequence[str]) -> bool:
         """Write an .lp or .mps file, with these names for the columns."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from dsua_opt.model import Floats
 
 from ..highs import NO_SOLUTION, WHOLE_GAP, Program, Solution
 from .ceilings import Ceilings
-from .tour_program import TourProgram
+from .tour_program import Rows, TourProgram
 
 SHARE = 0.12  # of the fractional columns, which are rounded up at each step
 TOLERANCE = 1e-5
@@ -59,17 +60,32 @@ def best_rounding(program: Program, relaxed: Floats, clock: Clock) -> Solution:
 
 
 def solved(
-    model: TourProgram, cost: Floats, ceilings: Ceilings, clock: Clock, gap: float = WHOLE_GAP
+    model: TourProgram,
+    cost: Floats,
+    ceilings: Ceilings,
+    clock: Clock,
+    gap: float = WHOLE_GAP,
+    *,
+    rows: Sequence[Rows] = (),
+    start: Floats | None = None,
 ) -> Solution:
     """The best whole solution found, which is optimal if it is within the gap of its bound.
 
-    On any dates, a dive comes before branch and bound.
+    It keeps any further `rows`, and is no worse than `start`. On any dates, a dive comes before branch and
+    bound.
     """
-    best = NO_SOLUTION
+
+    def program(*, integer: bool) -> Program:
+        made = model.program(cost, ceilings, integer=integer, mip_abs_gap=gap)
+        for entries, low, high in rows:
+            made.add_rows(entries, low, high)
+        return made
+
+    best = NO_SOLUTION if start is None else NO_SOLUTION._replace(values=start, objective=float(cost @ start))
     if not model.candidates.fixed_dates and model.choices > FEW_COLUMNS:
-        relaxation = model.program(cost, ceilings, integer=False)
+        relaxation = program(integer=False)
         if not (relaxed := relaxation.solve(clock)).optimal:
-            return relaxed._replace(values=None)
+            return relaxed._replace(values=None) if start is None else best
         end = dive(relaxation, relaxed, model.choices, clock.part(shares.Fitting.DIVING_BEFORE_BRANCHING))
         assert end.values is not None
         is_whole = np.abs(end.values - np.rint(end.values))[: model.choices].max() < 2 * TOLERANCE
@@ -78,9 +94,10 @@ def solved(
             values = (
                 model.values(tours) if model.is_exact and (tours := model.tours(end.values)) else end.values
             )
-            best = best._replace(values=values, objective=float(cost @ values))
+            if cost @ values < best.objective:
+                best = best._replace(values=values, objective=float(cost @ values))
         if best.objective - best.bound <= gap or (is_whole and not model.can_branch):
             return best._replace(optimal=best.objective - best.bound <= gap)
-    found = model.program(cost, ceilings, integer=True, mip_abs_gap=gap).solve(clock, best.values)
+    found = program(integer=True).solve(clock, best.values)
     bound = max(best.bound, found.objective - gap if found.optimal else found.bound)
     return min(found, best, key=lambda each: each.objective)._replace(bound=bound)

@@ -11,6 +11,7 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from dsua_opt.candidates.candidates import Candidates, Goal
@@ -28,7 +29,7 @@ INTERIOR_COLUMNS = 5000  # past so many, the relaxation is solved by an interior
 UNTIMED_NODES = 200
 FEW_CAPPED = 1500  # units times periods, up to which each unit under a cap is a subpool
 
-Rows = tuple[Matrix, object, object]  # entries, and the least and the most of each
+Rows = tuple[Matrix, ArrayLike, ArrayLike]  # entries, and the least and the most of each
 
 
 class Part(IntEnum):
@@ -261,7 +262,7 @@ class TourProgram:
         totals: list[Goal] = ["units", *range(len(self.candidates.needs))]
         program.add_rows(np.array([self.cost(each) for each in totals]), -INFINITY, INFINITY)
         for rows in self._rows:
-            program.add_rows(*rows)  # type: ignore[arg-type]
+            program.add_rows(*rows)
         return ceilings.impose(program)
 
     def _most_takes(self) -> Ints:
