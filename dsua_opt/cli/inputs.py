@@ -15,6 +15,7 @@ from dsua_opt.plugins.cap import cap
 from dsua_opt.reading.demand.read import read_demand
 from dsua_opt.reading.fleet import read_fleet
 from dsua_opt.reading.limits import read_limits
+from dsua_opt.reading.options import OVERRIDES, overrides_in
 from dsua_opt.reading.tours import read_facts, read_tours
 from dsua_opt.storage.scenario import Scenario, read_scenario
 
@@ -78,6 +79,7 @@ class Inputs:
             **self._scenario.files,
             **_given(files | {"demand": None if is_scenario else source}),
         }
+        self._calendar: AnyCalendar | None = None
         if list(self.files.values()).count("-") > 1:
             raise InputError("only one table can come from standard input.")
         given = _given(vars(reading))
@@ -85,18 +87,35 @@ class Inputs:
             name.removesuffix("_column"): given.pop(name) for name in list(given) if name.endswith("_column")
         }
         self.main: Any = self._scenario.read | given
+        for name in given.keys() & OVERRIDES:  # these add to the scenario's
+            self.main[name] = [
+                f"{table}:{entry}".lstrip(":")
+                for each in (self._scenario.read.get(name), given[name])
+                for table, entry in overrides_in(each)
+            ]
         self.main["columns"] = {**self.main.get("columns", {}), **columns}
         self._fleet_sheet, plan_sheet = (self.main.pop(name, None) for name in ("fleet_sheet", "plan_sheet"))
         # What may describe a fleet or a plan as well as the main table.
         shared = ("date_order", "encoding", "unit_type", "period_days", "fiscal_start", "ends")
         self.common: Any = {name: self.main[name] for name in shared if name in self.main}
-        self.common["columns"] = {
-            name: header for name, header in self.main["columns"].items() if name == "unit"
-        }
+        self.common["usual_columns"] = self.main["columns"]
+        if self.files.keys() & {
+            "plan",
+            "history",
+            "pins",
+            "start_from",
+        }:  # which may be all that has the columns
+            self.main["usual_columns"] = self.main.pop("columns")
+        for name in OVERRIDES:  # one that names no table is for the main one
+            self.common[name] = [
+                f"{table}:{entry}" for table, entry in overrides_in(self.main.get(name)) if table
+            ]
         self.for_plans: Any = self.common | {"sheet": plan_sheet}
 
     def demand(self) -> Demand | None:
-        return read_demand(self.files["demand"], **self.main) if "demand" in self.files else None
+        demand = read_demand(self.files["demand"], **self.main) if "demand" in self.files else None
+        self._calendar = demand.calendar if demand else self._calendar
+        return demand
 
     def needed_demand(self) -> Demand:
         if (demand := self.demand()) is None:
@@ -104,11 +123,14 @@ class Inputs:
         return demand
 
     def tours(self) -> Tours | None:
-        return read_tours(self.files["tours"], **self.main) if "tours" in self.files else None
+        tours = read_tours(self.files["tours"], **self.main) if "tours" in self.files else None
+        self._calendar = tours.calendar if tours else self._calendar
+        return tours
 
     def fleet(self) -> Fleet | None:
+        """In the periods of the demand or the tours, if those have been read."""
         return (
-            read_fleet(self.files["fleet"], sheet=self._fleet_sheet, **self.common)
+            read_fleet(self.files["fleet"], calendar=self._calendar, sheet=self._fleet_sheet, **self.common)
             if "fleet" in self.files
             else None
         )

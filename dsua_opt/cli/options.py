@@ -174,6 +174,13 @@ class Searching:
     workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: one a core]")] = None
 
 
+def _override(metavar: str, words: str) -> Any:
+    return Option(metavar=f"[TABLE:]{metavar}", help=words)
+
+
+Overrides = list[str] | None
+
+
 @dataclass
 class Reading:
     sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of demand or tours.")] = None
@@ -191,7 +198,11 @@ class Reading:
     unit_column: Annotated[Text, Option(metavar="HEADER", help="The column of units' names.")] = None
     priority_column: Annotated[Text, Option(metavar="HEADER", help="The column of priorities.")] = None
     periods: Annotated[
-        Text, Option(metavar="KIND", help="What periods are: day, week, fortnight, month, quarter or number.")
+        Text,
+        Option(
+            metavar="KIND",
+            help="What periods are: day, week, fortnight, four-weeks, month, quarter or number.",
+        ),
     ] = None
     fiscal_start: Annotated[
         Text, Option(metavar="MONTH", help="The fiscal year's first month, such as October.")
@@ -215,3 +226,18 @@ class Reading:
     period_days: Annotated[
         int | None, Option(metavar="N", help="MARATHON days in a period.  [default: 30]")
     ] = None
+
+    header_row: Annotated[Overrides, _override("N", "The header's row.")] = None
+    skip_rows: Annotated[Overrides, _override("5,7-9", "Rows that are no data.")] = None
+    keep_rows: Annotated[Overrides, _override("5,7-9", "Rows that are data.")] = None
+    skip_columns: Annotated[Overrides, _override("A,B", "Columns to leave out, by header or letter.")] = None
+    keep_columns: Annotated[Overrides, _override("A,B", "Columns that are locations.")] = None
+    column: Annotated[Overrides, _override("ROLE=HEADER", "The column of a role, such as away=Absent.")] = (
+        None
+    )
+    measure: Annotated[Overrides, _override("ROLE=UNIT", "What figures count, such as length=weeks.")] = None
+    fill_down: Annotated[Overrides, _override("ROLES", "Where an empty cell is the one above; or none.")] = (
+        None
+    )
+    marks: Annotated[Overrides, _override("MARK=MEANING", "Such as x=tour,Home=home.")] = None
+    year: Annotated[Overrides, _override("N", "The year of months that have none.")] = None

@@ -41,7 +41,9 @@ class Messages(logging.Handler):
         print(prefix + _safe(record.getMessage()), file=sys.stderr)
 
 
-def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, margins: bool = True) -> None:
+def say_table(
+    columns: Sequence[str], rows: Iterable[Sequence[str]], *, margins: bool = True, figures: bool = True
+) -> None:
     """A table that never cuts a figure short, however narrow the terminal."""
     from rich import box
     from rich.console import Console
@@ -50,7 +52,9 @@ def say_table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, margins:
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=margins, pad_edge=False, collapse_padding=True)
     for at, name in enumerate(columns):
-        table.add_column(Text(_safe(name)), justify="right" if at and name != "Status" else "left")
+        table.add_column(
+            Text(_safe(name)), justify="right" if figures and at and name != "Status" else "left"
+        )
     for row in rows:
         table.add_row(*(Text(_safe(cell)) for cell in row))
     Console(width=400).print(table)

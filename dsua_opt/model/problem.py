@@ -41,8 +41,9 @@ class Problem:
     unmet is the fixed tours that were `left_out`.
 
     A unit in `owed_tours` keeps the rules only with further tours, such as those given there; none are given
-    if none were found. `waivers` are the breaches that no further tours mend. Only in results of releases
-    before 1.2.0 is the history not scored.
+    if none were found. `waivers` are the breaches that no further tours mend. The `current` tours have
+    `current_ids` in calendars, unless those are the usual ones. Only in results of releases before 1.2.0 is
+    the history not scored.
     """
 
     tours: Tours
@@ -60,6 +61,7 @@ class Problem:
     owed_tours: Mapping[str, tuple[Tour, ...]] = field(default_factory=dict, kw_only=True)
     waivers: tuple[Waiver, ...] = field(default=(), kw_only=True)
     limits: tuple[Limit, ...] = field(default=(), kw_only=True)
+    current_ids: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not len(self.tours):

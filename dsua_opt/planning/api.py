@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from dsua_opt.budget.clock import Clock, Progress
 from dsua_opt.budget.signals import signals_passed_on
@@ -17,7 +17,7 @@ from dsua_opt.seeds.own_ordering import OwnOrdering
 from .inputs.problem import problem_of
 from .inputs.replan_problem import replan_problem
 from .inputs.request import Request, SearchKeywords
-from .inputs.sources import as_demand, as_facts, as_terms, one_plan
+from .inputs.sources import as_demand, as_facts, as_terms, one_plan, source_of
 from .solve.search_stage import breeder_of
 from .solve.seed_stage import fill_archive, first_plans
 from .solve.stages import solve_problem
@@ -116,13 +116,15 @@ def replan(
     unit is away or gone from the fleet ends there. The other keywords are those of `solve`.
     """
     request = Request(**{"objectives": REPLAN_OBJECTIVES, **settings})  # type: ignore[arg-type]
-    needs, (terms, units) = as_demand(demand), as_terms(policy, fleet, need_length=True)
-    facts = {
+    needs = as_demand(demand)
+    terms, units = as_terms(policy, fleet, need_length=True, calendar=needs.calendar)
+    facts: dict[str, Any] = {
         "history": as_facts(history, "history", needs.calendar),
         "pins": as_facts(pins, "pins", needs.calendar),
     }
+    tours = one_plan(plan, needs.calendar)
     problem, notes = replan_problem(
-        one_plan(plan, needs.calendar), needs, terms, now, units, rules, limits=limits, **facts
+        tours, needs, terms, now, units, rules, limits=limits, source=source_of(plan, tours), **facts
     )
     return solve_problem(problem, request, notes=notes)
 

@@ -93,11 +93,11 @@ def check(
     whose unit is lost ends there. With `allow_unmet`, unmet demand breaks no rule. The rest is as for
     `solve`.
     """
-    terms, units = as_terms(policy, fleet, need_length=False)
     if demand is not None and tours is not None:
         raise InputError("give demand or fixed tours (--tours), and not both.")
     needs, fixed = None if demand is None else as_demand(demand), None if tours is None else as_tours(tours)
     given = as_plan(plan, needs.calendar if needs else fixed.calendar if fixed else None)
+    terms, units = as_terms(policy, fleet, need_length=False, calendar=given.calendar)
     period, calendar = None if now is None else given.calendar.period(now, "now"), given.calendar
     frame = fixed or Tours(given.unlocked(), calendar, needs.locations if needs else ())
     problem = Problem(

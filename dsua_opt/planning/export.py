@@ -11,7 +11,7 @@ from dsua_opt.model import Front, Plan, Shortfall, Unmet
 from dsua_opt.model.feasibility import unmet
 from dsua_opt.model.results.changes import Change, changes_between
 from dsua_opt.storage.atomic import replacing
-from dsua_opt.storage.csv_files import csv_text, plan_lines, tours_text
+from dsua_opt.storage.csv_files import csv_text, plan_lines, refuse_other_formats, tours_text
 from dsua_opt.storage.folder import MANIFEST, Folder
 from dsua_opt.storage.result import RESULT, result_text
 
@@ -62,16 +62,31 @@ def save_shortfall(shortfall: Shortfall, folder: str | os.PathLike[str]) -> list
 
 
 def export(
-    front: Front, path: str | os.PathLike[str], plan: str | Plan | Iterable[str | Plan] = "recommended"
+    front: Front,
+    path: str | os.PathLike[str],
+    plan: str | Plan | Iterable[str | Plan] = "recommended",
+    *,
+    unit: str | None = None,
+    location: str | None = None,
 ) -> None:
-    """Write plans to a .csv file or an .xlsx workbook. `plan` is "all", or plans or their names."""
+    """Write plans to a .csv file or an .xlsx workbook. `plan` is "all", or plans or their names.
+
+    An .ics calendar has one plan, or only the tours of one `unit` or `location`.
+    """
     plans, target = chosen_plans(front, plan), Path(path)
-    if target.suffix.lower() in (".xls", ".ods", ".json", ".html", ".tsv"):
-        raise InputError(f"cannot write {target.suffix} files; end the name in .csv or .xlsx.")
+    refuse_other_formats(target, ".xlsx", ".ics")
+    if (is_calendar := target.suffix.lower() == ".ics") and len(plans) > 1:
+        raise InputError("a calendar holds one plan; choose it with --plan.")
+    if not is_calendar and (unit, location) != (None, None):
+        raise InputError("a unit or a location is chosen only for a calendar; end the name in .ics.")
     if target.name in RESULT_FILES and (target.parent / MANIFEST).exists():
         raise InputError(f"{target} is part of a saved result; choose another name.")
     with replacing(target) as draft:
-        if target.suffix.lower() == ".xlsx":
+        if is_calendar:
+            from dsua_opt.report.calendar import calendar_bytes
+
+            draft.write_bytes(calendar_bytes(next(iter(plans.values())), unit, location))
+        elif target.suffix.lower() == ".xlsx":
             from dsua_opt.report.workbook import write_workbook
 
             write_workbook(front, plans, draft)

@@ -6,22 +6,26 @@ import logging
 import os
 import re
 from dataclasses import replace
+from fractions import Fraction
 from typing import Unpack
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import Fleet, Unit, counted, within
-from dsua_opt.model.lengths import Length, as_length, is_range
+from dsua_opt.model import AnyCalendar, Fleet, Unit, counted, within
+from dsua_opt.model.lengths import Length, as_length, every_length, is_range
 from dsua_opt.model.periods.spellings import is_period
 from dsua_opt.model.sizes import MAX_UNITS
 
-from .demand_lines import chosen_type
+from .amounts import MONEY, plain_amounts
 from .formats.sheet import NO_RESULT
-from .grid.counts_and_names import Names, count_of
+from .grid.counts_and_names import Names, chosen_type, count_of
 from .grid.grid import Grid, quoted
 from .grid.sources import Source, Wanted, find_table, grids_of
 from .headers import key
-from .layout.list_table import Table, table_with, what_is_lacking
-from .layout.marker_words import is_named_like_a_total, is_total
+from .layout.columns import list_with, what_is_lacking
+from .layout.description import Layout
+from .layout.fleet_rows import DASHES, sort_fleet
+from .layout.measures import RATIO, in_periods
+from .layout.rows import settle
 from .marathon.supply import find_supply_records, marathon_supply
 from .options import ReadKeywords, ReadOptions, read_options
 from .periods.bare_labels import our_labels
@@ -42,42 +46,62 @@ _OPTIONAL = (
     "count",
     "group",
 )
-_DATA = ("cost", "fixedcost")  # further columns that are known to be no misspelt limit
 _LISTS = ("away", "allowed_locations", "known_locations", "also_fills")
-_NOTHING = ("-", "\u2013", "\u2014", "n/a")
+_NOTHING = (*DASHES, "n/a")
 _RANGE = re.compile(
     r"\s*(?:\.\.+|\u2026|\u2013|\u2014|\s-\s|\bto\b)\s*|(?<=^[0-9])-(?=[0-9]+$)|(?<=^[0-9]{2})-(?=[0-9]{2,3}$)"
 )
 
 
-def read_fleet(source: Source, **keywords: Unpack[ReadKeywords]) -> Fleet:
+def read_fleet(
+    source: Source, *, calendar: AnyCalendar | None = None, **keywords: Unpack[ReadKeywords]
+) -> Fleet:
     """Read a table with a `unit` column, or MARATHON's SupplyRecords.
 
     It may have `type`; `allowed_locations`, `known_locations` and `also_fills` (separated by |);
     `available_from`, `available_until` and `away` (such as `2031-03..2031-06|2032-01..`); a `length` (12 or
     9..15) and a `dwell` of the unit's own; and `count`, for several like units on one row. `group` is a
-    label, and any other column is kept as text in each unit's `data`.
+    label, and any other column is kept as text in each unit's `data`. A length in days or months is converted
+    to the periods of the `calendar`.
     """
-    options = read_options(keywords)
+    return fleet_from(fleet_layout(source, read_options(keywords, "fleet")), calendar)
 
-    def find(grid: Grid) -> Table | None:
-        return find_supply_records(grid, options) or table_with(grid, options, ["unit"], _OPTIONAL)
+
+def fleet_layout(source: Source, options: ReadOptions) -> Layout:
+    def find(grid: Grid, options: ReadOptions) -> Layout | None:
+        return find_supply_records(grid, options) or list_with(grid, options, ["unit"], _OPTIONAL)
 
     def lacks(grid: Grid) -> str:
-        return what_is_lacking(grid, options, [["unit"]], advise=False)
+        return what_is_lacking(grid, options, ["unit"])
 
-    wanted = Wanted(("fleet", "units", "supplyrecords"), "choose one with --fleet-sheet", lacks)
-    table, sheets = find_table(source, options, find, wanted)
-    if "src" in table.columns and options.sheet is not None and isinstance(source, str | os.PathLike):
-        sheets = {key(grid.sheet): grid for grid in grids_of(source, replace(options, sheet=None))}
-    units, policy = (
-        marathon_supply(table, sheets, options) if "src" in table.columns else (_units(table, options), None)
+    wanted = Wanted(
+        ("fleet", "units", "supplyrecords"), "choose one with --fleet-sheet", lacks, lambda _: MAX_UNITS
     )
+    layout, sheets = find_table(source, options, find, wanted)
+    if "src" in layout.place:
+        if options.sheet is not None and isinstance(source, str | os.PathLike):
+            sheets = {key(grid.sheet): grid for grid in grids_of(source, replace(options, sheet=None))}
+        layout.shape, layout.other_sheets = "marathon", sheets
+        return settle(layout, (), "src")
+    outer = [
+        role
+        for role in ("group", "type")
+        if layout.place.get(role, len(layout.columns)) < layout.place["unit"]
+    ]
+    sort_fleet(settle(layout, ("unit", *_OPTIONAL), "unit", outer))
+    return layout
+
+
+def fleet_from(layout: Layout, calendar: AnyCalendar | None = None) -> Fleet:
+    if layout.shape == "marathon":
+        units, policy = marathon_supply(layout, layout.other_sheets, layout.options)
+    else:
+        units, policy = _units(layout, calendar), None
     if not units:
-        raise InputError(f"{table.grid.name} lists no units.")
+        raise InputError(f"{layout.grid.name} lists no units.")
     fleet = Fleet(units, policy=policy)
-    table.grid.account.say()
-    log.info("Read %s: %s.", table.grid.name, counted(len(fleet), "unit"))
+    layout.grid.account.say()
+    log.info("Read %s: %s.", layout.grid.name, counted(len(fleet), "unit"))
     return fleet
 
 
@@ -96,40 +120,16 @@ def _absences(row: dict[str, str]) -> list[tuple[str, str]]:
     return [(span[0], span[-1]) for span in spans if any(span)]
 
 
-def _labels(table: Table, rows: list[tuple[int, dict[str, str]]], options: ReadOptions) -> dict[str, str]:
-    cells = [
-        (at, row.get(column, "")) for at, row in rows for column in ("available_from", "available_until")
-    ]
-    cells += [(at, text) for at, row in rows for span in _absences(row) for text in span]
-    return our_labels(table.grid, cells, options)
-
-
-def _rows(table: Table) -> list[tuple[int, dict[str, str]]]:
+def _rows(layout: Layout) -> list[tuple[int, dict[str, str]]]:
     """A row for each unit. One that has no name of its own carries on the lists of the unit above."""
-    grid, rows = table.grid, list[tuple[int, dict[str, str]]]()
-    outer = [
-        name
-        for name in ("group", "type")
-        if table.columns.get(name, len(table.names)) < table.columns["unit"]
-    ]
-    for at, cells in table.rows(outer, alone=True):
+    grid, rows, column = layout.grid, list[tuple[int, dict[str, str]]](), layout.place["unit"]
+    for at, cells in layout.rows():
         row = {
             name: "" if cell.casefold() in _NOTHING and name != "unit" else cell
             for name, cell in cells.items()
         }
-        name = row["unit"]
-        is_lone = not any(row[each] for each in row if each not in ("unit", "count", *outer))
-        if (
-            is_total(name)
-            or (is_lone and is_named_like_a_total(name) and not name.casefold().startswith("total "))
-            or re.fullmatch(r"(?i)total\W*[0-9]+( units)?", name)
-        ):
-            grid.set_aside_row(at, "a total")
-        elif (
-            rows
-            and not grid.follows_a_gap(at)
-            and (not name or (at, table.columns["unit"]) in grid.continued)
-        ):
+        row["count"] = layout.marks.get(cells.get("count", ""), row.get("count", ""))
+        if rows and not grid.follows_a_gap(at) and (not row["unit"] or (at, column) in grid.continued):
             _carry_on(grid, at, rows[-1][1], row)
         else:
             rows.append((at, row))
@@ -148,30 +148,32 @@ def _carry_on(grid: Grid, at: int, above: dict[str, str], row: dict[str, str]) -
     grid.account.note("read as more about the unit above", f"row {grid.numbers[at]}", warn=True)
 
 
-def _units(table: Table, options: ReadOptions) -> list[Unit]:
-    grid, rows, further = table.grid, _rows(table), table.unused()
-    for header in (header for header in further if key(header) not in _DATA):
-        grid.account.note(
-            "not read as limits, only kept for your own objectives and rules",
-            f"column {quoted(header)}",
-            warn=True,
-        )
-    if options.unit_type is not None and "type" in table.columns:
+def _units(layout: Layout, calendar: AnyCalendar | None) -> list[Unit]:
+    grid, options, rows, further = layout.grid, layout.options, _rows(layout), layout.unused()
+    for header in (header for header in further if key(header) not in MONEY):
+        kept = "not read as limits, only kept for your own objectives and rules"
+        grid.account.note(kept, f"column {quoted(header)}", warn=True)
+    if options.unit_type is not None and "type" in layout.place:
         wanted = chosen_type(grid.name, (row["type"] for _, row in rows), options.unit_type)
         rows = [
             (at, row | {"type": "", "also_fills": ""})
             for at, row in rows
             if wanted in (row["type"], *_items(row.get("also_fills", "")))
         ]
-    labels, names, types = _labels(table, rows, options), Names(grid, "unit"), Names(grid, "type")
+    counts = [count_of(grid, at, row["count"] or "1", "count") for at, row in rows]
+    within(sum(counts), MAX_UNITS, f"units in {grid.name}", "split the problem")
+    periods = [
+        (at, row.get(column, "")) for at, row in rows for column in ("available_from", "available_until")
+    ]
+    periods += [(at, text) for at, row in rows for span in _absences(row) for text in span]
+    labels, names, types = our_labels(grid, periods, options), Names(grid, "unit"), Names(grid, "type")
+    data = dict(_data(layout, header, column, [at for at, _ in rows]) for header, column in further.items())
     units, seen = list[Unit](), dict[str, int]()
-    for at, row in rows:
-        name, count = names.check(at, row["unit"]), count_of(grid, at, row.get("count") or "1", "count")
-        if seen.setdefault(name, at) != at:
+    for (at, row), count in zip(rows, counts, strict=True):
+        if seen.setdefault(name := names.check(at, row["unit"]), at) != at:
             raise grid.error(
                 at, f"unit {quoted(name)} is also in row {grid.numbers[seen[name]]}; give each its own name."
             )
-        within(len(units) + count, MAX_UNITS, f"units in {grid.name}", "split the problem")
         try:
             unit = Unit(
                 name,
@@ -181,10 +183,10 @@ def _units(table: Table, options: ReadOptions) -> list[Unit]:
                 tuple((labels.get(first), labels.get(last)) for first, last in _absences(row)),
                 _items(row.get("known_locations", "")),
                 group=row.get("group", ""),
-                data={header: _datum(grid, at, header, column) for header, column in further.items()},
+                data={header: cells[at] for header, cells in data.items()},
                 available_until=labels.get(row.get("available_until", "")),
-                length=_length(grid, at, row.get("length", "")),
-                dwell=_dwell(row.get("dwell", "")),
+                length=_length(layout, at, row.get("length", ""), calendar),
+                dwell=_dwell(layout, at, row, calendar),
                 also_fills=_items(row.get("also_fills", "")),
             )
         except InputError as error:
@@ -193,17 +195,37 @@ def _units(table: Table, options: ReadOptions) -> list[Unit]:
     return units
 
 
-def _datum(grid: Grid, row: int, header: str, column: int) -> str:
-    must_be_sound = key(header) in _DATA or grid.cell(row, column) == NO_RESULT
-    return grid.value(row, column) if must_be_sound else grid.cell(row, column)
+def _data(layout: Layout, header: str, column: int, rows: list[int]) -> tuple[str, dict[int, str]]:
+    """The name and the cells of a further column."""
+    grid = layout.grid
+    if key(header) in MONEY:
+        return plain_amounts(layout, header, {at: grid.value(at, column) for at in rows})
+    return header, {
+        at: (grid.value if grid.cell(at, column) == NO_RESULT else grid.cell)(at, column) for at in rows
+    }
 
 
-def _length(grid: Grid, row: int, cell: str) -> Length | None:
-    return as_length(cell) if is_range(cell) else count_of(grid, row, cell, "length") if cell else None
+def _length(layout: Layout, row: int, cell: str, calendar: AnyCalendar | None) -> Length | None:
+    if not cell:
+        return None
+    lengths = every_length(as_length(cell if is_range(cell) else count_of(layout.grid, row, cell, "length")))
+    return as_length(tuple(in_periods(layout, row, "length", lengths[at], calendar) for at in (0, -1)))
 
 
-def _dwell(cell: str) -> str | None:
-    """A spreadsheet takes 1:2 for two minutes past one."""
-    if time := re.fullmatch(r"0?([0-9]{1,2}):([0-9]{2}):00( AM)?", cell):
+def _dwell(
+    layout: Layout, at: int, row: dict[str, str], calendar: AnyCalendar | None
+) -> str | Fraction | None:
+    """A spreadsheet takes 1:2 for two minutes past one. A rest in months is set against the unit's length."""
+    if time := re.fullmatch(r"0?([0-9]{1,2}):([0-9]{2}):00( AM)?", cell := row.get("dwell", "")):
         return f"{time[1]}:{int(time[2])}"
-    return cell.replace(",", ".") or None
+    if not cell or ":" in cell or layout.columns[layout.place["dwell"]].measure in ("", RATIO):
+        return cell.replace(",", ".") or None
+    if not isinstance(length := _length(layout, at, row.get("length", ""), calendar), int):
+        raise InputError(
+            f"{quoted(layout.name_of('dwell'))} is a time, which needs the unit's one length beside it; "
+            "add that, "
+            f"or give {layout.options.flag('measure', 'dwell=ratio')} if it is the rest over the length."
+        )
+    return Fraction(
+        in_periods(layout, at, "dwell", count_of(layout.grid, at, cell, "dwell"), calendar), length
+    )

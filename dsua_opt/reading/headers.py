@@ -19,6 +19,7 @@ NAMES = {
     "start": "start startperiod startmonth startweek startdate from first begin",
     "end": "end endperiod endmonth endweek enddate to until last finish",
     "type": "type unittype src",
+    "periods": "duration length tourlength months weeks days quarters periods noof numberof",
     "unit": "unit unitname unitid name crew team worker",
     "plan": "plan",
     "allowed_locations": "allowedlocations allowedlocation allowed mayserve locations",
@@ -40,10 +41,21 @@ NAMES = {
     **{name: name for name in ("src", "quantity", "component", "cycletime", "policy", "tags")},
 }
 EVERY_NAME = frozenset(" ".join(NAMES.values()).split())
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+_MEASURED = re.compile(
+    r"(?<=\w)\s?[(\[]([^()\[\]]{0,40})[)\]]$|(?<=\w)[\s_,]+(?:in[\s_]+)?((?:day|week|month|quarter|year)s)$",
+    re.I,
+)
+
+
+def remark_in(header: str) -> str:
+    """What follows a header's name in brackets, or as a unit of time."""
+    found = _MEASURED.search(header[:200])
+    return (found[1] or found[2] or "").strip() if found else ""
 
 
 @lru_cache(1 << 16)
 def key(header: str) -> str:
-    """A header reduced to its letters and digits, less any remark in brackets."""
-    text = re.sub(r"(?<=\w)\s?[(\[][^()\[\]]{0,40}[)\]]$", "", header[:200])
+    """A header reduced to its letters and digits, less any remark."""
+    text = _MEASURED.sub("", header[:200])
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from functools import partial
 from typing import Unpack
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import Limit, counted
 from dsua_opt.model.limits import ON_TOUR, STARTS
+from dsua_opt.model.sizes import MAX_UNITS
 
 from .grid.counts_and_names import count_of
 from .grid.grid import quoted
 from .grid.sources import Source, Wanted, find_table
-from .headers import key
-from .layout.list_table import Table, table_with, what_is_lacking
-from .options import ReadKeywords, read_options
+from .headers import REMARKS, key
+from .layout.columns import list_with, settle_columns, what_is_lacking
+from .layout.description import AS_ASKED, Layout
+from .options import ReadKeywords, ReadOptions, read_options
 from .periods.bare_labels import our_labels
 
 log = logging.getLogger("dsua_opt")
 _NEEDED, _OPTIONAL = ("of", "most"), ("group", "location", "start", "end", "each")
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "name", "reason")
 _KINDS = {key(STARTS): STARTS, key(ON_TOUR): ON_TOUR}
 
 
@@ -29,21 +30,33 @@ def read_limits(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Limit
 
     A column that is none of these is refused, but for one of notes.
     """
-    options = read_options(keywords)
+    return limits_from(limits_layout(source, read_options(keywords, "limits")))
+
+
+def limits_layout(source: Source, options: ReadOptions) -> Layout:
+    """No row is taken for a note, since a limit would then be lost."""
     wanted = Wanted(
         ("limits",),
         "name the right one Limits",
-        lambda grid: what_is_lacking(grid, options, [_NEEDED], advise=False),
+        lambda grid: what_is_lacking(grid, options, _NEEDED),
+        lambda _: MAX_UNITS,
     )
-    table, _ = find_table(source, options, lambda grid: table_with(grid, options, _NEEDED, _OPTIONAL), wanted)
-    grid = table.grid
-    for header in (each for each in table.unused() if key(each) not in _REMARKS):
+    layout = find_table(source, options, partial(list_with, needed=_NEEDED, optional=_OPTIONAL), wanted)[0]
+    for at in layout.grid.rows_numbered(options.rows("skip_rows")):
+        layout.set_aside(at, "no data", AS_ASKED)
+    settle_columns(layout, _OPTIONAL)
+    return layout
+
+
+def limits_from(layout: Layout) -> tuple[Limit, ...]:
+    grid, options = layout.grid, layout.options
+    for header in (each for each in layout.unused() if key(each) not in (*REMARKS, "name", "reason")):
         raise grid.error(
-            table.header[-1],
+            layout.header[-1],
             f"there is a column {quoted(header)}; limits have of, most, group, location, first, last and "
             "each.",
         )
-    rows, limits = list(_rows(table)), []
+    rows, limits = [(at, row) for at, row in layout.rows() if any(row.values())], []
     labels = our_labels(
         grid, [(at, row.get(end, "")) for at, row in rows for end in ("start", "end")], options
     )
@@ -65,12 +78,3 @@ def read_limits(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Limit
     grid.account.say()
     log.info("Read %s: %s.", grid.name, counted(len(limits), "limit"))
     return tuple(limits)
-
-
-def _rows(table: Table) -> Iterator[tuple[int, dict[str, str]]]:
-    """Every row with one of our cells filled. None is taken for a note, since a limit would then be lost."""
-    for at in range(table.header.stop, len(table.grid.rows)):
-        if any(
-            (row := {name: table.grid.value(at, column) for name, column in table.columns.items()}).values()
-        ):
-            yield at, row

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import logging
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import partial
 from typing import Unpack
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import AnyCalendar, Calendar, Tour, Tours, counted, within
-from dsua_opt.model.sizes import MAX_TOURS
+from dsua_opt.model.sizes import MAX_TABLE_CELLS, MAX_TOURS
 
 from .grid.counts_and_names import Names, count_of
 from .grid.grid import Grid, quoted
 from .grid.sources import Source, Wanted, find_table
 from .headers import key
-from .layout.list_table import Table, table_with, what_is_lacking
-from .layout.marker_words import is_named_like_a_total
+from .layout.columns import list_with, what_is_lacking
+from .layout.description import Layout
+from .layout.rows import settle
 from .options import ReadKeywords, ReadOptions, read_options
-from .periods.ranges import Range, spans_of
-from .plan_grid import differences, grid_header, grid_plan
+from .plan_grid import PLACE, differences, find_plan_grid, grid_plan, settle_plan_grid
+from .spans import spans_of
 
 log = logging.getLogger("dsua_opt")
 TOURS, PLAN = ("location", "start", "end"), ("unit", "location", "start", "end")
@@ -34,21 +36,49 @@ def read_tours(
     source: Source, *, calendar: AnyCalendar | None = None, **keywords: Unpack[ReadKeywords]
 ) -> Tours:
     """Read `location,start,end`, and optionally `unit` (which locks a tour), `type` and `count`."""
-    options = read_options(keywords)
+    return tours_from(tours_layout(source, read_options(keywords, "tours")), calendar)
+
+
+def _list_of(
+    needed: Sequence[str], further: Sequence[str], grid: Grid, options: ReadOptions
+) -> Layout | None:
+    """A duration may stand in for the end."""
+    return list_with(grid, options, needed, further) or list_with(
+        grid, options, (*needed[:-1], "periods"), further
+    )
+
+
+def tours_layout(source: Source, options: ReadOptions) -> Layout:
+    """A column called Name labels the tours, unless a name comes twice."""
     wanted = Wanted(
         ("tours", "plan"),
         "choose one with --sheet",
-        lambda grid: what_is_lacking(grid, options, [TOURS], advise=True),
+        lambda grid: what_is_lacking(grid, options, TOURS),
+        lambda _: MAX_TOURS,
     )
-    further = ["type", "plan", "unit", "demand"]
-    table, _ = find_table(source, options, lambda grid: table_with(grid, options, TOURS, further), wanted)
-    if "demand" in table.columns and key(table.name_of("demand")) not in _COUNTS:
-        raise table.grid.error(
-            table.header[-1], "a row here gives a demand, so this is demand; give it in place of --tours."
+    layout = find_table(
+        source, options, partial(_list_of, TOURS, ["type", "plan", "unit", "demand"]), wanted
+    )[0]
+    if "demand" in layout.place and key(layout.name_of("demand")) not in _COUNTS:
+        raise layout.grid.error(
+            layout.header[-1], "a row here gives a demand, so this is demand; give it in place of --tours."
         )
-    return _only(
-        _said(table.grid, _listed(_without_labels(table, options), calendar, options, plans=False)), None
-    )
+    settle(layout, (*PLAN, "type"), "location", ["location"])
+    if key(layout.name_of("unit")) == "name" and "unit" not in {*options.columns, *options.usual_columns}:
+        names = [row["unit"] for _, row in layout.rows() if row["unit"]]
+        if len(set(names)) < len(names):
+            layout.grid.account.note(
+                "the column Name locks tours to units, since some names repeat", warn=True
+            )
+        else:
+            layout.set_column_aside(
+                layout.place["unit"], "labels of the tours (--unit-column Name locks them to units)"
+            )
+    return layout
+
+
+def tours_from(layout: Layout, calendar: AnyCalendar | None = None) -> Tours:
+    return _only(_said(layout.grid, _listed(layout, calendar, plans=False)), None)
 
 
 def read_plan(
@@ -66,15 +96,14 @@ def read_plans(
     source: Source, *, calendar: AnyCalendar | None = None, **keywords: Unpack[ReadKeywords]
 ) -> dict[str, Tours]:
     """Every plan of a file, by its name in the `plan` column."""
-    return _plans(source, calendar, read_options(keywords), ("tours", "plan"), "choose one with --plan-sheet")
+    return plans_from(plan_layout(source, read_options(keywords, "plan")), calendar)
 
 
 def read_facts(
     source: Source, what: str, *, calendar: AnyCalendar | None, **keywords: Unpack[ReadKeywords]
 ) -> Tours:
     """The "history" or the "pins", from the sheet of that name if there are several."""
-    choose = f"name the right one {what.capitalize()}"
-    return _only(_plans(source, calendar, read_options(keywords), (what,), choose), None)
+    return _only(plans_from(plan_layout(source, read_options(keywords, what)), calendar), None)
 
 
 def _only(plans: dict[str, Tours], name: str | None) -> Tours:
@@ -85,25 +114,36 @@ def _only(plans: dict[str, Tours], name: str | None) -> Tours:
     raise InputError(f"{lacking}; it has {names}. Choose one with --plan, or export one alone.")
 
 
-def _plans(
-    source: Source, calendar: AnyCalendar | None, options: ReadOptions, sheets: tuple[str, ...], choose: str
-) -> dict[str, Tours]:
-    def find(grid: Grid) -> tuple[Grid, Table | int] | None:
-        found = table_with(grid, options, PLAN, ["type", "plan"]) or grid_header(grid, options)
-        return None if found is None else (grid, found)
+def plan_layout(source: Source, options: ReadOptions) -> Layout:
+    """Of a plan, a history or pins."""
 
-    wanted = Wanted(sheets, choose, lambda grid: what_is_lacking(grid, options, [PLAN], advise=False))
-    (grid, found), grids = find_table(source, options, find, wanted)
-    if isinstance(found, Table):
-        plans = _listed(found, calendar, options, plans=True)
-    else:
-        plans = {"": grid_plan(grid, found, options, calendar)}
-    if (
-        key(grid.sheet) == "tours"
-        and "grid" in grids
-        and (header := grid_header(grids["grid"], options)) is not None
-    ):
-        shown = grid_plan(grids["grid"], header, options, next(iter(plans.values())).calendar)
+    def find(grid: Grid, options: ReadOptions) -> Layout | None:
+        return _list_of(PLAN, ["type", "plan"], grid, options) or find_plan_grid(grid, options)
+
+    likely, choose = [options.table], f"name the right one {options.table.capitalize()}"
+    if options.table == "plan":
+        likely, choose = ["tours", "plan"], "choose one with --plan-sheet"
+    wanted = Wanted(
+        likely,
+        choose,
+        lambda grid: what_is_lacking(grid, options, PLAN),
+        lambda layout: MAX_TABLE_CELLS if "plan" in layout.place else MAX_TOURS,
+    )
+    layout, sheets = find_table(source, options, find, wanted)
+    layout.other_sheets = sheets
+    if layout.shape == "grid":
+        return settle_plan_grid(layout)
+    return settle(layout, (*PLAN, "type"), "unit", ("plan", "location", "unit"))
+
+
+def plans_from(layout: Layout, calendar: AnyCalendar | None = None) -> dict[str, Tours]:
+    grid, drawn = layout.grid, layout.other_sheets.get("grid")
+    plans = (
+        {"": grid_plan(layout, calendar)} if layout.shape == "grid" else _listed(layout, calendar, plans=True)
+    )
+    if key(grid.sheet) == "tours" and drawn and (other := find_plan_grid(drawn, ReadOptions(table="plan"))):
+        other.marks = {name: PLACE for plan in plans.values() for name in plan.locations}
+        shown = grid_plan(settle_plan_grid(other), next(iter(plans.values())).calendar)
         if units := list(differences(shown, plans)):
             raise InputError(
                 f"{grid.name} and the sheet Grid disagree about {counted(len(units), 'unit')}, such as "
@@ -112,38 +152,16 @@ def _plans(
     return _said(grid, plans)
 
 
-def _without_labels(table: Table, options: ReadOptions) -> Table:
-    """A column called Name labels the tours, unless a name comes twice."""
-    if key(table.name_of("unit")) != "name" or "unit" in options.columns:
-        return table
-    names = [row["unit"] for _, row in table.rows() if row["unit"]]
-    if len(set(names)) < len(names):
-        table.grid.account.note("the column Name locks tours to units, since some names repeat", warn=True)
-        return table
-    table.grid.account.note(
-        "the column Name labels the tours; give --unit-column Name if it locks them to units"
-    )
-    return replace(table, columns={name: at for name, at in table.columns.items() if name != "unit"})
-
-
-def _listed(
-    table: Table, calendar: AnyCalendar | None, options: ReadOptions, *, plans: bool
-) -> dict[str, Tours]:
-    grid, rows = table.grid, []
-    for at, row in table.rows(("plan", "location", "unit") if plans else ("location",)):
-        if not (row["start"] and row["end"] and row["location"]) and any(
-            map(is_named_like_a_total, row.values())
-        ):
-            grid.set_aside_row(at, "a total")
-        else:
-            rows.append((at, row))
+def _listed(layout: Layout, calendar: AnyCalendar | None, *, plans: bool) -> dict[str, Tours]:
+    grid, rows = layout.grid, list(layout.rows())
     if not rows:
         raise InputError(f"{grid.name} has a header but no tours.")
-    for name, at in table.unused().items():
-        if key(name) not in ("length", "restbefore", "group"):  # which our own workbook adds
-            grid.set_aside_column(at, name, "not needed")
-    ranges = [Range(at, row["location"], row["start"], row["end"]) for at, row in rows]
-    spans, size = spans_of(grid, ranges, options, calendar, as_cover=plans), 0
+    for name, at in layout.unused().items():
+        if (
+            key(name) not in ("length", "restbefore", "group") and not layout.columns[at].evidence
+        ):  # as in our workbook
+            grid.account.set_aside("not needed", f"column {quoted(name)}")
+    spans, size = spans_of(layout, rows, calendar, as_cover=plans), 0
     locations, units = Names(grid, "location"), Names(grid, "unit")
     filled, touched = defaultdict[str, list[Tour]](list), defaultdict[str, list[Tour]](list)
     for (at, row), outer, inner in zip(rows, spans.touched, spans.filled, strict=True):

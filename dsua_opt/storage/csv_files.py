@@ -5,12 +5,28 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dsua_opt.errors import InputError
 from dsua_opt.model import Plan, Tours
 from dsua_opt.reading.formats.text import protect
+
+_FORMATS = (
+    "xls xlsx xlsm xlsb ods numbers tsv ics ical vcs pdf doc docx odt rtf md tex ppt pptx mpp html htm "
+    "xml json "
+    "yaml yml toml png jpg jpeg gif svg parquet feather pkl db sqlite zip gz"
+)
+
+
+def refuse_other_formats(path: Path, *written: str) -> None:
+    """CSV is not to be written under a name that promises another format, unless that is `written` too."""
+    if (suffix := path.suffix.lower())[1:] in _FORMATS.split() and suffix not in written:
+        raise InputError(
+            f"cannot write {path.suffix} files; end the name in {' or '.join(['.csv', *written])}."
+        )
 
 
 def csv_text(rows: Iterable[Mapping[str, Any]], columns: Iterable[str]) -> str:

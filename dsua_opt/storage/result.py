@@ -24,6 +24,7 @@ from dsua_opt.model import (
     Run,
     Unit,
 )
+from dsua_opt.model.periods.own_calendar import FOUR_WEEKS
 from dsua_opt.model.periods.rounding import days_in
 from dsua_opt.model.results.run import OWN_ORDERING
 from dsua_opt.model.sizes import MAX_UNPACKED_BYTES
@@ -104,6 +105,7 @@ def result_text(front: Front) -> str:
         record["problem"] |= {
             "history_is_scored": problem.history_is_scored,
             "limits": records.limits_record(problem.limits),
+            "current_ids": problem.current_ids,
         }
         return _text(record)
     del run["limits"], stored_bounds["on_any_dates"]
@@ -128,10 +130,16 @@ def _text(record: Record) -> str:
 
 
 def _needs_version_4(front: Front) -> bool:
-    """For bounds on any dates, limits, and lengths in a range."""
+    """For bounds on any dates, limits, lengths in a range, ids of tours, and periods of four weeks."""
     problem = front.problem
     terms = (problem.policy, *(unit.terms(problem.policy) for unit in problem.fleet or ()))
-    return bool(front.bounds.on_any_dates or front.run.limits or any(each.has_ranges for each in terms))
+    added = (
+        front.bounds.on_any_dates,
+        front.run.limits,
+        problem.current_ids,
+        problem.tours.calendar.value == FOUR_WEEKS,
+    )
+    return any(added) or any(each.has_ranges for each in terms)
 
 
 def _needs_version_3(problem: Problem) -> bool:
@@ -218,6 +226,7 @@ def _front(record: Record) -> Front:
             shared["now"],
             history=history,
             limits=limits,
+            current_ids=tuple(map(str, shared.get("current_ids", ()))),
             may_fall_short=bool(shared.get("may_fall_short")),
             history_is_scored=bool(shared.get("history_is_scored")),
             left_out=_optional(records.tours_from, each.get("left_out")),

@@ -49,7 +49,7 @@ def rolling_horizon(
     which is planned once, with the generations of all the steps together.
     """
     needs = as_demand(demand)
-    terms, units = as_terms(policy, fleet, need_length=True)
+    terms, units = as_terms(policy, fleet, need_length=True, calendar=needs.calendar)
     inputs: dict[str, Any] = {"fleet": units, "rules": load_rules(rules), "limits": as_limits(limits)}
     problem_of(needs, terms, **inputs)
     horizon, step = len(needs.periods), whole(step, "step", 1)
@@ -105,10 +105,8 @@ def _roll(
     generations: int,
     seed: int,
 ) -> Row:
-    request, plan = (
-        Request(generations=generations, seed=seed, workers=1, extra_units=0, keeps_dates=True),
-        None,
-    )
+    request = Request(generations=generations, seed=seed, workers=1, extra_units=0, keeps_dates=True)
+    plan = None
     for column in range(0, len(demand.periods), step):
         if not demand.counts[:, column : column + foresight].any():
             continue

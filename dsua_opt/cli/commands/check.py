@@ -39,7 +39,7 @@ def command(
 
     from ..inputs import Inputs
 
-    inputs = Inputs(demand, reading, **vars(files))
+    inputs = Inputs(demand, reading, plan=file, **vars(files))
     calendar, given = inputs.to_check_against(rules)
     if plan is None:
         plans = read_plans(file, calendar=calendar, **inputs.for_plans)

@@ -48,7 +48,7 @@ def command(
 
     from ..inputs import Inputs
 
-    inputs = Inputs(demand, reading, **vars(files))
+    inputs = Inputs(demand, reading, plan=None if is_result(source) else source, **vars(files))
     if not is_result(source):
         explainer = Explainer(_audited(source, plan, inputs, rules, now), None, objectives, None)
     elif inputs.files or now or rules.length or rules.dwell:

@@ -17,9 +17,7 @@ def command(
     folder: ResultArgument,
     output: Annotated[
         Path,
-        Option(
-            "--output", "-o", metavar="FILE", help="A .csv file or an .xlsx workbook; - for standard output."
-        ),
+        Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .ics file; - for standard output."),
     ],
     plan: Annotated[
         Text,
@@ -53,8 +51,10 @@ def command(
     best: Annotated[
         Text, Option(metavar="A,B", help="In place of --plan: the best in objective A, with ties going by B.")
     ] = None,
+    unit: Annotated[Text, Option(metavar="NAME", help="For a calendar: only this unit's tours.")] = None,
+    location: Annotated[Text, Option(metavar="NAME", help="For a calendar: only the tours here.")] = None,
 ) -> None:
-    """Write plans as CSV or as a workbook, by name or by limits."""
+    """Write plans as CSV, a workbook or a calendar, by name or by limits."""
     from dsua_opt.model import counted
     from dsua_opt.planning.export import chosen_plans, export
     from dsua_opt.report.words.answer import described
@@ -74,10 +74,10 @@ def command(
         plans = chosen_plans(front, front.best(*(name.strip() for name in best.split(","))))
     else:
         plans = chosen_plans(front, "all" if plan == "all" else (plan or "recommended").split(","))
-    if str(output) == "-":
+    if str(output) == "-" and (unit, location) == (None, None):
         say_data(plan_lines(plans))
         return
-    export(front, output, plans.values())
+    export(front, output, plans.values(), unit=unit, location=location)
     name, first = next(iter(plans.items()))
     say(
         f"Wrote {output}: "

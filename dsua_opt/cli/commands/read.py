@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,21 +16,26 @@ from ..options import Reading, Text, grouped
 from ..terminal import say, say_data, say_table
 
 if TYPE_CHECKING:
-    from dsua_opt.reading.clean_tables import Rows
+    from dsua_opt.reading.layout.description import Layout
+    from dsua_opt.storage.clean_tables import Rows
 
-KINDS = ("plan", "demand", "tours", "fleet")  # in the order tried
-SHOWN_ROWS, SHOWN_COLUMNS = 60, 14
+KINDS = ("plan", "demand", "tours", "limits", "fleet")  # in the order tried
+SHOWN_ROWS, SHOWN_COLUMNS, SHOWN_TEXT = 60, 14, 40
 
 
 @grouped
 def command(
-    file: Annotated[str, Argument(metavar="FILE", help="Demand, a fleet, fixed tours or a plan.")],
+    file: Annotated[str, Argument(metavar="FILE", help="Demand, a fleet, fixed tours, a plan or limits.")],
     *,
     kind: Annotated[
-        Text, Option("--as", metavar="KIND", help="demand, fleet, tours or plan.  [default: detected]")
+        Text,
+        Option("--as", metavar="KIND", help="demand, fleet, tours, plan or limits.  [default: detected]"),
     ] = None,
     demand: Annotated[
-        Text, Option("--demand", metavar="FILE", help="For a plan: the demand, whose periods it is read in.")
+        Text,
+        Option(
+            "--demand", metavar="FILE", help="For a plan or a fleet: the demand, whose periods it is read in."
+        ),
     ] = None,
     output: Annotated[
         Path | None,
@@ -39,66 +45,103 @@ def command(
 ) -> None:
     """Show a file as it is understood.
 
-    Lists all that was set aside or assumed, and can write the table as a clean CSV.
+    Describes its layout, with all that was set aside or assumed, and can write the table as a clean CSV.
     """
-    from dsua_opt.storage.csv_files import csv_text
+    from dsua_opt.storage.csv_files import csv_text, refuse_other_formats
 
     from .example import write_new
 
     if kind not in (None, *KINDS):
         raise InputError(f'--as is "{kind}"; choose from {", ".join(KINDS)}.')
     logging.getLogger("dsua_opt").setLevel(logging.DEBUG)
-    kind, rows = _read(file, kind, demand, reading)
+    layout, rows = _read(file, kind, demand, reading)
     if output is None:
-        _show(kind, rows)
+        _describe(layout)
+        _show(layout.options.table, rows)
     elif str(output) == "-":
         say_data([csv_text(rows, rows[0])])
     else:
+        refuse_other_formats(output)
         write_new(output, csv_text(rows, rows[0]))
-        say(f"Wrote {output}: the {kind}, in {len(rows):,} rows.")
+        say(f"Wrote {output}: the {layout.options.table}, in {len(rows):,} rows.")
 
 
-def _read(file: str, kind: str | None, demand: str | None, reading: Reading) -> tuple[str, Rows]:
-    from dsua_opt.reading import clean_tables
-    from dsua_opt.reading.demand.read import read_demand
-    from dsua_opt.reading.fleet import read_fleet
-    from dsua_opt.reading.grid.sources import NoTableError, Source, replayable
-    from dsua_opt.reading.tours import UnstaffedTourError, read_plans, read_tours
+def _read(file: str, kind: str | None, demand: str | None, reading: Reading) -> tuple[Layout, Rows]:
+    from dsua_opt.reading import fleet, limits, tours
+    from dsua_opt.reading.demand.find import demand_layout
+    from dsua_opt.reading.demand.read import demand_from
+    from dsua_opt.reading.grid.sources import NoTableError, replayable
+    from dsua_opt.reading.options import read_options
+    from dsua_opt.storage import clean_tables
 
     from ..inputs import Inputs
 
-    inputs, source = Inputs(demand, reading), replayable(file)
-    needs, own_sheet = inputs.demand(), reading.fleet_sheet or reading.plan_sheet or reading.sheet
-    keywords = inputs.common | {"sheet": own_sheet}
-
-    def fleet_rows(each: Source) -> Rows:
-        fleet = read_fleet(each, **keywords)
-        if any(unit.lengths or unit.dwells for unit in fleet):
-            logging.getLogger("dsua_opt").warning(
-                "Policies that change over time are read, but a table shows only the first."
-            )
-        return clean_tables.fleet_rows(fleet)
-
-    readers: dict[str, Callable[[Source], Rows]] = {
-        "plan": lambda each: clean_tables.tour_rows(
-            read_plans(each, calendar=needs.calendar if needs else None, **keywords)
-        ),
-        "demand": lambda each: clean_tables.demand_rows(read_demand(each, **inputs.main)),
-        "tours": lambda each: clean_tables.fixed_tour_rows(read_tours(each, **inputs.main)),
-        "fleet": fleet_rows,
+    source, sheet = replayable(file), reading.fleet_sheet or reading.plan_sheet or reading.sheet
+    keywords = Inputs(demand if (demand or "").lower().endswith(".toml") else None, reading).main | {
+        "sheet": sheet
     }
-    kind = kind or ("fleet" if reading.fleet_sheet else "plan" if reading.plan_sheet else None)
-    if kind:
-        return kind, readers[kind](source())
+    needs = Inputs(
+        demand,
+        Reading(periods=reading.periods, fiscal_start=reading.fiscal_start, date_order=reading.date_order),
+    ).demand()
+    calendar = needs.calendar if needs else None
+    readers: dict[str, tuple[Callable[..., Layout], Callable[[Layout], Rows]]] = {
+        "plan": (tours.plan_layout, lambda each: clean_tables.tour_rows(tours.plans_from(each, calendar))),
+        "demand": (demand_layout, lambda each: clean_tables.demand_rows(demand_from(each))),
+        "tours": (tours.tours_layout, lambda each: clean_tables.fixed_tour_rows(tours.tours_from(each))),
+        "fleet": (fleet.fleet_layout, lambda each: clean_tables.fleet_rows(fleet.fleet_from(each, calendar))),
+        "limits": (limits.limits_layout, lambda each: clean_tables.limit_rows(limits.limits_from(each))),
+    }
+
+    def read_as(table: str) -> tuple[Layout, Rows]:
+        find, apply = readers[table]
+        layout = find(source(), read_options(keywords, table))
+        return layout, apply(layout)
+
+    if kind := kind or ("fleet" if reading.fleet_sheet else "plan" if reading.plan_sheet else None):
+        return read_as(kind)
     lacking = {}
     for each in KINDS:
         try:
-            return each, readers[each](source())
-        except UnstaffedTourError:
-            return "tours", readers["tours"](source())
+            return read_as(each)
+        except tours.UnstaffedTourError:
+            return read_as("tours")
         except NoTableError as error:
             lacking[each] = error
     raise InputError(f"{lacking['demand']} If this is not demand, say what it is with --as.")
+
+
+def _describe(layout: Layout) -> None:
+    from dsua_opt.reading.layout.description import FIGURES
+
+    grid, numbers = layout.grid, " and ".join(str(layout.grid.numbers[at]) for at in layout.header)
+    sheet = f", on the sheet {grid.sheet}" if grid.sheet else ""
+    say(
+        f"The layout is {layout.shape}{sheet}, with its header in row "
+        f"{numbers}.{' It is a clean table.' * layout.is_clean}"
+    )
+    rows = []
+    for is_figures, run in groupby(
+        enumerate(layout.columns), lambda each: each[1].role == FIGURES or str(each[0])
+    ):
+        (first, one), (last, other) = (columns := list(run))[0], columns[-1]
+        spans = [
+            (grid.letter(first), grid.letter(last)),
+            (one.header, other.header),
+            (one.label, other.label),
+        ]
+        letters, headers, labels = (" to ".join(dict.fromkeys(span)) for span in spans)
+        role = f"{FIGURES} for {labels}" if is_figures is True else one.role or "not read"
+        filled = "; an empty cell is the one above" * (one.role in layout.carried)
+        rows.append((letters, headers, role, one.measure, one.evidence + filled))
+    say_table(("Column", "Header", "Role", "Measure", "Evidence"), rows, figures=False)
+    aside = [
+        (str(grid.numbers[at]), next(filter(None, grid.rows[at]))[:SHOWN_TEXT], *why)
+        for at, why in sorted(layout.aside.items())
+    ]
+    if aside:
+        say_table(("Row", "Text", "Set aside as", "Evidence"), aside, figures=False)
+    say(*(f'"{mark}" means {meaning}.' for mark, meaning in layout.marks.items() if mark))
 
 
 def _show(kind: str, rows: Rows) -> None:

@@ -50,16 +50,18 @@ def command(
     """
     from dsua_opt.planning.api import REPLAN_OBJECTIVES
     from dsua_opt.planning.inputs.replan_problem import replan_problem
-    from dsua_opt.planning.inputs.sources import as_terms, one_plan
+    from dsua_opt.planning.inputs.sources import as_terms, one_plan, source_of
     from dsua_opt.planning.solve.stages import solve_problem
 
     from ..inputs import Inputs
     from ..run_and_save import run_and_save
 
-    inputs = Inputs(demand, reading, fleet=fleet, history=history, pins=pins, limits=limits)
+    inputs = Inputs(demand, reading, plan=current, fleet=fleet, history=history, pins=pins, limits=limits)
     needs, (policy, units) = inputs.needed_demand(), as_terms(*inputs.terms(rules), need_length=True)
     tours, facts = one_plan(current, needs.calendar, plan, **inputs.for_plans), inputs.facts(needs.calendar)
-    problem, notes = replan_problem(tours, needs, policy, now, units, inputs.rules(rules), **facts)
+    problem, notes = replan_problem(
+        tours, needs, policy, now, units, inputs.rules(rules), source=source_of(current, tours, plan), **facts
+    )
     settings = inputs.search(searching) | {"method": "search", "starts": starts or "latest"}
     if searching.objectives is None:
         settings["objectives"] = list(

@@ -11,7 +11,8 @@ from dsua_opt.errors import InputError
 from .calendar import Calendar, parse_period
 from .fiscal import fiscal
 
-DAYS = {"week": 7, "fortnight": 14}
+FOUR_WEEKS = "four-weeks"
+DAYS = {"week": 7, "fortnight": 14, FOUR_WEEKS: 28}
 MONTHS = {"month": 1, "quarter": 3, "year": 12}
 ONE_DAY = timedelta(1)
 
@@ -37,7 +38,7 @@ class OwnCalendar:
             raise InputError(f'a period cannot be a "{self.value}".')
 
     def __str__(self) -> str:
-        return f"fiscal {self.value}" if self.template else self.value
+        return f"fiscal {self.value}" if self.template else self.value.replace(FOUR_WEEKS, "four-week period")
 
     def label(self, period: int) -> str:
         """Spell a period."""

@@ -44,18 +44,26 @@ class Change(NamedTuple):
         return f"{words}; it was {place}, {self.was_start or self.start} to {self.was_end or self.end}"
 
 
-def changes_between(before: Tours, after: Tours) -> list[Change]:
-    """In order of time. Types count only where both plans state them."""
-    label, typed = after.calendar.label, all(any(tour.type for tour in plan) for plan in (before, after))
-    old, new = (
-        Counter(tour if typed else tour._replace(type="") for tour in plan) for plan in (before, after)
-    )
+def comparable(before: Tours, after: Tours) -> list[list[Tour]]:
+    """The tours of each. Types count only where both plans state them."""
+    typed = all(any(tour.type for tour in plan) for plan in (before, after))
+    return [[tour if typed else tour._replace(type="") for tour in plan] for plan in (before, after)]
+
+
+def changed_tours(before: Tours, after: Tours) -> list[tuple[str, Tour, Tour]]:
+    """Each kind of change, with the `comparable` tour as it was and as it is."""
+    old, new = map(Counter, comparable(before, after))
     gone, come = old - new, new - old
     found = [
         (kind, *pair) for kind, alike, matches in _MATCHES for pair in _paired(gone, come, alike, matches)
     ]
     found += [(CANCELLED, tour, tour) for tour in gone.elements()]
-    found += [(ADDED, tour, tour) for tour in come.elements()]
+    return found + [(ADDED, tour, tour) for tour in come.elements()]
+
+
+def changes_between(before: Tours, after: Tours) -> list[Change]:
+    """In order of time."""
+    label, found = after.calendar.label, changed_tours(before, after)
 
     def cells(tour: Tour) -> tuple[str, ...]:
         return tour.unit, tour.location, label(tour.start), label(tour.end), tour.type

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from dsua_opt.dates.latest_starts import LATEST, latest_around, latest_tours
 from dsua_opt.errors import InputError, PluginError
-from dsua_opt.model import Problem, Unit, counted
+from dsua_opt.model import Demand, Problem, Unit, counted
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
 from .history_and_pins import pinned, refuse_bad_locks, with_history, with_pins
@@ -31,16 +31,16 @@ def problem_of(
     limits: object = None,
 ) -> Problem:
     """The problem of fixed tours, or of demand with latest starts around the history and the pins."""
-    (terms, units), own = as_terms(policy, fleet, need_length=tours is None), load_rules(rules)
     if (demand is None) == (tours is None):
         raise InputError("give demand or fixed tours (--tours), and not both.")
-    if tours is None:
-        needs = as_demand(demand)
-        problem = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=own)
+    frame, own = as_demand(demand) if tours is None else as_tours(tours), load_rules(rules)
+    terms, units = as_terms(policy, fleet, need_length=tours is None, calendar=frame.calendar)
+    if isinstance(frame, Demand):
+        problem = Problem(latest_tours(frame, terms), terms, frame, units, LATEST, rules=own)
     elif policy is not None and (terms.length is not None or terms.lengths or terms.handover):
         raise InputError("fixed tours have their own dates; leave out the length and the handover.")
     else:
-        problem = Problem(as_tours(tours), terms.but(length=None, handover=0), fleet=units, rules=own)
+        problem = Problem(frame, terms.but(length=None, handover=0), fleet=units, rules=own)
     problem = with_limits(checked_inputs(problem), limits)
     problem = with_history(problem, as_facts(history, "history", problem.tours.calendar))
     locks = pinned(as_facts(pins, "pins", problem.tours.calendar), problem)

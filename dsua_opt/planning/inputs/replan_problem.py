@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from dsua_opt.dates.latest_starts import latest_around
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, Fleet, Policy, Problem, Tours, counted
+from dsua_opt.model import Demand, Fleet, Plan, Policy, Problem, Tours, counted
+from dsua_opt.model.results.tour_ids import carried_ids, ids_of, usual_ids
 from dsua_opt.plugins.loading import RulesLike, load_rules
 
 from .history_and_pins import Past, as_ours, past_of, pinned, refuse_bad_locks, with_history
@@ -29,8 +30,12 @@ def replan_problem(
     history: Tours | None = None,
     pins: Tours | None = None,
     limits: object = None,
+    source: Plan | None = None,
 ) -> tuple[Problem, tuple[str, ...]]:
-    """The begun tours, the pins and latest starts from now; and notes on what the past was."""
+    """The begun tours, the pins and latest starts from now; and notes on what the past was.
+
+    The plan's tours keep the ids that they have in its `source`.
+    """
     period, label = demand.calendar.period(now, "now"), demand.calendar.label
     if period > demand.periods[-1]:
         raise InputError(
@@ -44,6 +49,10 @@ def replan_problem(
     check_tour_names(plan, base, "the plan")
     past = past_of(as_ours(plan, base), base)
     base = replace(past.problem, current=past.plan)
+    ids = (
+        carried_ids(source.to_tours(), ids_of(source), past.plan) if source and source.problem.current else []
+    )
+    base = replace(base, current_ids=() if ids == usual_ids(past.plan) else tuple(ids))
     locks = pinned(pins, base)
     tours = latest_around(base, [*(tour for tour in past.plan if tour.has_begun(period)), *locks])
     if not len(tours):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from dsua_opt.model import AnyCalendar, Calendar, Demand, Fleet, Front, Plan, Po
 from dsua_opt.reading.demand.read import read_demand
 from dsua_opt.reading.fleet import read_fleet
 from dsua_opt.reading.tours import read_facts, read_plan, read_tours
-from dsua_opt.storage.result import load
+from dsua_opt.storage.result import RESULT, load
 
 
 def is_table(source: object) -> bool:
@@ -25,10 +26,10 @@ def as_demand(source: Any) -> Demand:
     )
 
 
-def as_fleet(source: Any) -> Fleet | None:
+def as_fleet(source: Any, calendar: AnyCalendar | None = None) -> Fleet | None:
     if isinstance(source, Fleet | None):
         return source
-    return read_fleet(source) if is_table(source) else Fleet(source)
+    return read_fleet(source, calendar=calendar) if is_table(source) else Fleet(source)
 
 
 def as_tours(source: Any) -> Tours:
@@ -47,12 +48,14 @@ def as_plan(source: Any, problem_calendar: AnyCalendar | None) -> Tours:
     return tours
 
 
-def as_terms(policy: object, fleet: object, *, need_length: bool) -> tuple[Policy, Fleet | None]:
+def as_terms(
+    policy: object, fleet: object, *, need_length: bool, calendar: AnyCalendar | None = None
+) -> tuple[Policy, Fleet | None]:
     """The policy and the fleet. A policy that is given overrides the one of a MARATHON workbook.
 
     One with no length takes the workbook's, or else the commonest where every unit has its own.
     """
-    units = as_fleet(fleet)
+    units = as_fleet(fleet, calendar)
     theirs = units and units.policy
     if units and theirs and policy is None:
         return theirs, units.overridden(length=False, dwell=False)
@@ -90,4 +93,25 @@ def one_plan(source: Any, calendar: AnyCalendar | None, name: str | None = None,
         read_plan(source, name, calendar=calendar, **keywords)
         if is_table(source)
         else as_plan(source, calendar)
+    )
+
+
+def source_of(source: Any, tours: Tours, name: str | None = None) -> Plan | None:
+    """The plan of a result that some tours came from. For a file, that is looked for beside it."""
+    if (
+        isinstance(source, str | os.PathLike)
+        and not is_result(source)
+        and (Path(source).parent / RESULT).is_file()
+    ):
+        with suppress(InputError):
+            front = load(Path(source).parent)
+            alike = (plan for plan in front if front.problem.current and len(plan.assignment) == len(tours))
+            return next((plan for plan in alike if plan.to_tours() == tours), None)
+    source = loaded_if_result(source)
+    return (
+        source[name or "recommended"]
+        if isinstance(source, Front)
+        else source
+        if isinstance(source, Plan)
+        else None
     )

@@ -11,7 +11,7 @@ from dsua_opt.model import Calendar, within
 from dsua_opt.model.periods.spellings import spelling
 from dsua_opt.model.sizes import MAX_TABLE_CELLS
 
-from .sheet import NO_RESULT, TOO_FAR, Sheet
+from .sheet import BOLD, NO_RESULT, SUMMING, TOO_FAR, Sheet, sums_its_column
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 MOST_HIDDEN = 1 << 14
@@ -30,7 +30,7 @@ class _Content:
     def __init__(self, name: str) -> None:
         self.sheets, self.visible = dict[str, Sheet](), dict[str, bool]()
         self._name, self._size, self._comments, self._declared = name, 0, 0, 0
-        self._style, self._hiding = "", set[str]()
+        self._style, self._hiding, self._bold = "", set[str](), set[str]()
         self._paragraphs: list[str] | None = None
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -38,7 +38,9 @@ class _Content:
             return int(attributes.get(name, 1))
 
         hidden = attributes.get("table:visibility", "visible") != "visible"
-        if tag == "office:annotation" or self._comments:
+        if (
+            tag == "office:annotation" or tag.startswith("draw:") or self._comments
+        ):  # nor is a shape a cell's text
             self._comments += 1
         elif tag in _CELLS:
             self._cell, self._paragraphs = attributes, []
@@ -63,8 +65,10 @@ class _Content:
             self.visible[title] = attributes.get("table:style-name") not in self._hiding
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
-        elif attributes.get("table:display") == "false":
+        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
             self._hiding.add(self._style)
+        elif attributes.get("fo:font-weight") == "bold":
+            self._bold.add(self._style)
 
     def text(self, text: str) -> None:
         if self._paragraphs and not self._comments:
@@ -82,6 +86,7 @@ class _Content:
                 self._rows += [(number, self._values) for number in numbers]
                 self._sheet.hidden_rows.update(numbers if self._hidden else ())
             self._number += self._repeats
+            self._sheet.height = len(self._rows)
 
     def _grow(self, cells: int) -> None:
         self._size += cells
@@ -90,7 +95,11 @@ class _Content:
     def _end_cell(self, paragraphs: list[str]) -> None:
         cell, place, self._paragraphs = self._cell, (self._number, self._column), None
         repeats, value = int(cell.get("table:number-columns-repeated", 1)), _value(cell, paragraphs)
+        if sums_its_column(cell.get("table:formula", "")):
+            self._sheet.stressed[self._number] = SUMMING
         if value != "":
+            if not self._values and cell.get("table:style-name") in self._bold:
+                self._sheet.stressed[self._number] = BOLD
             self._grow(self._column + repeats - len(self._values))
             self._values += [""] * (self._column - len(self._values)) + [value] * repeats
         down, across = (int(cell.get(f"table:number-{each}-spanned", 1)) - 1 for each in ("rows", "columns"))

@@ -28,6 +28,10 @@ _MARKS = {
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
+class QuotingError(InputError):
+    """A quoted cell does not end where it should."""
+
+
 def protect(name: str) -> str:
     """Put an apostrophe before a name that a spreadsheet would run. `unprotect` takes it off again."""
     return f"'{name}" if _FORMULA.match(name) else name
@@ -112,7 +116,7 @@ def rows_of(text: str, separator: str, name: str) -> Iterator[list[str]]:
         for number, row in enumerate(_reader(text, separator, True), start=1):  # noqa: B007
             yield row
     except csv.Error as error:
-        raise InputError(f"{name}, row {number + 1}: {error}; look for a stray quotation mark.") from error
+        raise QuotingError(f"{name}, row {number + 1}: {error}; look for a stray quotation mark.") from error
 
 
 def _reader(text: str, separator: str, strict: bool) -> Iterator[list[str]]:

@@ -51,16 +51,16 @@ def sheets_of(data: bytes, name: str, wanted: str | None) -> Iterator[Sheet]:
 
 
 def _values_alone(data: bytes, name: str, choose: Callable[[dict[str, bool]], list[str]]) -> Iterator[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     log.warning(
         "%s: error values, merged cells and hidden rows cannot be seen in this format; save it as xlsx.", name
     )
-    for title in choose(
-        {each.name: each.visible == SheetVisibleEnum.Visible for each in book.sheets_metadata}
-    ):
-        yield Sheet(enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False), 1), title)
+    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    for title in choose({each.name: each.visible == SheetVisibleEnum.Visible for each in sheets}):
+        rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        yield Sheet(enumerate(rows, 1), title, height=len(rows))
 
 
 @contextmanager

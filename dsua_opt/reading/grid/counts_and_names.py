@@ -1,12 +1,14 @@
-"""Cells as counts and as names."""
+"""Cells as counts, names and priorities."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from dsua_opt.model.sizes import MAX_TOURS
+from dsua_opt.errors import InputError
+from dsua_opt.model.sizes import MAX_PERIOD_NUMBER, MAX_TOURS
 
 from .grid import Grid, quoted
 
@@ -66,3 +68,33 @@ class Names:
                 )
             self._seen.add(name)
         return name
+
+
+def chosen_type(name: str, types: Iterable[str], wanted: str) -> str:
+    """The file's spelling of the one unit type to read."""
+    known = sorted(set(types) - {""})
+    for each in known:
+        if folded(each) == folded(wanted):
+            return each
+    raise InputError(f"{name} has no unit type {quoted(wanted)}; it has {', '.join(known) or 'no types'}.")
+
+
+def priorities_of(grid: Grid, rows: Mapping[str, int]) -> dict[str, int]:
+    """The priority that each spelling stands for. An empty cell comes last, and words are no priorities."""
+    texts = [text for text in rows if text]
+    if not any(re.search("[0-9]", text) for text in texts):
+        if texts:
+            grid.account.note(
+                f"priorities such as {quoted(texts[0])} are not read; number them from 1", warn=True
+            )
+        return dict.fromkeys(rows, 1)
+    ranks = {}
+    for text in texts:
+        number = re.sub(r"^(p|pri|prio|priority) ?(?=[0-9])", "", text, flags=re.IGNORECASE)
+        ranks[text] = count_of(grid, rows[text], number, "priority", MAX_PERIOD_NUMBER)
+        if not ranks[text]:
+            raise grid.error(rows[text], "priority is 0; number the priorities from 1, which is first.")
+    if "" in rows:
+        ranks[""] = max(ranks.values()) + 1
+        grid.account.note(f"demand with no priority comes last, as priority {ranks['']}", warn=True)
+    return ranks

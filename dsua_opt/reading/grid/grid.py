@@ -11,13 +11,14 @@ from datetime import date, datetime
 from functools import cached_property, lru_cache
 from typing import Any
 
+from xlsxwriter.utility import xl_col_to_name
+
 from dsua_opt.errors import InputError
 from dsua_opt.model import within
 from dsua_opt.model.sizes import MAX_TABLE_CELLS
 
 from ..formats.sheet import NO_RESULT, TOO_FAR, Sheet
 from ..formats.text import unprotect
-from ..formats.xlsx import column_name
 from .assumptions import Account
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " ", 0x202F: " "}
@@ -34,7 +35,7 @@ class Grid:
     """The rows that hold anything, without trailing empty cells. `numbers` are theirs in the file.
 
     A merged cell's text is in each of its cells, except in `banners`: rows that are one cell merged across.
-    `indents` has, for rows whose text is indented, by how much.
+    `indents` has, for rows whose text is indented, by how much. `stressed` rows are bold, or sum a column.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Grid:
     separator: str = ""
     columns: Sequence[int] = ()
     indents: dict[int, int] = field(default_factory=dict)
+    stressed: dict[int, str] = field(default_factory=dict)
     banners: set[int] = field(default_factory=set)
     continued: set[tuple[int, int]] = field(default_factory=set)  # cells that are merged with the one above
 
@@ -58,7 +60,7 @@ class Grid:
         return self.rows[row][column] if column is not None and column < len(self.rows[row]) else ""
 
     def letter(self, column: int) -> str:
-        return column_name(self.columns[column] if column < len(self.columns) else column)
+        return str(xl_col_to_name(self.columns[column] if column < len(self.columns) else column))
 
     def address(self, row: int, column: int) -> str:
         return f"{self.letter(column)}{self.numbers[row]}"
@@ -75,14 +77,10 @@ class Grid:
     def follows_a_gap(self, row: int) -> bool:
         return row > 0 and self.numbers[row] > self.numbers[row - 1] + 1
 
-    def set_aside_row(self, row: int, reason: str, *, warn: bool = False) -> None:
-        text = next(cell for cell in self.rows[row] if cell)
-        self.account.set_aside(reason, f"row {self.numbers[row]}, {quoted(text)}", warn=warn)
-
-    def set_aside_column(self, column: int, header: str, reason: str, *, warn: bool = False) -> None:
-        self.account.set_aside(
-            reason, f"column {quoted(header) if header else self.letter(column)}", warn=warn
-        )
+    def rows_numbered(self, spans: Sequence[range]) -> list[int]:
+        """The rows that have these numbers in the file."""
+        ends = ([bisect_left(self.numbers, end) for end in (span.start, span.stop)] for span in spans)
+        return [at for first, stop in ends for at in range(first, stop)]
 
 
 def is_error(text: str) -> bool:
@@ -128,6 +126,7 @@ def _as_it_is_shown(grid: Grid, sheet: Sheet) -> None:
             if n in index and grid.cell(index[n], at)
         }
     )
+    grid.stressed.update({index[number]: how for number, how in sheet.stressed.items() if number in index})
     lone = {
         at
         for at in (index.get(top) for (top, _), _ in sheet.merged)

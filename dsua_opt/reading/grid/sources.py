@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
@@ -14,9 +18,9 @@ from dsua_opt.model import within
 from dsua_opt.model.sizes import MAX_FILE_BYTES, MAX_TABLE_CELLS
 
 from ..formats.sheet import Sheet
-from ..formats.text import decode, rows_of, separator_of
+from ..formats.text import QuotingError, decode, rows_of, separator_of
 from ..formats.workbooks import is_workbook, sheets_of
-from ..headers import EVERY_NAME, key
+from ..headers import EVERY_NAME, key, remark_in
 from ..options import ReadOptions
 from .grid import Grid, grid_of
 
@@ -25,6 +29,8 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | IO[Any] | pd.DataFrame"
 Found = TypeVar("Found")
+HEAD_ROWS, HEAD_BYTES = 200, 1 << 20  # of a long table, by which its size is judged before the rest is read
+SPARE_ROWS = 60  # for titles, totals and notes
 
 
 class NoTableError(InputError):
@@ -32,13 +38,14 @@ class NoTableError(InputError):
 
 
 class Wanted(NamedTuple):
-    """The names of the `sheets` that such a table is likely on, how else to `choose` one, and a function that
-    says what a grid `lacks`.
+    """The names of the `sheets` that such a table is likely on, how else to `choose` one, and functions that
+    say what a grid `lacks`, and the `most_rows` that a table so laid out can have.
     """
 
     sheets: Sequence[str]
     choose: str
     lacks: Callable[[Grid], str]
+    most_rows: Callable[[Any], int]
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
@@ -62,32 +69,52 @@ def _within_limit(file: IO[Any], name: str, limit: int) -> bytes:
 
 
 def find_table(
-    source: Source, options: ReadOptions, find: Callable[[Grid], Found | None], wanted: Wanted
+    source: Source, options: ReadOptions, find: Callable[[Grid, ReadOptions], Found | None], wanted: Wanted
 ) -> tuple[Found, dict[str, Grid]]:
     """What `find` makes of the one sheet that has such a table, or of the likeliest; and every sheet.
 
     A fault on one sheet does not count while another has the table.
     """
-    grids = {key(grid.sheet) or grid.sheet: grid for grid in grids_of(source, options) if grid.rows}
+
+    def refuse_oversize(head: Grid, rows: int) -> None:
+        most = rows
+        with suppress(InputError):  # the whole table will tell
+            most = wanted.most_rows(table) if head.rows and (table := find(head, options)) else rows
+        if rows > most + SPARE_ROWS:
+            within(rows, most, f"rows in {head.name}", "split the problem")
+
+    every = sorted(
+        (each for each in grids_of(source, options, refuse_oversize) if each.rows), key=_has_a_remark
+    )
+    grids = dict[str, Grid]()
+    for grid in every:
+        grids[grid.sheet if key(grid.sheet) in grids else key(grid.sheet)] = grid
     if not grids:
         raise InputError(f"{_name_of(source)} is empty.")
     likely = [grids[name] for name in wanted.sheets if name in grids]
-    found = [(grid, table) for grid in likely if (table := find(grid)) is not None][:1]
+    found = [(grid, table) for grid in likely if not _has_a_remark(grid) and (table := find(grid, options))][
+        :1
+    ]
     faults = list[InputError]()
     if not found:
-        for grid in (each for name, each in grids.items() if name not in wanted.sheets):
+        for grid in every:
             try:
-                found += [] if (table := find(grid)) is None else [(grid, table)]
+                found += [] if (table := find(grid, options)) is None else [(grid, table)]
             except InputError as fault:
                 faults.append(fault)
     if not found:
         fullest = max(likely or grids.values(), key=lambda grid: sum(map(len, grid.rows)))
         alone = " has only one row" if len(fullest.rows) == 1 else ""
         raise faults[0] if faults else NoTableError(f"{fullest.name}{alone}: {wanted.lacks(fullest)}.")
-    if len(found) > 1:
+    if any(grid.rows != found[0][0].rows for grid, _ in found):
         names = ", ".join(grid.sheet for grid, _ in found)
         raise InputError(f"{_name_of(source)} has such a table on several sheets ({names}); {wanted.choose}.")
     return found[0][1], grids
+
+
+def _has_a_remark(grid: Grid) -> bool:
+    """As a copy has, such as "Demand (2)"."""
+    return bool(remark_in(grid.sheet))
 
 
 def _name_of(source: Source) -> str:
@@ -102,7 +129,10 @@ def replayable(path: str) -> Callable[[], Source]:
     return lambda: path if data is None else io.BytesIO(data)
 
 
-def grids_of(source: Any, options: ReadOptions) -> Iterator[Grid]:
+def grids_of(
+    source: Any, options: ReadOptions, check: Callable[[Grid, int], None] = lambda head, rows: None
+) -> Iterator[Grid]:
+    """A long sheet is first given to `check`, as its head and its number of rows."""
     name = _name_of(source)
     if hasattr(source, "columns"):
         yield grid_of(name, Sheet(enumerate(_frame_rows(source), 1)))
@@ -117,6 +147,10 @@ def grids_of(source: Any, options: ReadOptions) -> Iterator[Grid]:
         )
     if is_workbook(data):
         for sheet in sheets_of(data, name, options.sheet):
+            if sheet.height > HEAD_ROWS:
+                sheet.rows = rows = list(sheet.rows)
+                filled = sum(any(cell != "" for cell in row) for _, row in rows)
+                check(grid_of(f"{name}, sheet {sheet.title}", replace(sheet, rows=rows[:HEAD_ROWS])), filled)
             yield grid_of(f"{name}, sheet {sheet.title}", sheet)
     else:
         text = decode(data, name, options.encoding)
@@ -124,6 +158,13 @@ def grids_of(source: Any, options: ReadOptions) -> Iterator[Grid]:
         within(
             text.count(separator) + text.count("\n"), MAX_TABLE_CELLS, f"cells in {name}", "split the file"
         )
+        if (lines := text.count("\n")) > HEAD_ROWS:
+            head = islice(
+                rows_of(text[: text.find("\n", HEAD_BYTES) + 1 or None], separator, name), HEAD_ROWS
+            )
+            with suppress(QuotingError):
+                empty = len(re.findall(rf"\n(?=[{re.escape(separator)} ]*\r?\n)", text))
+                check(grid_of(name, Sheet(enumerate(head, 1)), separator), lines - empty)
         yield grid_of(name, Sheet(enumerate(rows_of(text, separator, name), 1)), separator)
 
 

@@ -2,43 +2,46 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
-from collections.abc import Container, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from dsua_opt.model import AnyCalendar, Calendar
 from dsua_opt.model.periods.fiscal import fiscal
 from dsua_opt.model.periods.month_names import month_named
 from dsua_opt.model.periods.spellings import is_period, spelling
 
-from ..grid.grid import Grid, is_error, quoted
-from ..headers import NAMES, key
+from ..grid.grid import Grid, quoted
+from ..headers import NAMES, REMARKS, key
 from ..options import ReadOptions
-from ..periods.labels import Periods, first_rows, read_periods
+from ..periods.labels import Periods, read_periods
 from ..periods.years_apart import is_part, is_year, with_years
-from .list_table import TITLE_ROWS
+from .columns import TITLE_ROWS, columns_for, header_rows
+from .description import FIGURES, Column, Layout
 from .marker_words import is_summary
 
 HEADER_ROWS = 4  # such as a banner, years, quarters and months
 SAMPLE = 200
-REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 FIRST_SERIAL = 20_000
 _SIZES = {"day": 0, "week": 1, "month": 2, "quarter": 3, "year": 4}
 
 
-class Crosstab(NamedTuple):
-    """`labels` is the column of locations or, if `turned`, of periods. `header` is the header's last row."""
-
-    grid: Grid
-    header: int
-    labels: int
-    turned: bool
+def column_named(grid: Grid, header: Sequence[str], role: str, options: ReadOptions) -> int | None:
+    names = [cell if len(header) < SAMPLE or not is_period(cell) else "" for cell in header]
+    return next(iter(columns_for(role, grid, names, options)), None)
 
 
-def column_named(header: Sequence[str], name: str, options: ReadOptions) -> int | None:
-    spellings = [key(options.columns[name])] if name in options.columns else NAMES[name].split()
-    keys = [key(cell) if len(header) < SAMPLE or not is_period(cell) else "" for cell in header]
-    return next((keys.index(each) for each in spellings if each in keys), None)
+def cross_layout(
+    grid: Grid, index: int, shape: str, roles: dict[str, int | None], options: ReadOptions
+) -> Layout:
+    """Under a header that ends in this row, with any row of years or of upper names."""
+    above, header = _years_above(grid, index), header_of(grid, index)
+    rows = range(index - (header != grid.rows[index]) if above is None else above, index + 1)
+    layout = Layout(grid, options, shape, rows, [Column(name) for name in header])
+    for role, at in reversed(roles.items()):
+        if at is not None:
+            layout.columns[at].role, layout.columns[at].evidence = role, "its header, or its place"
+    return layout
 
 
 def _is_dated(cell: str) -> bool:
@@ -79,8 +82,16 @@ def _spans_years(grid: Grid, row: int) -> bool:
     return False
 
 
-def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
+def find_crosstab(grid: Grid, options: ReadOptions) -> Layout | None:
     """The header begins with the first row that is about as full as the fullest; rows above it are titles."""
+    if options.items("header_row"):
+        return next(
+            filter(None, (_with_header(grid, at, options) for at in header_rows(grid, options)[-1:])), None
+        )
+    first, *others = sorted((cell.casefold() for cell in grid.rows[0]), key=is_period)
+    is_plain = "location" in (first, *others[:2]) and sum(map(is_period, others)) * 2 > len(others[2:])
+    if is_plain and options.layout != "turned" and (found := _with_header(grid, 0, options)):
+        return found
     filled = [sum(map(bool, row)) for row in grid.rows[:TITLE_ROWS]]
     top = next(at for at, count in enumerate(filled) if count >= max(filled) * 0.6 - (not grid.rows[at][0]))
     rows = [at for at in range(top, min(top + HEADER_ROWS, len(grid.rows) - 1)) if not _spans_years(grid, at)]
@@ -99,7 +110,7 @@ def find_crosstab(grid: Grid, options: ReadOptions) -> Crosstab | None:
     return None
 
 
-def _with_header(grid: Grid, index: int, options: ReadOptions) -> Crosstab | None:
+def _with_header(grid: Grid, index: int, options: ReadOptions) -> Layout | None:
     header, body = header_of(grid, index), range(index + 1, min(index + SAMPLE, len(grid.rows)))
     if len(header) < 2 or not body:
         return None
@@ -107,8 +118,8 @@ def _with_header(grid: Grid, index: int, options: ReadOptions) -> Crosstab | Non
         next(at for at, cell in enumerate(grid.rows[row]) if cell)
         for row in [index, *(r for r in body if len(grid.rows[r]) > 1)]
     )
-    location, period = (column_named(header, name, options) for name in ("location", "period"))
-    named = (location, *(column_named(header, name, options) for name in ("type", "priority")))
+    location, period = (column_named(grid, header, name, options) for name in ("location", "period"))
+    named = (location, *(column_named(grid, header, name, options) for name in ("type", "priority")))
     others = [
         cell for at, cell in enumerate(header) if at not in named and (at > edge or location is not None)
     ]
@@ -122,9 +133,14 @@ def _with_header(grid: Grid, index: int, options: ReadOptions) -> Crosstab | Non
     down = down if options.layout != "wide" else 0
     if across == down and location is None and period is None and across:
         raise grid.error(index, "periods could run across or down; give --layout wide or --layout turned.")
-    if across and (across > down or (across == down and location is not None)):
-        return Crosstab(
-            grid, index, _first_labels(grid, index, edge) if location is None else location, False
+    if across and (across > down or location is not None):
+        labels = _first_labels(grid, index, edge) if location is None else location
+        return cross_layout(
+            grid,
+            index,
+            "wide",
+            dict(zip(("location", "type", "priority"), (labels, *named[1:]), strict=True)),
+            options,
         )
     if down and location is None:
         below = grid.rows[body[0]]
@@ -134,7 +150,10 @@ def _with_header(grid: Grid, index: int, options: ReadOptions) -> Crosstab | Non
             and not is_summary(below[0])
             and sum(map(bool, below)) > 1
         )
-        return Crosstab(grid, index + is_header, -column, True)
+        year = column_named(grid, header_of(grid, index + is_header), "year", options)
+        if year is None and column and is_year(grid.cell(index + is_header + 1, -column - 1)):
+            year = -column - 1
+        return cross_layout(grid, index + is_header, "turned", {"period": -column, "year": year}, options)
     if location is not None and len(others) > 1 and all(map(_may_be_a_period, others[:3])):
         raise grid.error(
             index,
@@ -203,70 +222,71 @@ def without_summaries(labels: dict[int, str]) -> dict[int, str]:
     return {at: label for at, label in labels.items() if (sizes[at] or 0) <= longest and at not in is_quarter}
 
 
-def periods_across(
-    grid: Grid,
-    index: int,
-    taken: Container[int | None],
-    options: ReadOptions,
-    calendar: AnyCalendar | None = None,
-) -> tuple[Periods, dict[int, int]]:
-    """The periods of a header, and that of each of their columns. The other columns are set aside."""
-    header, above = header_of(grid, index), _years_above(grid, index)
-    years, year = {}, ""
-    for at, cell in enumerate(header):
-        year = (
-            cell_above if is_year(cell_above := grid.cell(above, at) if above is not None else "") else year
+def year_for_all(layout: Layout, corner: Sequence[str]) -> str:
+    """The year of months that have none: the one that is given, or that the header has before its periods."""
+    found = (
+        year
+        for cell in corner
+        for year in (cell, *re.findall(r"\b(?:FY ?)?[0-9]{4}\b", cell))
+        if is_year(year)
+    )
+    return next(iter(layout.options.items("year") or found), "")
+
+
+def label_periods(layout: Layout) -> None:
+    """Give each column of a period its whole label. The others with no role are set aside."""
+    grid, index, header = layout.grid, layout.header[-1], [each.header for each in layout.columns]
+    above = _years_above(grid, index)
+    free = [at for at, each in enumerate(layout.columns) if not each.evidence]
+    parts = [at for at in free if is_period(header[at]) or is_part(header[at])]
+    if not parts:
+        raise grid.error(index, "no column is a period's.")
+    years, year = {}, year_for_all(layout, header[: parts[0]]) if above is None else ""
+    for at in range(len(header)):
+        years[at] = year = (
+            cell if is_year(cell := grid.cell(above, at) if above is not None else "") else year
         )
-        if at not in taken and (is_period(cell) or is_part(cell)):
-            years[at] = year
-        elif is_error(cell):
-            grid.value(index, at)
-    named = any(month_named(header[at]) for at in years)
-    quarters = [at for at in years if named and key(header[at])[:1] == "q"]
-    cells = {(years[at], header[at]): index for at in years if at not in quarters}
+    if any(month_named(header[at]) for at in parts):
+        parts = [at for at in parts if key(header[at])[:1] != "q"]
+    is_fiscal = above is not None and "fy" in map(key, grid.rows[above][:3])
     whole = with_years(
-        grid,
-        cells,
-        ("FY" if above is not None and "fy" in map(key, grid.rows[above][:3]) else "", ""),
-        options,
+        grid, {(years[at], header[at]): index for at in parts}, ("FY" * is_fiscal, ""), layout.options
     )
-    labels = without_summaries({at: whole[years[at], header[at]] for at in years if at not in quarters})
-    for at, name in enumerate(header):
-        if name and at not in labels and at not in taken:
-            _set_aside(grid, index, at, name, labels)
-    corner = " ".join(header[: min(labels)])
-    periods = read_periods(
-        grid,
-        first_rows((index, label) for label in labels.values()),
-        options,
-        series=True,
-        calendar=calendar,
-        header=corner,
-    )
-    return periods, {at: periods.number[label] for at, label in labels.items()}
+    labels = without_summaries({at: whole[years[at], header[at]] for at in parts})
+    for at in free:
+        if at in labels:
+            layout.columns[at] = Column(header[at], FIGURES, "its header", label=labels[at])
+        elif header[at]:
+            _set_aside(layout, at, min(labels))
 
 
-def _set_aside(grid: Grid, index: int, at: int, name: str, periods: dict[int, str]) -> None:
+def _set_aside(layout: Layout, at: int, first: int) -> None:
     """A column of figures whose header may be a mistyped period is refused."""
-    if is_summary(name) or is_period(name) or is_part(name):
-        grid.set_aside_column(at, name, "a total or a summary")
-        return
+    grid, index, name = layout.grid, layout.header[-1], layout.columns[at].header
     figures = any(
         grid.cell(row, at).isdecimal() for row in range(index + 1, min(index + SAMPLE, len(grid.rows)))
     )
-    words = name.replace("-", " ").split()
-    if figures and at >= min(periods) - 1 and _may_be_a_period(name) and not any(map(is_summary, words)):
+    if is_summary(name) or is_period(name) or is_part(name):
+        layout.set_column_aside(at, "a total or a summary")
+    elif (
+        figures
+        and at >= first - 1
+        and _may_be_a_period(name)
+        and not any(map(is_summary, name.replace("-", " ").split()))
+    ):
         raise grid.error(
             index,
-            f"period {quoted(name)} in cell {grid.address(index, at)} is not recognised; mend it, "
-            "or delete the column.",
+            f"period {quoted(name)} in cell {grid.address(index, at)} is not recognised; mend it, or "
+            "delete the column.",
         )
-    grid.set_aside_column(at, name, "no period", warn=figures and at > min(periods))
+    else:
+        layout.set_column_aside(at, "no period", warn=figures and at > first)
 
 
-def header_rows(grid: Grid, index: int) -> range:
-    """With any row of years or of upper names."""
-    above = _years_above(grid, index)
-    return range(
-        above if above is not None else index - (header_of(grid, index) != grid.rows[index]), index + 1
-    )
+def periods_across(layout: Layout, calendar: AnyCalendar | None = None) -> tuple[Periods, dict[int, int]]:
+    """The periods of a header, and that of each of their columns."""
+    labels = {at: each.label for at, each in enumerate(layout.columns) if each.role == FIGURES}
+    corner = " ".join(each.header for each in layout.columns[: min(labels)])
+    rows = dict.fromkeys(labels.values(), layout.header[-1])
+    periods = read_periods(layout.grid, rows, layout.options, series=True, calendar=calendar, header=corner)
+    return periods, {at: periods.number[label] for at, label in labels.items()}

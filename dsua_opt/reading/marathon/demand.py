@@ -13,50 +13,51 @@ from dsua_opt.errors import InputError
 from dsua_opt.model import Demand, Ints, within
 from dsua_opt.model.sizes import MAX_CELLS, MAX_PERIODS
 
-from ..demand_lines import chosen_type, priorities_of
-from ..grid.counts_and_names import Names, count_of
+from ..grid.counts_and_names import Names, chosen_type, count_of, priorities_of
 from ..grid.grid import Grid
 from ..headers import key
-from ..layout.list_table import Table, table_with
+from ..layout.columns import list_with
+from ..layout.description import Layout
 from ..options import ReadOptions
 
 log = logging.getLogger("dsua_opt")
 UNSTATED = "Unstated"
 
 
-def find_demand_records(grid: Grid, options: ReadOptions) -> Table | None:
+def find_demand_records(grid: Grid, options: ReadOptions) -> Layout | None:
     optional = (["location"] if "location" in options.columns else []) + [
         "enabled",
         "priority",
         "vignette",
         "demandgroup",
     ]
-    return table_with(grid, options, ["src", "quantity", "startday", "duration"], optional)
+    return list_with(grid, options, ["src", "quantity", "startday", "duration"], optional)
 
 
 def is_enabled(row: dict[str, str]) -> bool:
     return row.get("enabled", "1").casefold() in ("true", "1", "1.0", "1,0")
 
 
-def enabled_rows(table: Table, options: ReadOptions) -> Iterator[tuple[int, dict[str, str]]]:
+def enabled_rows(layout: Layout, options: ReadOptions) -> Iterator[tuple[int, dict[str, str]]]:
     """The enabled rows of the chosen type. With one type chosen, types no longer matter."""
-    rows = [(at, row) for at, row in table.rows() if is_enabled(row)]
+    rows = [(at, row) for at, row in layout.rows() if is_enabled(row)]
     wanted = options.unit_type and chosen_type(
-        table.grid.name, (row["src"] for _, row in rows), options.unit_type
+        layout.grid.name, (row["src"] for _, row in rows), options.unit_type
     )
-    types = Names(table.grid, "SRC")
+    types = Names(layout.grid, "SRC")
     for at, row in rows:
         if not wanted or row["src"] == wanted:
             yield at, row | {"type": "" if wanted else types.check(at, row["src"])}
 
 
-def marathon_demand(table: Table, options: ReadOptions) -> Demand:
+def marathon_demand(layout: Layout) -> Demand:
     """Period 1 is days 1 to `period_days`, and a period needs the most that any of its days needs."""
-    grid, days, seen, duplicates = table.grid, options.period_days, set(), 0
+    options = layout.options
+    grid, days, seen, duplicates = layout.grid, options.period_days, set(), 0
     steps: dict[tuple[str, str], dict[str, Counter[int]]] = defaultdict(lambda: defaultdict(Counter))
     priorities: dict[str, int] = {}
     locations = Names(grid, "location")
-    for at, row in enabled_rows(table, options):
+    for at, row in enabled_rows(layout, options):
         quantity = count_of(grid, at, row["quantity"] or "0", "Quantity")
         duration = count_of(grid, at, row["duration"] or "0", "Duration", MAX_PERIODS * days)
         if not quantity or not duration:

@@ -15,7 +15,7 @@ from dsua_opt.model.policy import MAX_DWELL
 from ..grid.counts_and_names import count_of
 from ..grid.grid import Grid, quoted
 from ..headers import key
-from ..layout.list_table import TITLE_ROWS
+from ..layout.columns import TITLE_ROWS
 
 NO_LIMIT = 999_999  # MARATHON writes this, or more nines
 _LARGEST = 10**12

@@ -15,7 +15,8 @@ from dsua_opt.model.sizes import MAX_UNITS
 from ..grid.counts_and_names import count_of
 from ..grid.grid import Grid
 from ..headers import key
-from ..layout.list_table import Table, table_with
+from ..layout.columns import list_with
+from ..layout.description import Layout
 from ..options import ReadOptions
 from .demand import enabled_rows, is_enabled
 from .policies import NO_LIMIT, Policies, Stage, records_of
@@ -31,29 +32,29 @@ class _Batch(NamedTuple):
     units: list[Unit]
 
 
-def find_supply_records(grid: Grid, options: ReadOptions) -> Table | None:
+def find_supply_records(grid: Grid, options: ReadOptions) -> Layout | None:
     optional = ["unit", "cycletime", "policy", "tags"]
-    return table_with(grid, options, ["src", "quantity", "enabled", "component"], optional)
+    return list_with(grid, options, ["src", "quantity", "enabled", "component"], optional)
 
 
 def marathon_supply(
-    table: Table, sheets: Mapping[str, Grid], options: ReadOptions
+    layout: Layout, sheets: Mapping[str, Grid], options: ReadOptions
 ) -> tuple[list[Unit], Policy | None]:
     """The units and, if the other `sheets` give them their terms, the policy that most start under."""
-    batches = [batch for batch in _batches(table, sheets, options) if batch.units]
+    batches = [batch for batch in _batches(layout, sheets, options) if batch.units]
     if batches and "policyrecords" in sheets:
         try:
-            return _with_terms(table.grid, batches, sheets, options.period_days)
+            return _with_terms(layout.grid, batches, sheets, options.period_days)
         except InputError as error:
-            log.warning("%s: the policies are not read, since %s.", table.grid.name, str(error).rstrip("."))
+            log.warning("%s: the policies are not read, since %s.", layout.grid.name, str(error).rstrip("."))
     elif batches:
         log.info(
-            "%s: policies and cycle times are not read without the sheet PolicyRecords.", table.grid.name
+            "%s: policies and cycle times are not read without the sheet PolicyRecords.", layout.grid.name
         )
     return [unit for batch in batches for unit in batch.units], None
 
 
-def _batches(table: Table, sheets: Mapping[str, Grid], options: ReadOptions) -> Iterator[_Batch]:
+def _batches(layout: Layout, sheets: Mapping[str, Grid], options: ReadOptions) -> Iterator[_Batch]:
     """A row is `Quantity` units of one `SRC`, named by it, their component and a number."""
     numbers, relations = Counter[str](), _substitutions(sheets)
     in_use = {
@@ -61,9 +62,9 @@ def _batches(table: Table, sheets: Mapping[str, Grid], options: ReadOptions) -> 
         for name in ("supplyrecords", "demandrecords")
         for _, row in records_of(sheets.get(name), "src")
     }
-    for at, row in enabled_rows(table, options):
-        quantity, name = count_of(table.grid, at, row["quantity"] or "0", "Quantity"), row.get("unit", "")
-        within(numbers.total() + quantity, MAX_UNITS, f"units in {table.grid.name}", "split the problem")
+    for at, row in enabled_rows(layout, options):
+        quantity, name = count_of(layout.grid, at, row["quantity"] or "0", "Quantity"), row.get("unit", "")
+        within(numbers.total() + quantity, MAX_UNITS, f"units in {layout.grid.name}", "split the problem")
         own = key(name) not in ("", "auto")
         stem = name if own else "-".join(filter(None, (row["src"], row["component"])))
         names = [f"{stem}-{numbers[stem] + number + 1}" for number in range(quantity)]

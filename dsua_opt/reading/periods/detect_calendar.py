@@ -9,7 +9,7 @@ from itertools import pairwise
 from dsua_opt.model import AnyCalendar, Calendar
 from dsua_opt.model.periods.fiscal import Fiscal
 from dsua_opt.model.periods.month_names import ENGLISH
-from dsua_opt.model.periods.own_calendar import DAYS, OwnCalendar
+from dsua_opt.model.periods.own_calendar import DAYS, FOUR_WEEKS, OwnCalendar
 from dsua_opt.model.periods.rounding import ends_on
 
 from ..grid.grid import Grid, quoted
@@ -25,19 +25,21 @@ def calendar_of(days: Sequence[date], kind: str | None, *, series: bool, ending:
     kind, last_days = kind or _kind_of(days, series), all(ends_on(Calendar.MONTH, day) for day in days)
     if kind in DAYS and days:
         firsts = {(day.toordinal() + ending) % DAYS[kind] for day in (days if series else days[:1])}
-        if kind == "fortnight" or (len(firsts) == 1 and (ending or firsts != {1})):
+        if kind != "week" or (len(firsts) == 1 and (ending or firsts != {1})):
             return OwnCalendar(kind, (days[0].toordinal() + ending) % DAYS[kind], ending)
     if kind == "quarter" and days and (last_days or all(day.day == 1 for day in days)):
         origins = {(day.month - 1 + last_days) % 3 for day in days}
         if len(origins) == 1 and origins != {0}:
             return OwnCalendar(kind, origins.pop(), last_days)
-    return Calendar.NUMBER if kind == "fortnight" else Calendar(kind)
+    return Calendar.NUMBER if kind in ("fortnight", FOUR_WEEKS) else Calendar(kind)
 
 
 def _kind_of(days: Sequence[date], series: bool) -> str:
     if not series:
         return "month" if all(day.day == 1 or ends_on(Calendar.MONTH, day) for day in days) else "day"
     steps = {(b - a).days for a, b in pairwise(days)}
+    if len(days) > 2 and steps == {DAYS[FOUR_WEEKS]}:
+        return FOUR_WEEKS
     months = [Calendar.MONTH.containing(day) for day in days]
     if len(set(months)) == len(days) and min(steps, default=SHORTEST_MONTH) >= SHORTEST_MONTH:
         return "quarter" if are_quarters(months) else "month"

@@ -46,7 +46,8 @@ def spellings_of(grid: Grid, rows: Mapping[str, int]) -> dict[str, Spelling]:
             if month_named(text):
                 raise grid.error(
                     row,
-                    f"{quoted(text)} has no year; write it like Jul 2031, or add a row or column of years.",
+                    f"{quoted(text)} has no year; write it like Jul 2031, add a row or column of years, or "
+                    "give --year.",
                 )
             what = f"period {quoted(text)} is not recognised" if text else "a period is empty"
             raise grid.error(

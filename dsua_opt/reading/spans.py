@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
 from typing import NamedTuple
 
-from dsua_opt.model import AnyCalendar
-from dsua_opt.model.periods.own_calendar import MONTHS, OwnCalendar
+from dsua_opt.errors import InputError
+from dsua_opt.model import AnyCalendar, Calendar
+from dsua_opt.model.periods.own_calendar import MONTHS, OwnCalendar, last_day
 from dsua_opt.model.periods.rounding import begins_on, ends_on, is_the_first
+from dsua_opt.model.sizes import MAX_PERIODS
 
-from ..grid.grid import Grid, quoted
-from ..options import ReadOptions
-from .labels import Periods, first_rows, read_periods
+from .grid.counts_and_names import count_of
+from .grid.grid import Grid, quoted
+from .layout.description import Layout
+from .layout.measures import DAY_COUNTS, PERIODS, in_periods
+from .options import ReadOptions
+from .periods.labels import Periods, first_rows, read_periods
 
 Span = tuple[int, int]
 
@@ -34,14 +41,21 @@ class Spans(NamedTuple):
 
 
 def spans_of(
-    grid: Grid,
-    ranges: Sequence[Range],
-    options: ReadOptions,
+    layout: Layout,
+    cells: Sequence[tuple[int, dict[str, str]]],
     calendar: AnyCalendar | None = None,
     *,
     as_cover: bool = False,
 ) -> Spans:
-    """Ranges that are read `as_cover` must each fill a period."""
+    """For rows with a start, and an end or a duration. Those that are read `as_cover` must each fill a
+    period.
+    """
+    grid, options = layout.grid, layout.options
+    if "end" in layout.place:
+        ranges = [Range(at, row["location"], row["start"], row["end"]) for at, row in cells]
+    else:
+        ranges, calendar = _by_duration(layout, cells, calendar)
+        options = replace(options, ends="included")
     rows = first_rows((each.row, text) for each in ranges for text in (each.start, each.end))
     periods = read_periods(grid, rows, options, series=False, calendar=calendar)
     calendar, number, days = periods
@@ -77,6 +91,49 @@ def spans_of(
                 warn=True,
             )
     return spans
+
+
+def _by_duration(
+    layout: Layout, cells: Sequence[tuple[int, dict[str, str]]], given: AnyCalendar | None
+) -> tuple[list[Range], AnyCalendar | None]:
+    """From a date, a duration in days or months ends on a date. Any other is a number of periods."""
+    grid, column, ranges = layout.grid, layout.columns[layout.place["periods"]], []
+    starts = first_rows((at, row["start"]) for at, row in cells)
+    calendar, number, days = read_periods(grid, starts, layout.options, series=False, calendar=given)
+    by_dates = len(days) == len(starts) and column.measure not in ("", PERIODS)
+    if calendar is Calendar.DAY and not (given or layout.options.periods or column.measure):
+        flags = (layout.options.flag("measure", f"periods={each}") for each in ("days", "months"))
+        raise grid.error(
+            layout.header[-1], f"{quoted(column.header)} has no measure; give {' or '.join(flags)}."
+        )
+    for at, row in cells:
+        count, start = count_of(grid, at, row["periods"], column.header, MAX_PERIODS), number[row["start"]]
+        if not count:
+            raise grid.error(at, f"{quoted(column.header)} is 0; give 1 or more.")
+        try:
+            if by_dates:
+                ends = (
+                    days[row["start"]].isoformat(),
+                    _last_day(days[row["start"]], count, column.measure).isoformat(),
+                )
+            else:
+                ends = (
+                    calendar.label(start),
+                    calendar.label(start + in_periods(layout, at, "periods", count, calendar) - 1),
+                )
+        except (ValueError, OverflowError) as error:
+            raise (
+                error if isinstance(error, InputError) else grid.error(at, "it ends after the year 9999.")
+            ) from None
+        ranges.append(Range(at, row["location"], *ends))
+    return ranges, given if by_dates else calendar
+
+
+def _last_day(first: date, count: int, measure: str) -> date:
+    if measure in DAY_COUNTS:
+        return first + timedelta(count * DAY_COUNTS[measure] - 1)
+    month = Calendar.MONTH.containing(first) + count * MONTHS[measure]
+    return min(Calendar.MONTH.first_day(month) + timedelta(first.day - 2), last_day(Calendar.MONTH, month))
 
 
 def _dates_are_labels(grid: Grid, ranges: Sequence[Range], periods: Periods, options: ReadOptions) -> bool:

@@ -1,11 +1,14 @@
-"""Demand, fleets and tours as rows of the plainest layout, which the readers read back unchanged."""
+"""Demand, fleets, tours and limits as rows of the plainest layout, which the readers read back unchanged."""
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from dsua_opt.model import Demand, Fleet, Tours
+from dsua_opt.model import Demand, Fleet, Limit, Tours
+from dsua_opt.model.lengths import spell_length
 from dsua_opt.model.policy import spell_dwell
 
 Rows = list[dict[str, Any]]
@@ -30,13 +33,22 @@ def demand_rows(demand: Demand) -> Rows:
     return _without_empty_columns(rows)
 
 
+def limit_rows(limits: Sequence[Limit]) -> Rows:
+    names = ("of", "most", "group", "location", "first", "last", "each")
+    return [{name: getattr(limit, name) for name in names} for limit in limits] or [dict.fromkeys(names)]
+
+
 def fleet_rows(fleet: Fleet) -> Rows:
+    if any(unit.lengths or unit.dwells for unit in fleet):
+        logging.getLogger("dsua_opt").warning(
+            "Policies that change over time are read, but a table shows only the first."
+        )
     rows = [
         {
             "unit": unit.name,
             "type": unit.type,
             "group": unit.group,
-            "length": unit.length,
+            "length": unit.length and spell_length(unit.length),
             "dwell": None if unit.dwell is None else spell_dwell(Fraction(unit.dwell)),
             "also_fills": "|".join(unit.also_fills),
             "allowed_locations": "|".join(unit.allowed_locations),

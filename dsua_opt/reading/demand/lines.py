@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import AnyCalendar, Demand, Ints
-from dsua_opt.model.sizes import MAX_PERIOD_NUMBER
 
-from .grid.counts_and_names import Names, count_of, folded
-from .grid.grid import Grid, quoted
-from .layout.subtotals import Line, locations_among
-from .options import ReadOptions
-from .periods.labels import first_rows
-from .periods.years_apart import is_year
+from ..grid.counts_and_names import Names, chosen_type, priorities_of
+from ..grid.grid import quoted
+from ..layout.description import Layout
+from ..layout.marker_words import is_summary
+from ..periods.labels import first_rows
+from ..periods.years_apart import is_year
+
+
+class Line(NamedTuple):
+    """One row of a table of demand, with the row of the grid where it first stands."""
+
+    row: int
+    location: str
+    type: str = ""
+    priority: str = ""
 
 
 class Figures(NamedTuple):
@@ -29,43 +34,14 @@ class Figures(NamedTuple):
     first: int
 
 
-def chosen_type(name: str, types: Iterable[str], wanted: str) -> str:
-    """The file's spelling of the one unit type to read."""
-    known = sorted(set(types) - {""})
-    for each in known:
-        if folded(each) == folded(wanted):
-            return each
-    raise InputError(f"{name} has no unit type {quoted(wanted)}; it has {', '.join(known) or 'no types'}.")
-
-
-def priorities_of(grid: Grid, rows: Mapping[str, int]) -> dict[str, int]:
-    """The priority that each spelling stands for. An empty cell comes last, and words are no priorities."""
-    texts = [text for text in rows if text]
-    if not any(re.search("[0-9]", text) for text in texts):
-        if texts:
-            grid.account.note(
-                f"priorities such as {quoted(texts[0])} are not read; number them from 1", warn=True
-            )
-        return dict.fromkeys(rows, 1)
-    ranks = {}
-    for text in texts:
-        number = re.sub(r"^(p|pri|prio|priority) ?(?=[0-9])", "", text, flags=re.IGNORECASE)
-        ranks[text] = count_of(grid, rows[text], number, "priority", MAX_PERIOD_NUMBER)
-        if not ranks[text]:
-            raise grid.error(rows[text], "priority is 0; number the priorities from 1, which is first.")
-    if "" in rows:
-        ranks[""] = max(ranks.values()) + 1
-        grid.account.note(f"demand with no priority comes last, as priority {ranks['']}", warn=True)
-    return ranks
-
-
-def given_twice(grid: Grid, what: str, rows: tuple[int, int], others: Mapping[str, int]) -> InputError:
-    """`others` are the columns that are not read, of which one may tell the two rows apart."""
+def given_twice(layout: Layout, what: str, rows: tuple[int, int]) -> InputError:
+    """A column that is not read may tell the two rows apart."""
+    grid = layout.grid
     said = f"{what} is given twice, first in row {grid.numbers[rows[0]]}"
     mend = "keep one, or give --add-duplicates to add them up"
-    for header, at in others.items():
+    for header, at in layout.unused().items():
         cells = [grid.cell(row, at) for row in rows]
-        if cells[0] != cells[1] and all(cells):
+        if cells[0] != cells[1] and all(cells) and not is_summary(header):
             if all(map(is_year, cells)):
                 return grid.error(
                     rows[1], f"{said}, but in other years; call the column {quoted(header)} Year."
@@ -78,29 +54,21 @@ def given_twice(grid: Grid, what: str, rows: tuple[int, int], others: Mapping[st
     return grid.error(rows[1], f"{said}; {mend}.")
 
 
-def demand_of(
-    grid: Grid,
-    figures: Figures,
-    options: ReadOptions,
-    twice: Callable[[Line, Line], InputError],
-    *,
-    pivot: bool = False,
-) -> Demand:
+def demand_of(layout: Layout, figures: Figures, twice: Callable[[Line, Line], InputError]) -> Demand:
     """`twice` makes the error for two lines that are of the same demand."""
+    grid, options, kept = layout.grid, layout.options, list(range(len(figures.lines)))
     if not figures.lines:
         raise InputError(f"{grid.name} has no demand at all; it has a header but no rows.")
-    kept = np.flatnonzero(locations_among(grid, figures.lines, figures.counts, options, pivot=pivot)).tolist()
     lines: Sequence[Line] = figures.lines
     if options.unit_type is not None:
         wanted = chosen_type(grid.name, (line.type for line in lines), options.unit_type)
         kept = [at for at in kept if lines[at].type == wanted]
         lines = [line._replace(type="") for line in lines]
     rank = priorities_of(grid, first_rows((lines[at].row, lines[at].priority) for at in kept))
-    locations = Names(grid, "location")
-    types = Names(grid, "type")
+    locations, types = Names(grid, "location"), Names(grid, "type")
     alike = dict[tuple[str, str, int], list[int]]()
     for at in kept:
-        row, location, kind, priority, _ = lines[at]
+        row, location, kind, priority = lines[at]
         same = alike.setdefault(
             (locations.check(row, location), kind and types.check(row, kind), rank[priority]), []
         )
