@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-import io
 import logging
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import xlsxwriter
 from common import Notes
 
-from dsua_opt import InputError, read_demand
-
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.files.layouts import Planner
+from tests.reading.layouts import outcomes
 
-LAYOUTS = 3000
+LAYOUTS = 2000
 READ = """
 import pathlib, sys, time, dsua_opt
-dsua_opt.read_demand(sys.argv[1])
+try:
+    (dsua_opt.read_fleet if "fleet" in sys.argv[1] else dsua_opt.read_demand)(sys.argv[1])
+    print("read", end=",")
+except dsua_opt.InputError:
+    print("refused", end=",")
 peak = int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 print(f"{time.process_time():.1f} s,{peak // 1024} MB")
 """
@@ -35,26 +37,42 @@ def extremes(folder: Path) -> dict[str, Path]:
     counts = np.random.default_rng(0).integers(0, 3, (249, 20_000))
     rows = [["site", *range(1, 20_001)], *([f"L{at}", *row] for at, row in enumerate(counts.tolist()))]
     (wide := folder / "wide.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
-    return {"A stray cell in row 1,048,576": far, "A wide CSV file of 4.98 million cells": wide}
+    cells = (f"L{at // 1000},{at % 1000 + 1},1\n" for at in range(5_200_000))
+    (long := folder / "long.csv").write_text("location,period,demand\n" + "".join(cells))
+    (fleet := folder / "fleet.csv").write_text(
+        "unit,type\n" + "".join(f"U{n},heavy\n" for n in range(2_000_000))
+    )
+    (barely := folder / "fleet2.csv").write_text(
+        "unit,type\n" + "".join(f"U{n},heavy\n" for n in range(500_001))
+    )
+    return {
+        "A stray cell in row 1,048,576": far,
+        "A wide CSV file of 4.98 million cells": wide,
+        "A list of 5.2 million cells of demand": long,
+        "A fleet of 2 million units": fleet,
+        "A fleet of 500,001 units": barely,
+    }
 
 
 def main() -> None:
-    notes, refused, wrong = Notes("reading"), 0, 0
+    notes = Notes("reading")
     with tempfile.TemporaryDirectory() as folder:
         rows = [
             [name, *subprocess.check_output([sys.executable, "-c", READ, file], text=True).strip().split(",")]
             for name, file in extremes(Path(folder)).items()
         ]
-    notes.table(["File", "Processor time", "Memory"], rows)
+    notes.table(["File", "Outcome", "Processor time", "Memory"], rows)
     logging.disable(logging.WARNING)
-    for seed in range(LAYOUTS):
-        laid = Planner(seed).lay_out()
-        for content in (laid.as_csv(",;"[seed % 2]), laid.as_xlsx()):
-            try:
-                wrong += read_demand(io.BytesIO(content)) != laid.demand
-            except InputError:
-                refused += 1
-    notes.say(f"Of {2 * LAYOUTS:,} files, {refused} are refused and {wrong} misread.")
+    results = Counter(
+        (kind, told if told in ("right", "wrong") else "refused")
+        for seed in range(LAYOUTS)
+        for kind, told in outcomes(seed)
+    )
+    rows = [
+        [kind, *(results[kind, each] for each in ("right", "refused", "wrong"))]
+        for kind in ("demand", "fleet")
+    ]
+    notes.table(["Table", "Read rightly", "Refused", "Misread"], rows)
 
 
 if __name__ == "__main__":

@@ -99,12 +99,7 @@ class Inputs:
         shared = ("date_order", "encoding", "unit_type", "period_days", "fiscal_start", "ends")
         self.common: Any = {name: self.main[name] for name in shared if name in self.main}
         self.common["usual_columns"] = self.main["columns"]
-        if self.files.keys() & {
-            "plan",
-            "history",
-            "pins",
-            "start_from",
-        }:  # which may be all that has the columns
+        if self.files.keys() & {"plan", "history", "pins", "start_from"}:  # only they may have the columns
             self.main["usual_columns"] = self.main.pop("columns")
         for name in OVERRIDES:  # one that names no table is for the main one
             self.common[name] = [

@@ -16,8 +16,7 @@ from dsua_opt.reading.formats.text import protect
 
 _FORMATS = (
     "xls xlsx xlsm xlsb ods numbers tsv ics ical vcs pdf doc docx odt rtf md tex ppt pptx mpp html htm "
-    "xml json "
-    "yaml yml toml png jpg jpeg gif svg parquet feather pkl db sqlite zip gz"
+    "xml json yaml yml toml png jpg jpeg gif svg parquet feather pkl db sqlite zip gz"
 )
 
 

@@ -1,4 +1,4 @@
-"""A known table of demand, laid out at random as planners keep theirs."""
+"""A known table with awkward names, laid out at random as planners keep theirs."""
 
 import csv
 import io
@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import xlsxwriter
 
-from dsua_opt import Demand
+from dsua_opt import Demand, InputError, read_demand, read_fleet
 
 NAMES = [
     "North",
@@ -20,6 +20,16 @@ NAMES = [
     "1234567890123456",
     "Delta, East",
     "Mayo",
+    "All Saints",
+    "Total Energies",
+    "Peak District",
+    "Source Creek",
+    "Max",
+    "National Guard",
+    "Camp of the lost river",
+    "Sector 7: west",
+    "Days Bay",
+    "Station",
 ]
 MONTHS = {
     "en": "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
@@ -72,6 +82,8 @@ class Planner:
         ]
         self.counts = rng.integers(0, 9, (len(self.names), len(self.months)))
         self.counts[:, 0] += 1
+        if len(self.names) > 2 and self.maybe(0.1):  # sites that share a season, and so add up by chance
+            self.counts = np.outer(np.arange(len(self.names)) + 1, self.counts[0])
         self.words, self.style = (
             MONTHS[self.pick(*MONTHS)].split(),
             self.pick("iso", "name", "date", "two", "two"),
@@ -206,3 +218,56 @@ class Planner:
                 self.merge_down(int(region), top)
             if subtotals:
                 self.add(*[""] * region, f"{name} Total", *[""] * (years + 1), int(self.counts[at].sum()))
+
+
+UNITS = [
+    "Anvil",
+    "*Beacon",
+    "National Guard",
+    "Reserve",
+    "Total Force",
+    "1st Bn, The Rifles",
+    "7",
+    "Note",
+    "Home",
+]
+
+
+def laid_fleet(seed):
+    """Names and types, and their rows. In some fleets a unit may have no type."""
+    planner = Planner(seed)
+    pick, maybe, laid = planner.pick, planner.maybe, planner.laid
+    types = pick(["heavy", "light"], ["heavy", "light", ""])
+    units = [(name, pick(*types)) for name in planner.rng.permutation(UNITS)[: pick(3, 5, 9)].tolist()]
+    if maybe():
+        laid.rows += [[pick("Order of battle", "Units", "Fleet 2031")], *pick([], [[]])]
+    numbered, headed = maybe(), maybe(0.3) and "" not in types
+    planner.add(*["No."] * numbered, pick("Unit", "Name", "unit"), "Type")
+    for at, (name, kind) in enumerate(units):
+        if headed and at in (0, 2):
+            laid.rows += [*[[]] * (at > 0), ["ACTIVE" if at else "STANDBY"]]
+        planner.add(*[at + 1] * numbered, name, kind)
+    total, summary = [["Total", len(units)]], [[], ["heavy", 2], ["light", 1]]
+    laid.rows += pick([], [], total, summary, [*total, *summary], [[], ["Source: the annual review"]])
+    return units, laid
+
+
+def needs(demand):
+    """A heading in a table that is otherwise clean is a location with no demand, which changes no plan."""
+    rows = zip(demand.locations, demand.counts.tolist(), strict=True)
+    return demand.calendar, demand.first, [(name, counts) for name, counts in rows if any(counts)]
+
+
+def outcomes(seed):
+    """For demand and a fleet, as CSV and as xlsx: the kind, and "right", "wrong" or the refusal."""
+    laid, (fleet, rows) = Planner(seed).lay_out(), laid_fleet(seed)
+    cases = (
+        ("demand", laid, lambda file: needs(read_demand(file)) == needs(laid.demand)),
+        ("fleet", rows, lambda file: [(unit.name, unit.type) for unit in read_fleet(file)] == fleet),
+    )
+    for kind, table, is_right in cases:
+        for content in (table.as_csv(",;"[seed % 2]), table.as_xlsx()):
+            try:
+                yield kind, "right" if is_right(io.BytesIO(content)) else "wrong"
+            except InputError as error:
+                yield kind, str(error)

@@ -233,7 +233,7 @@ def test_types():
         ("", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 127)), "not a table"),
         (b"PK\x03\x04 broken", "damaged"),
-        (workbook({"Low": SHEET, "High": SHEET}), "several sheets .*--sheet"),
+        (workbook({"Low": SHEET, "High": SHEET[:-1]}), "several sheets .*--sheet"),
         (workbook({"Plan": [*SHEET, ["Bravo", 1, "error", 1, 1]]}), "cell C4 holds the error value #DIV/0!"),
         (ods(SHEET, repeat=10**9), "past the limit"),
     ],

@@ -50,13 +50,15 @@ def comparable(before: Tours, after: Tours) -> list[list[Tour]]:
     return [[tour if typed else tour._replace(type="") for tour in plan] for plan in (before, after)]
 
 
-def changed_tours(before: Tours, after: Tours) -> list[tuple[str, Tour, Tour]]:
-    """Each kind of change, with the `comparable` tour as it was and as it is."""
+def changed_tours(before: Tours, after: Tours, *, loosely: bool = False) -> list[tuple[str, Tour, Tour]]:
+    """Each kind of change, with the `comparable` tour as it was and as it is.
+
+    Matched `loosely`, a tour may have both other dates and another unit.
+    """
+    ways = (*_MATCHES, _AT_ONE_LOCATION) if loosely else _MATCHES
     old, new = map(Counter, comparable(before, after))
     gone, come = old - new, new - old
-    found = [
-        (kind, *pair) for kind, alike, matches in _MATCHES for pair in _paired(gone, come, alike, matches)
-    ]
+    found = [(kind, *pair) for kind, alike, matches in ways for pair in _paired(gone, come, alike, matches)]
     found += [(CANCELLED, tour, tour) for tour in gone.elements()]
     return found + [(ADDED, tour, tour) for tour in come.elements()]
 
@@ -91,6 +93,7 @@ _MATCHES: tuple[tuple[str, Alike, Matches], ...] = (
     (MOVED, lambda tour: (tour.unit, tour.location), _near),
     (MOVED, lambda tour: tour.unit, _overlap),
 )
+_AT_ONE_LOCATION: tuple[str, Alike, Matches] = (MOVED, lambda tour: tour.location, _near)
 
 
 def _paired(

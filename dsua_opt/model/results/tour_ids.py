@@ -34,7 +34,7 @@ def carried_ids(before: Tours, ids: Sequence[str], after: Tours) -> list[str]:
     (old, new), waiting = comparable(before, after), defaultdict[Tour, list[str]](list)
     for tour, each in zip(old, ids, strict=True):
         waiting[tour].append(each)
-    for kind, was, now in changed_tours(before, after):
+    for kind, was, now in changed_tours(before, after, loosely=True):
         if kind not in (ADDED, CANCELLED):
             waiting[now].append(waiting[was].pop())
     return usual_ids(after, [waiting[tour].pop() if waiting[tour] else None for tour in new], set(ids))

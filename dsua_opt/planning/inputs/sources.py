@@ -108,10 +108,6 @@ def source_of(source: Any, tours: Tours, name: str | None = None) -> Plan | None
             alike = (plan for plan in front if front.problem.current and len(plan.assignment) == len(tours))
             return next((plan for plan in alike if plan.to_tours() == tours), None)
     source = loaded_if_result(source)
-    return (
-        source[name or "recommended"]
-        if isinstance(source, Front)
-        else source
-        if isinstance(source, Plan)
-        else None
-    )
+    if isinstance(source, Front):
+        return source[name or "recommended"]
+    return source if isinstance(source, Plan) else None

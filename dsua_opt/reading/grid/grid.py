@@ -53,6 +53,11 @@ class Grid:
     def account(self) -> Account:
         return Account(self.name)
 
+    @cached_property
+    def labels(self) -> set[str]:
+        """The text of every cell, in lower case."""
+        return {cell.casefold() for cell in set().union(*self.rows)}
+
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.name}, row {self.numbers[row]}: {message}")
 

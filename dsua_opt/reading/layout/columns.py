@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from ..grid.grid import Grid, is_error, quoted
 from ..headers import NAMES, key
@@ -164,8 +164,8 @@ def _choose(layout: Layout, role: str, rivals: list[int]) -> None:
     rows = [row for row in rows if not any(is_named_like_a_total(row[at]) for at in rivals if at < len(row))]
 
     def cells(at: int) -> list[str]:
-        own: list[str] = [row[at] if at < len(row) else "" for row in rows]
-        return list(accumulate(own, lambda above, cell: cell or above))
+        above = ""
+        return [above := (row[at] if at < len(row) else "") or above for row in rows]
 
     def pattern(at: int) -> object:
         """What two columns share if either would give the same plan."""

@@ -119,6 +119,9 @@ def _with_header(grid: Grid, index: int, options: ReadOptions) -> Layout | None:
         for row in [index, *(r for r in body if len(grid.rows[r]) > 1)]
     )
     location, period = (column_named(grid, header, name, options) for name in ("location", "period"))
+    if period is not None and location is not None and header[location].casefold() != "location":
+        is_a_place = location > period and all(grid.cell(row, location).isdecimal() for row in body[:2])
+        location = None if is_a_place and "location" not in options.columns else location  # such as "Station"
     named = (location, *(column_named(grid, header, name, options) for name in ("type", "priority")))
     others = [
         cell for at, cell in enumerate(header) if at not in named and (at > edge or location is not None)
@@ -150,10 +153,12 @@ def _with_header(grid: Grid, index: int, options: ReadOptions) -> Layout | None:
             and not is_summary(below[0])
             and sum(map(bool, below)) > 1
         )
-        year = column_named(grid, header_of(grid, index + is_header), "year", options)
-        if year is None and column and is_year(grid.cell(index + is_header + 1, -column - 1)):
+        if is_header:
+            return _with_header(grid, index + 1, options)
+        year = column_named(grid, header, "year", options)
+        if year is None and column and is_year(grid.cell(index + 1, -column - 1)):
             year = -column - 1
-        return cross_layout(grid, index + is_header, "turned", {"period": -column, "year": year}, options)
+        return cross_layout(grid, index, "turned", {"period": -column, "year": year}, options)
     if location is not None and len(others) > 1 and all(map(_may_be_a_period, others[:3])):
         raise grid.error(
             index,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..grid.grid import quoted
 from .description import Layout
-from .marker_words import is_named_like_a_total, is_prose, is_total
+from .marker_words import is_named_like_a_total, is_prose, is_total, names_a_total
 from .rows import HEADING, NOTE, TOTAL
 
 DASHES = ("-", "\u2013", "\u2014")
@@ -33,16 +33,14 @@ def sort_fleet(layout: Layout) -> None:
 def _set_totals_aside(layout: Layout) -> None:
     """A subtotal names a label that stands elsewhere. The table ends at its only plain total."""
     grid, unit = layout.grid, layout.place["unit"]
-    named = [at for at in layout.body() if is_named_like_a_total(grid.cell(at, unit))]
-    labels = {cell.casefold() for row in grid.rows for cell in row} if named else set()
-    for at in named:
-        name = grid.cell(at, unit)
-        if (
-            is_total(name)
-            or name.casefold().replace("subtotal", "").replace("total", "").strip(" :") in labels
-        ):
+    for at in layout.body():
+        labels, others = grid.rows[at][: unit + 1], grid.rows[at][unit + 1 :]
+        if not (name := next(filter(is_named_like_a_total, labels), "")):
+            continue
+        is_the_unit = name == grid.cell(at, unit)
+        if (is_the_unit or grid.cell(at, unit).isdecimal()) and names_a_total(name, grid.labels):
             layout.set_aside(at, TOTAL, "it is named so")
-        else:
+        elif is_the_unit and (not others or any(map(str.isdecimal, others))):
             layout.doubt_rows([at], name, "a unit", TOTAL, "it is named like one")
     totals = [
         at
@@ -104,16 +102,15 @@ def _judge_last_block(
     grid = layout.grid
     unit = layout.place["unit"]
     wordy = [layout.place[role] for role in _WORDY if role in layout.place]
+    held = [{grid.cell(at, column) for at in above} for column in range(len(layout.columns))]
     labels = {
-        cell
-        for at in above
-        for column, cell in enumerate(grid.rows[at])
-        if column != unit and not cell.isdecimal()
+        cell for column, cells in enumerate(held) if column != unit for cell in cells if not cell.isdecimal()
     }
-    texts = [column for column in wordy if not any(grid.cell(at, column).isdecimal() for at in above)]
+    texts = [column for column in wordy if not any(map(str.isdecimal, held[column]))]
     left = [at for at in block if at not in layout.aside]
     if any(
-        grid.cell(at, unit) in labels - {""} or any(grid.cell(at, column).isdecimal() for column in texts)
+        any(cell in labels - own - {""} for cell, own in zip(grid.rows[at][: unit + 1], held, strict=False))
+        or any(grid.cell(at, column).isdecimal() for column in texts)
         for at in left
     ):
         layout.doubt_rows(

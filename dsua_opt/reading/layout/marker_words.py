@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from functools import lru_cache
 
 from ..headers import key
@@ -11,9 +12,11 @@ _TOTAL = re.compile(
     r"(grand|sub|sous)?totals?|sum|summe|gesamt(ergebnis)?|totaal|totale|totalgeneral|zwischensumme"
     r"|total(demand|units|[0-9]+(units)?)|all(location|site|region|area|base)s"
 )
+_TOTAL_WORD = re.compile(r"\b(sub-?|grand)?totals?\b", re.IGNORECASE)
 _SUMMARIES = ("all", "overall", "average", "avg", "mean", "max", "maximum", "min", "minimum", "peak")
 _NOTE = re.compile(
-    r".*\w ?:( |$)|\W*(last (update|modified|edited)|(last )?(updated|revised)|printed|generated|as (of|at))\b"
+    r".*\w ?:( |$)"
+    r"|\W*(last (update|modified|edited)|(last )?(updated|revised)|printed|generated|as (of|at))\b"
     r"|\W*((prepared|compiled|approved|checked) (by|on|for)|page [0-9]+ of|for official use)\b"
     r"|(unclassified|confidential)\W*$|[-=*#_]{2}|\u00a9",
     re.IGNORECASE,
@@ -28,7 +31,13 @@ def is_total(name: str) -> bool:
 
 @lru_cache(1 << 16)
 def is_named_like_a_total(name: str) -> bool:
-    return is_total(name) or bool(re.search(r"\b(sub-?|grand)?totals?\b", name, re.IGNORECASE))
+    return is_total(name) or bool(_TOTAL_WORD.search(name))
+
+
+def names_a_total(name: str, labels: Container[str]) -> bool:
+    """Whether it is a plain total, or that of one of the table's labels, such as "Europe Total"."""
+    rest = _TOTAL_WORD.sub("", name).strip(" :-()").casefold()
+    return is_total(name) or (is_named_like_a_total(name) and rest in labels)
 
 
 @lru_cache(1 << 16)

@@ -19,18 +19,19 @@ from ..grid.grid import quoted
 from ..headers import key
 from .columns import columns_called
 from .description import Layout
-from .marker_words import is_named_like_a_total, is_summary, is_total
+from .marker_words import is_named_like_a_total, is_summary, is_total, names_a_total
 from .rows import TOTAL
 
 TELLING_PERIODS, TELLING_VALUES = 4, 3  # with fewer periods or distinct figures, one sum may well be chance
 MOST_LINES, MOST_CLEAN_CELLS = 5000, 50_000  # among which sums with no such name are looked for
 DAYS_IN_MONTHS = ((28, 31), (18, 23))  # calendar days, and working days
+NEARLY_ALL = 0.85  # of the periods
 FEW_LINES = 3  # in a block apart that may be no demand
 _PIVOT = re.compile(
     "rowlabels|zeilenbeschriftungen|etiquettesdelignes|etiquetasdefila|rijlabels|etichettediriga"
 )
 _HINT = re.compile(r"(all|sum|overall)\b", re.IGNORECASE)
-_MEASURE = re.compile(r"%|\b(days|hours|weeks)\b", re.IGNORECASE)
+_MEASURE = re.compile(r"%|\b(days|hours|weeks)\b(?! (?-i:[A-Z]))", re.IGNORECASE)
 
 
 class Line(NamedTuple):
@@ -72,12 +73,7 @@ class _Sorter:
             for at in columns_called(layout.grid, headers, each)
         }
         self._kept = [line.rows[0] in layout.kept if line.rows else line.column in columns for line in lines]
-        self._parts = np.array(
-            [
-                kept or bool(name and not is_summary(name))
-                for name, kept in zip(self._names, self._kept, strict=True)
-            ]
-        )
+        self._parts = np.array([bool(name) and not is_summary(name) for name in self._names]) | self._kept
 
     def _set_aside(self, at: int, what: str, evidence: str, *, warn: bool = False) -> None:
         line, self._parts[at] = self._lines[at], self._kept[at]
@@ -105,12 +101,27 @@ class _Sorter:
     def sort(self, *, look_for_sums: bool) -> None:
         named = np.flatnonzero(~self._parts).tolist()
         totals = [at for at in named if is_total(self._names[at])]
+        labels = self._layout.grid.labels if named else set()
+        hinted = [at for at in named if self._names[at] and not names_a_total(self._names[at], labels)]
+        self._parts[[at for at in hinted if not self._has_figures_of_a_summary(at)]] = True
         self._end_at(totals)
-        if look_for_sums and self._layout.options.subtotals != "keep":
-            self._find_subtotals(totals)
-        for at in named:
-            self._judge_by_name(at)
-        if look_for_sums and not self._layout.is_clean:
+        parts = self._parts.sum()
+        may_drop = look_for_sums and self._layout.options.subtotals != "keep"
+        for at, evidence in self._marked(np.flatnonzero(self._parts).tolist()) if may_drop else ():
+            self._set_aside(at, "the sum of the rows next to it", evidence, warn=True)
+        is_counted = any(self._adds_up(at, np.flatnonzero(self._parts)) for at in totals)
+        for at in (each for each in hinted if self._parts[each] and not is_counted):
+            self._question(at)
+        if may_drop and self._parts.sum() == parts and not is_counted:
+            self._find_subtotals([at for at in totals if not self._parts_summed(at)])
+        for at in (each for each in named if not self._parts[each]):
+            if at in hinted or self._parts_summed(at):
+                self._set_aside(at, TOTAL, "it is named so or not at all, and its figures are those of one")
+            elif self._names[at]:
+                self._set_aside(
+                    at, f"{TOTAL}, though it is not the sum of the rest", "it is named so", warn=True
+                )
+        if look_for_sums and not self._layout.is_clean and not is_counted:
             self._find_strangers()
 
     def _end_at(self, totals: list[int]) -> None:
@@ -128,38 +139,41 @@ class _Sorter:
     def _adds_up(self, at: int, parts: Ints) -> bool:
         return bool((self._counts[parts].sum(axis=0) == self._counts[at]).all())
 
-    def _sums_up(self, at: int) -> bool:
-        """Whether a line is the sum of those just above or below it, or of those among them of its type."""
+    def _parts_summed(self, at: int) -> int:
+        """How many lines add up to this one: those just above or below it, or those of them of its type."""
         alike = np.array([line.kind == self._lines[at].kind for line in self._lines])
         others = np.arange(len(self._lines)) != at
         choices = (np.flatnonzero(self._parts & others & among) for among in (True, alike))
-        return any(
-            _run(at, each, self._counts)
-            for rows in choices
-            for each in (rows[rows < at][::-1], rows[rows > at], rows)
-        )
+        runs = (each for rows in choices for each in (rows[rows < at][::-1], rows[rows > at], rows))
+        return max(_run(at, each, self._counts) for each in runs)
 
-    def _judge_by_name(self, at: int) -> None:
-        name, own, parts = self._names[at], self._counts[at], self._counts[self._parts]
-        figures = (parts.max(axis=0), parts.min(axis=0), parts.mean(axis=0)) if len(parts) > 1 else ()
-        is_a_figure_of_the_rest = any(np.allclose(own, each, atol=0.5) for each in figures)
-        if self._sums_up(at) and (is_named_like_a_total(name) or not self._layout.is_clean):
-            self._set_aside(at, TOTAL, "it is the sum of the lines next to it, and has no other name")
-        elif is_total(name) or (name.endswith(" Total") and name.removesuffix(" Total") in self._names):
-            self._set_aside(at, "a total, though it is not the sum of the rest", "it is named so", warn=True)
-        elif name and ((own % 1).any() or (is_a_figure_of_the_rest and not self._layout.is_clean)):
-            self._set_aside(at, "a summary", "it is named so, and its figures are those of one")
-        elif name:
-            self._doubt([at], TOTAL, "it is named like a total, but is not the sum of the rows next to it")
+    def _has_figures_of_a_summary(self, at: int) -> bool:
+        """Among lines that share one season, such figures come by chance."""
+        own, parts = self._counts[at], self._counts[self._parts]
+        if (own % 1).any() or len(parts) < 2 or np.linalg.matrix_rank(parts) < 2:
+            return bool((own % 1).any())
+        if is_named_like_a_total(self._names[at]) or self._layout.is_clean:
+            return is_named_like_a_total(self._names[at]) and self._parts_summed(at) > 1
+        figures = (parts.max(axis=0), parts.min(axis=0), parts.mean(axis=0), parts.sum(axis=0))
+        return any(np.allclose(own, each, atol=0.5) for each in figures)
+
+    def _question(self, at: int) -> None:
+        """A line whose name alone hints at a total may be a stale one, if it is as large as a neighbour."""
+        name, rows = self._names[at], np.flatnonzero(self._parts)
+        if self._layout.grid.indents.get([*self._lines[at].rows, -1][0]):
+            return
+        neighbours = self._counts[[*rows[rows < at][-1:], *rows[rows > at][:1]]]
+        is_large = ((self._counts[at] >= neighbours).mean(axis=1) >= NEARLY_ALL).any()
+        if is_large or "subtotal" in key(name) or (at == rows[-1] and not is_named_like_a_total(name)):
+            self._doubt([at], TOTAL, "it is named like a total, but its figures do not show it to be one")
+        elif not self._kept[at]:
+            self._layout.grid.account.note(f"{quoted(name)} is read as a location, and no total", warn=True)
 
     def _find_subtotals(self, totals: list[int]) -> None:
+        """Those with no such name, by the `totals` that the lines do not add up to."""
         layout, counts, rows = self._layout, self._counts, np.flatnonzero(self._parts)
-        for at, evidence in self._marked(rows.tolist()):
-            self._set_aside(at, "the sum of the rows next to it", evidence, warn=True)
-        if self._parts.sum() < len(rows) or len({self._lines[at].kind for at in rows.tolist()}) > 1:
-            return
         found = [dict(_sums(counts, rows[::step], fewest=2)) for step in (1, -1)]
-        if not any(found) or any(self._adds_up(at, rows) for at in totals):
+        if not any(found) or len({self._lines[at].kind for at in rows.tolist()}) > 1:
             return
         pivot = bool(_PIVOT.fullmatch(key(layout.name_of("location")))) and bool(found[0])
         readings = [*found, *(dict(_sums(counts, rows[::step], fewest=1)) for step in (1, -1))]
