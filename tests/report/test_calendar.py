@@ -44,7 +44,7 @@ def test_a_tour_keeps_its_id_through_replans_that_move_it(solved):
     for source, out, coast, month in (("first", "second", "0,1,1,0", 4), ("second", "third", "0,0,1,1", 5)):
         Path("needs.csv").write_text(f'{header}\n"North; east",1,1,1,1,0,0\nCoast,0,0,{coast}')
         replan = f"replan {source} --demand needs.csv --fleet units.csv --now 2031-02 {RULES} --out {out}"
-        replan += " --objectives changes,locations"
+        replan += " --objectives units,locations"
         assert solved(replan).code == solved(f"export {out} -o plan.ics").code == 0
         assert events("plan.ics").keys() == events("first.ics").keys()
         assert events("plan.ics")[uid]["dtstart"].dt == date(2031, month, 1)

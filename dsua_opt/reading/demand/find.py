@@ -21,6 +21,7 @@ from ..periods.years_apart import is_year, with_years
 
 LONG, RANGES = ("location", "period", "demand"), ("location", "start", "end", "demand")
 LISTS = (("ranges", RANGES), ("long", LONG), ("ranges", ("location", "start", "periods", "demand")))
+SPARE_ROWS = 60  # for the titles, totals and notes of a cross table
 LABELS = ("location", "type", "priority", "year", "period")
 NONE = ("", "-", "\u2013", "\u2014")  # how accountants write 0
 _COUNTERS = "no index days monthno monthnumber weekno weeknumber fiscalquarter fiscalmonth fq"
@@ -64,12 +65,10 @@ def _find(grid: Grid, options: ReadOptions) -> Layout | None:
 
 
 def _most_rows(layout: Layout) -> int:
-    most = (
-        MAX_CELLS // max(1, len(layout.columns) - len(LABELS))
-        if layout.shape in ("wide", "turned")
-        else MAX_CELLS
-    )
-    return min(most, MAX_PERIODS) if layout.shape == "turned" else most
+    if layout.shape not in ("wide", "turned"):
+        return MAX_CELLS
+    most = MAX_CELLS // max(1, len(layout.columns) - len(LABELS))
+    return SPARE_ROWS + (min(most, MAX_PERIODS) if layout.shape == "turned" else most)
 
 
 def _kind(row: dict[str, str]) -> tuple[str, str]:

@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 Source: TypeAlias = "str | os.PathLike[str] | IO[Any] | pd.DataFrame"
 Found = TypeVar("Found")
 HEAD_ROWS, HEAD_BYTES = 200, 1 << 20  # of a long table, by which its size is judged before the rest is read
-SPARE_ROWS = 60  # for titles, totals and notes
 
 
 class NoTableError(InputError):
@@ -77,11 +76,11 @@ def find_table(
     """
 
     def refuse_oversize(head: Grid, rows: int) -> None:
-        most = rows
+        table = None
         with suppress(InputError):  # the whole table will tell
-            most = wanted.most_rows(table) if head.rows and (table := find(head, options)) else rows
-        if rows > most + SPARE_ROWS:
-            within(rows, most, f"rows in {head.name}", "split the problem")
+            table = find(head, options) if head.rows else None
+        if table:
+            within(rows - 1, wanted.most_rows(table), f"rows in {head.name}", "split the problem")
 
     every = sorted(
         (each for each in grids_of(source, options, refuse_oversize) if each.rows), key=_has_a_remark

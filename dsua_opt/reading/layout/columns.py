@@ -38,11 +38,9 @@ def columns_for(
     others = [*options.items("skip_columns"), *options.columns.values()]
     taken = {at for each in others for at in columns_called(grid, names, each)}
     rank = {spelling: at for at, spelling in enumerate(NAMES[role].split())}
-    ranks = {
-        at: min(rank.get(each, len(rank)) for each in own)
-        for at, own in enumerate(keys or ([key(each)] for each in names[:MOST_HEADERS]))
-    }
-    return sorted((at for at in ranks if ranks[at] < len(rank) and at not in taken), key=ranks.__getitem__)
+    known = enumerate(keys or ([key(each)] for each in names[:MOST_HEADERS]))
+    ranked = sorted((rank[each], at) for at, own in known for each in own if each in rank and at not in taken)
+    return list(dict.fromkeys(at for _, at in ranked))
 
 
 def header_rows(grid: Grid, options: ReadOptions) -> Sequence[int]:
@@ -88,21 +86,19 @@ def list_with(
 
     def candidates() -> Iterator[Layout]:
         for index in header_rows(grid, options):
-            for rows in (
-                range(index, index + 1),
-                *[range(index - 1, index + 1)] * (index > 0 and not grid.follows_a_gap(index)),
-            ):
-                if set(needed) <= (layout := _under(grid, rows, (*needed, *optional), options)).place.keys():
-                    yield layout
+            may_have_two = index > 0 and not grid.follows_a_gap(index)
+            for rows in (range(index - above, index + 1) for above in range(1 + may_have_two)):
+                names, keys = _headers(grid, rows)
+                if all(columns_for(role, grid, names, options, keys) for role in needed):
+                    yield _under(grid, rows, (*needed, *optional), options)
 
     def merit(layout: Layout) -> tuple[int, bool]:
         """A lone cell above a gap is more likely a title."""
         below = layout.header.stop
-        return len(layout.place), len(layout.columns) > 1 or below == len(
-            grid.rows
-        ) or not grid.follows_a_gap(below)
+        is_above_a_gap = below < len(grid.rows) and grid.follows_a_gap(below)
+        return len(layout.place), len(layout.columns) > 1 or not is_above_a_gap
 
-    return max(candidates(), key=merit, default=None)
+    return max((each for each in candidates() if set(needed) <= each.place.keys()), key=merit, default=None)
 
 
 def has_manual_headers(layout: Layout) -> bool:
