@@ -3,6 +3,7 @@
 import io
 import re
 import shlex
+import struct
 import zipfile
 from datetime import date
 from pathlib import Path
@@ -192,3 +193,49 @@ def test_a_long_table_is_refused_from_its_first_rows(monkeypatch):
     monkeypatch.setattr("dsua_opt.reading.fleet.MAX_UNITS", 300)
     with pytest.raises(InputError, match="rows in the input"):
         read_fleet(text("unit\n" + "".join(f"U{n}\n" for n in range(400)) + '"'))
+
+
+def test_a_fleet_with_dates_and_figures_is_not_taken_for_demand(dsua):
+    Path("in.csv").write_text(
+        "unit,type,available_from,length,cost\nAnvil,heavy,2031-01-15,12,90\nBeacon,,,9,5"
+    )
+    assert "Read as a fleet" in dsua("read in.csv").out
+
+
+def test_an_empty_row_makes_no_difference():
+    assert read("site,1,2\nA,1,2\n\nB,2,1\nC,4,4").locations == ("A", "B", "C")
+
+
+def test_an_empty_text_cell_in_xls_is_empty():
+    fleet = read_fleet(Path(__file__).parents[1] / "fixtures" / "empty_text.xls")
+    assert {unit.name: unit.type for unit in fleet} == {"Anvil": "heavy", "Beacon": ""}
+
+
+def test_a_chart_sheet_in_xlsb_is_passed_over():
+    """The records' numbers are those of [MS-XLSB]."""
+
+    def record(number, *fields):
+        body = b"".join(
+            struct.pack("<I", len(each)) + each.encode("utf-16-le")
+            if isinstance(each, str)
+            else struct.pack("<I", each)
+            for each in fields
+        )
+        return (
+            bytes([number, len(body)] if number < 128 else [number % 128 + 128, number // 128, len(body)])
+            + body
+        )
+
+    parts = {"Chart": "chartsheets/sheet1.bin", "Needs": "worksheets/sheet1.bin"}
+    links = "".join(f'<Relationship Id="{name}" Target="{part}"/>' for name, part in parts.items())
+    sheets = b"".join(record(156, 0, at, name, name) for at, name in enumerate(parts))
+    cells = b"".join(
+        record(0, at) + b"".join(record(6, column, 0, cell) for column, cell in enumerate(row))
+        for at, row in enumerate([["site", "1", "2"], ["A", "3", "4"]])
+    )
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
+        archive.writestr("xl/workbook.bin", sheets + record(144) + record(132))
+        archive.writestr(f"xl/{parts['Chart']}", record(129) + record(130))
+        archive.writestr(f"xl/{parts['Needs']}", record(148, 0, 1, 0, 2) + record(145) + cells + record(146))
+    assert read(buffer.getvalue()) == Demand([[3, 4]], ["A"])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -98,6 +99,13 @@ def _read(file: str, kind: str | None, demand: str | None, reading: Reading) -> 
         layout = find(source(), read_options(keywords, table))
         return layout, apply(layout)
 
+    def is_plainly_a_fleet() -> bool:
+        """Its dates and figures may also look like a faulty cross table."""
+        with suppress(InputError):
+            layout = fleet.fleet_layout(source(), read_options(keywords, "fleet"))
+            return len(layout.place) > max(len(layout.unused()), 1)
+        return False
+
     if kind := kind or ("fleet" if reading.fleet_sheet else "plan" if reading.plan_sheet else None):
         return read_as(kind)
     lacking = {}
@@ -108,6 +116,10 @@ def _read(file: str, kind: str | None, demand: str | None, reading: Reading) -> 
             return read_as("tours")
         except NoTableError as error:
             lacking[each] = error
+        except InputError:
+            if each != "demand" or not is_plainly_a_fleet():
+                raise
+            return read_as("fleet")
     raise InputError(f"{lacking['demand']} If this is not demand, say what it is with --as.")
 
 
@@ -131,7 +143,9 @@ def _describe(layout: Layout) -> None:
             (one.label, other.label),
         ]
         letters, headers, labels = (" to ".join(dict.fromkeys(span)) for span in spans)
-        role = f"{FIGURES} for {labels}" if is_figures is True else one.role or "not read"
+        is_data = layout.options.table == "fleet" and first in layout.unused().values()
+        no_role = "the units' data" if is_data else "not read"
+        role = f"{FIGURES} for {labels}" if is_figures is True else one.role or no_role
         filled = "; an empty cell is the one above" * (one.role in layout.carried)
         rows.append((letters, headers, role, one.measure, one.evidence + filled))
     say_table(("Column", "Header", "Role", "Measure", "Evidence"), rows, figures=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 
 from ..grid.grid import Grid, is_error, quoted
@@ -15,17 +15,15 @@ from .marker_words import is_named_like_a_total
 TITLE_ROWS = 50  # rows that may stand above the header
 MOST_HEADERS = 1000
 _CONTESTED = ("location", "unit", "demand", "count", "type")  # roles that two columns may seem to have
+_NUMBERED = re.compile(r"(?:2nd|second|next)(.+)|(.+?)[0-9]{1,2}")
 _KEYS = ("location", "type", "priority", "year", "period")  # which tell the rows of demand apart
 
 
 def columns_called(grid: Grid, names: Sequence[str], given: str) -> list[int]:
     """Those that the user means by a header, as it is spelled or nearly, or else by a letter."""
-    ways = (
-        (name.casefold() == given.casefold() for name in names),
-        (bool(name) and key(name) == key(given) for name in names),
-        (grid.letter(at) == given for at in range(len(names))),
-    )
-    return next(filter(None, ([at for at, is_it in enumerate(way) if is_it] for way in ways)), [])
+    spelled = [at for at, name in enumerate(names) if name.casefold() == given.casefold()]
+    nearly = [at for at, name in enumerate(names) if name and key(name) == key(given)]
+    return spelled or nearly or [at for at in range(len(names)) if grid.letter(at) == given]
 
 
 def columns_for(
@@ -134,18 +132,12 @@ def settle_columns(layout: Layout, wanted: Sequence[str]) -> None:
         ]
         if any(names[each].casefold() == names[at].casefold() for each in rivals):
             raise grid.error(row, f"two columns are called {quoted(names[at])}; rename one.")
-        if (
-            rivals
-            and (role in _CONTESTED or key(names[at]) in map(key, (names[each] for each in rivals)))
-            and names[at].casefold() != role
-        ):
+        is_contested = role in _CONTESTED or any(key(names[each]) == key(names[at]) for each in rivals)
+        if rivals and is_contested and names[at].casefold() != role:
             _choose(layout, role, [at, *rivals])
         for name in layout.unused():
-            if (
-                (again := re.fullmatch(r"(?:2nd|second|next)(.+)|(.+?)[0-9]{1,2}", key(name)))
-                and role != "type"
-                and (again[1] or again[2]) in NAMES[role].split()
-            ):
+            again = _NUMBERED.fullmatch(key(name))
+            if again and role != "type" and (again[1] or again[2]) in NAMES[role].split():
                 raise grid.error(
                     row,
                     f"{quoted(name)} looks like a second {role}; give each its own row, or leave it out "
@@ -173,11 +165,9 @@ def _choose(layout: Layout, role: str, rivals: list[int]) -> None:
         )
 
     others = [cells(at) for each, at in place.items() if each in _KEYS and each != role and table == "demand"]
-    tests = (
-        {"it has figures": lambda at: any(cell[:1].isdigit() for cell in cells(at))}
-        if role in ("demand", "count")
-        else {}
-    )
+    tests = dict[str, Callable[[int], bool]]()
+    if role in ("demand", "count"):
+        tests["it has figures"] = lambda at: any(cell[:1].isdigit() for cell in cells(at))
     if role in ("unit", "location"):
         tests["the other only numbers the rows"] = lambda at: (
             cells(at) != [str(n + 1) for n in range(len(rows))]

@@ -129,9 +129,8 @@ def _with_header(grid: Grid, index: int, options: ReadOptions) -> Layout | None:
     across = _likeness(others) if options.layout != "turned" else 0
     if across == 2 and location is None and _is_dated(grid.cell(index, edge)):
         raise grid.error(index, "every column is a period; add a first column that names the locations.")
-    places = (
-        [period] if period is not None else [edge, edge + 1] if is_year(grid.cell(body[0], edge)) else [edge]
-    )
+    places = [edge, edge + 1] if is_year(grid.cell(body[0], edge)) else [edge]
+    places = places if period is None else [period]
     down, column = max((_likeness([grid.cell(row, at) for row in body]), -at) for at in places)
     down = down if options.layout != "wide" else 0
     if across == down and location is None and period is None and across:
@@ -193,15 +192,9 @@ def _first_labels(grid: Grid, header: int, edge: int) -> int:
         if is_period(name := grid.cell(header, at)) or (at > edge and is_part(name)):
             break
         cells = [row[at] for row in rows if at < len(row)]
-        if (
-            all(cells)
-            and len(set(cells)) == len(cells)
-            and not (
-                key(name) in ("", "no", "id")
-                and cells[:1] in (["0"], ["1"])
-                and not is_period(grid.cell(header, at + 1))
-            )
-        ):
+        is_serial = key(name) in ("", "no", "id") and cells[:1] in (["0"], ["1"])
+        is_last = is_period(grid.cell(header, at + 1))
+        if all(cells) and len(set(cells)) == len(cells) and (is_last or not is_serial):
             return at
     return edge
 
@@ -229,13 +222,8 @@ def without_summaries(labels: dict[int, str]) -> dict[int, str]:
 
 def year_for_all(layout: Layout, corner: Sequence[str]) -> str:
     """The year of months that have none: the one that is given, or that the header has before its periods."""
-    found = (
-        year
-        for cell in corner
-        for year in (cell, *re.findall(r"\b(?:FY ?)?[0-9]{4}\b", cell))
-        if is_year(year)
-    )
-    return next(iter(layout.options.items("year") or found), "")
+    texts = (text for cell in corner for text in (cell, *re.findall(r"\b(?:FY ?)?[0-9]{4}\b", cell)))
+    return next(iter(layout.options.items("year") or filter(is_year, texts)), "")
 
 
 def label_periods(layout: Layout) -> None:
@@ -248,9 +236,8 @@ def label_periods(layout: Layout) -> None:
         raise grid.error(index, "no column is a period's.")
     years, year = {}, year_for_all(layout, header[: parts[0]]) if above is None else ""
     for at in range(len(header)):
-        years[at] = year = (
-            cell if is_year(cell := grid.cell(above, at) if above is not None else "") else year
-        )
+        cell = "" if above is None else grid.cell(above, at)
+        years[at] = year = cell if is_year(cell) else year
     if any(month_named(header[at]) for at in parts):
         parts = [at for at in parts if key(header[at])[:1] != "q"]
     is_fiscal = above is not None and "fy" in map(key, grid.rows[above][:3])

@@ -143,12 +143,8 @@ class Layout:
         figures = [at for at, each in enumerate(self.columns) if each.role == FIGURES]
         for at in (each for each in columns if grid.cell(index, each)):
             text, address = grid.cell(index, at), grid.address(index, at)
-            if (
-                figures
-                and at > figures[0]
-                and text.isdecimal()
-                and (grid.cell(index, at - 1) or at < figures[-1])
-            ):
+            is_beside = bool(figures) and at > figures[0] and (grid.cell(index, at - 1) or at < figures[-1])
+            if is_beside and text.isdecimal():
                 raise grid.error(
                     index,
                     f"{quoted(text)} in cell {address} is in a column with no header; name the column or "

@@ -18,7 +18,7 @@ _NOTE = re.compile(
     r".*\w ?:( |$)"
     r"|\W*(last (update|modified|edited)|(last )?(updated|revised)|printed|generated|as (of|at))\b"
     r"|\W*((prepared|compiled|approved|checked) (by|on|for)|page [0-9]+ of|for official use)\b"
-    r"|(unclassified|confidential)\W*$|[-=*#_]{2}|\u00a9",
+    r"|(unclassified|confidential)\W*$|[-=*#_`]{2}|\u00a9",
     re.IGNORECASE,
 )
 _LINKING = ("of", "the", "de", "la", "le", "du", "des", "der", "von", "van", "and", "for", "di", "del", "on")

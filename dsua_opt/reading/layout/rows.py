@@ -64,6 +64,7 @@ class _Sorter:
 
     def judge(self, index: int) -> None:
         layout, grid, row = self._layout, self._grid, self._grid.rows[index]
+        may_be_a_note = grid.follows_a_gap(index) or index + 1 == len(grid.rows) or ":" in row[0]
         if row in self._headers and not (layout.is_clean and len(row) == 1):
             layout.set_aside(index, "a repeat of the header", "it has the same cells")
         elif any(is_summary(grid.cell(index, at)) for at in self._when) or any(
@@ -76,9 +77,7 @@ class _Sorter:
             map(is_named_like_a_total, row[: max(self._needed) + 1])
         ):
             layout.set_aside(index, TOTAL, "it is named so, and lacks cells that the others have")
-        elif (
-            grid.follows_a_gap(index) or index + 1 == len(grid.rows) or ":" in row[0]
-        ) and not self._is_fleet:
+        elif may_be_a_note and not self._is_fleet:
             first, *others = filter(None, row)
             if is_prose(first) and (first.endswith(":") or not any(map(_is_a_figure, others))):
                 layout.set_aside(index, NOTE, "it reads as one, and has no figures")
@@ -88,6 +87,7 @@ class _Sorter:
         role = layout.columns[at].role if at < len(layout.columns) else ""
         below = grid.rows[index + 1 : index + 2]
         leads_on = bool(below) and len(below[0]) > at + 1 and not below[0][at] and not is_prose(text)
+        stands_apart = grid.follows_a_gap(index) or index in grid.banners or is_prose(text)
         if is_named_like_a_total(text) and not (self._is_fleet and at == main):
             layout.set_aside(index, TOTAL, "it is named so, and has no other cell")
         elif at == main and (
@@ -97,9 +97,7 @@ class _Sorter:
         elif role in self._labels and leads_on:
             layout.labels_only.add(index)
             layout.carried.add(role)
-        elif (
-            role and at > main and not (grid.follows_a_gap(index) or index in grid.banners or is_prose(text))
-        ):
+        elif role and at > main and not stands_apart:
             return  # a row of data that lacks cells, and so is refused
         elif not (layout.is_clean and layout.shape == "wide" and at == main) or is_prose(text):
             what = NOTE if is_prose(text) else HEADING
@@ -140,15 +138,8 @@ class _Sorter:
             if role in _NEVER_EMPTY or has_subtotals:
                 layout.carried.add(role)
             elif at < self._place[self._main] or not layout.carried.isdisjoint(self._labels):
-                none, down = (
-                    layout.options.flag("fill-down", each)
-                    for each in ("none", ",".join([*sorted(layout.carried), role]))
-                )
-                none = (
-                    layout.options.flag("fill-down", ",".join(sorted(layout.carried)))
-                    if layout.carried
-                    else none
-                )
+                none = layout.options.flag("fill-down", ",".join(sorted(layout.carried)) or "none")
+                down = layout.options.flag("fill-down", ",".join(sorted({*layout.carried, role})))
                 layout.doubt(
                     empty[0],
                     f"an empty {role} could be none, or the one above it",

@@ -18,7 +18,7 @@ from ..formats.sheet import SUMMING
 from ..grid.grid import quoted
 from ..headers import key
 from .columns import columns_called
-from .description import Layout
+from .description import AS_ASKED, Layout
 from .marker_words import is_named_like_a_total, is_summary, is_total, names_a_total
 from .rows import TOTAL
 
@@ -184,13 +184,8 @@ class _Sorter:
         ]
         if by_total or pivot or layout.options.subtotals == "drop":
             step = 1 if len(found[0]) >= len(found[1]) or pivot else -1
-            evidence = (
-                "the total leaves it out"
-                if by_total
-                else "this is a pivot table"
-                if pivot
-                else "an option says so"
-            )
+            evidence = "this is a pivot table" if pivot else AS_ASKED
+            evidence = "the total leaves it out" if by_total else evidence
             for at in by_total[0] if by_total else _whole_groups(counts, rows[::step]):
                 self._set_aside(at, "the sum of the rows next to it", evidence, warn=True)
             return
@@ -251,8 +246,9 @@ class _Sorter:
         ]
         if len(gaps) == 1 and self._layout.shape == "wide":
             apart, others = sorted((rows[gaps[0] :], rows[: gaps[0]]), key=len)
-            if len(apart) <= FEW_LINES and 2 * len(apart) <= len(others):
-                self._doubt(apart, "something else", "it stands apart from the others")
+            is_larger = self._counts[apart].min() > self._counts[others].max()
+            if is_larger and len(apart) <= FEW_LINES and 2 * len(apart) <= len(others):
+                self._doubt(apart, "something else", "it stands apart, and its figures are of another size")
 
 
 def _run(at: int, rows: Ints, counts: Floats) -> int:
