@@ -25,6 +25,7 @@ from .commands import (
     replan,
     report,
     rolling,
+    serve,
     solve,
     sweep,
     tune,
@@ -42,7 +43,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-_PLANNING = example, read, solve, export, report, check, replan, explain, compare, bounds, ratio
+_PLANNING = serve, example, read, solve, export, report, check, replan, explain, compare, bounds, ratio
 for module in (*_PLANNING, sweep, tune, rolling, generate):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
