@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from dsua_opt.budget.signals import signals_passed_on
 from dsua_opt.dates.latest_starts import LATEST, latest_tours
@@ -72,6 +73,14 @@ class Audit:
         return self.pairs / self.units
 
 
+class Examined(NamedTuple):
+    """An audit, the plan that it is of, whatever that breaks, and the problem as it was given."""
+
+    audit: Audit
+    plan: Plan
+    given: Problem
+
+
 @signals_passed_on()
 def check(
     plan: object,
@@ -93,6 +102,34 @@ def check(
     whose unit is lost ends there. With `allow_unmet`, unmet demand breaks no rule. The rest is as for
     `solve`.
     """
+    audit, _, given = examine(
+        plan, demand, policy, tours=tours, fleet=fleet, now=now, rules=rules, history=history, pins=pins,
+        allow_unmet=allow_unmet, limits=limits,
+    )  # fmt: skip
+    needs, terms, units = given.demand, given.policy, given.fleet
+    one_length = terms.length and not terms.has_ranges and not (units and units.has_own_terms)
+    if needs is None or not one_length or given.history:
+        return audit
+    latest = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=given.rules)
+    counts = [audit.units] if audit.units >= latest.fewest_units else []
+    return replace(audit, latest_bounds=quick_bounds(latest, counts))
+
+
+def examine(
+    plan: object,
+    demand: object,
+    policy: Policy | None,
+    *,
+    tours: object = None,
+    fleet: object = None,
+    now: str | int | None = None,
+    rules: RulesLike = None,
+    history: object = None,
+    pins: object = None,
+    allow_unmet: bool = False,
+    limits: object = None,
+) -> Examined:
+    """`check`, without the bounds on other tours than the plan's."""
     if demand is not None and tours is not None:
         raise InputError("give demand or fixed tours (--tours), and not both.")
     needs, fixed = None if demand is None else as_demand(demand), None if tours is None else as_tours(tours)
@@ -115,21 +152,17 @@ def check(
     if not len(given):
         raise InputError("the plan has no tours but those of the history, or of units that are lost.")
     locks = pinned(as_facts(pins, "pins", calendar), replace(problem, current=given))
-    as_given, judged = problem.rules, _with_the_past(given, problem)
+    as_given, judged = replace(problem, fleet=units), _with_the_past(given, problem)
     said += [f"{each.rule}: {each.breach}" for each in judged.waivers]
     problem = replace(problem, rules=judged.rules)
-    audit = replace(audit_of(given, problem, fixed, locks), past=tuple(said))
+    audit, built = _audit_and_plan(given, problem, fixed, locks)
+    audit = replace(audit, past=tuple(said))
     if touched is not None:  # a unit is not free in a period that it serves only in part
         known = {each[:2] for each in audit.violations}
         outer = audit_of(typed(without_history(touched, problem), problem), problem, None, [])
         if further := [each for each in outer.violations if each.rule in _ON_TIME and each[:2] not in known]:
             audit = replace(audit, violations=(*audit.violations, *further), plan=None)
-    one_length = terms.length and not terms.has_ranges and not (units and units.has_own_terms)
-    if needs is None or not one_length or problem.history:
-        return audit
-    latest = Problem(latest_tours(needs, terms), terms, needs, units, LATEST, rules=as_given)
-    counts = [audit.units] if audit.units >= latest.fewest_units else []
-    return replace(audit, latest_bounds=quick_bounds(latest, counts))
+    return Examined(audit, built, as_given)
 
 
 def _with_the_past(plan: Tours, problem: Problem) -> Problem:
@@ -145,6 +178,12 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None, pins: Sequence[
     """
     if pins is None:
         pins = [tour for tour in problem.tours if tour.unit and fixed is None]
+    return _audit_and_plan(plan, problem, fixed, pins)[0]
+
+
+def _audit_and_plan(
+    plan: Tours, problem: Problem, fixed: Tours | None, pins: Sequence[Tour]
+) -> tuple[Audit, Plan]:
     known = {unit.name: unit for unit in problem.fleet or ()}
     departed = {tour.unit for tour in plan if known and tour.has_begun(problem.now)} - known.keys()
     named = unit_types([*plan, *(() if known else problem.history or ())])
@@ -178,7 +217,7 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None, pins: Sequence[
         *built.violations(),
         *_differences(plan, fixed, pins, problem.may_fall_short),
     ]
-    return Audit(
+    audit = Audit(
         tuple(broken),
         len(plan),
         built.units,
@@ -191,6 +230,7 @@ def audit_of(plan: Tours, problem: Problem, fixed: Tours | None, pins: Sequence[
         None if broken else built,
         unmet=tuple(unmet(own.tours, own)),
     )
+    return audit, built
 
 
 def _only_for(known: Container[str], rule: Rule) -> Rule:

@@ -12,10 +12,8 @@ import numpy as np
 
 from dsua_opt.budget.signals import signals_passed_on
 from dsua_opt.errors import DsuaError, InputError
-from dsua_opt.model import Front, Plan, Rule, Tour, Unmet, any_unit
-from dsua_opt.model.feasibility import objections, too_soon, unmet
-from dsua_opt.model.history import last_owed
-from dsua_opt.model.tallies import UNCOUNTED
+from dsua_opt.model import Front, Plan, Rule, Tour, Unmet
+from dsua_opt.model.feasibility import unmet
 from dsua_opt.model.totals import agree
 from dsua_opt.model.user_functions import tours_in_words
 from dsua_opt.plugins.cap import cap
@@ -33,6 +31,7 @@ from dsua_opt.search.scoring import Scorer
 from .inputs.limits import with_limits
 from .inputs.rules_on_record import with_rules_on_record
 from .inputs.sources import loaded_if_result
+from .rosters import Rosters
 
 
 class Candidate(NamedTuple):
@@ -107,14 +106,11 @@ class Explainer:
         self.plan = _under(plan, load_rules(rules), front.run.rules if front else ())
         self.plan = _within(self.plan, limits, front.run.limits if front else ())
         self._problem, self._notes = self.plan.problem, list[str]()
-        self._room = [each.room - each.counts(self.plan.assignment) for each in self._problem.tallies]
         if objectives is None and front:
             self._scorer = Scorer(list(self._installed_of(front, front.scores_of(plan))))
         else:
             self._scorer = Scorer(load_objectives(objectives or DEFAULT_OBJECTIVES))
-        self._rosters: dict[int, list[Tour]] = {}
-        for number, tour in zip(self.plan.assignment.tolist(), self._problem.tours, strict=True):
-            self._rosters.setdefault(number, []).append(tour)
+        self._rosters = Rosters(self.plan)
 
     def _installed_of(self, front: Front, scores: Mapping[str, float | None]) -> Iterator[Objective]:
         """The front's objectives that are installed, and so give the values that it holds."""
@@ -155,7 +151,7 @@ class Explainer:
         if len(found) == 1:
             return self.of_tour(found[0][0])
         if unit is not None:
-            own = tours_in_words(self._rosters.get(self._problem.pool.number[unit], []), calendar)
+            own = tours_in_words(self._rosters.of(self._problem.pool.number[unit]), calendar)
             raise InputError(f"unit {unit} has no such tour in {asked}; it has {own or 'none at all'}.")
         there = f"; name one of the units there: {', '.join(name for _, name in found)}" if found else ""
         raise InputError(f"no demand is unmet at {location} in {asked}{there or ', and no unit is there'}.")
@@ -166,12 +162,12 @@ class Explainer:
     def of_tour(self, at: int) -> Explanation:
         holder, tour = int(self.plan.assignment[at]), self._problem.tours[at]
         names, calendar = self._problem.pool.names, self._problem.tours.calendar
-        left = [each for each in self._rosters[holder] if each != tour]
-        tied, before = self._broken_rule(holder, left), self._scorer.scores(self.plan)
+        others, before = self._rosters.without([at]), self._scorer.scores(self.plan)
+        tied = others.broken_rule(holder, others.of(holder))
         ranked, barred = [], []
         for number in (each for each in self._units() if each != holder):
             named = tour._replace(unit=names[number])
-            if why := self._objection(number, tour, holder):
+            if why := others.objection(number, tour):
                 barred.append(Bar(named.unit, named, *why))
             elif tied:
                 barred.append(
@@ -196,7 +192,7 @@ class Explainer:
         }
         for number in self._units():
             name = problem.pool.names[number]
-            tried = [(tour, self._objection(number, tour)) for tour in self._tours_for(number, cell)]
+            tried = [(tour, self._rosters.objection(number, tour)) for tour in self._tours_for(number, cell)]
             gains = {
                 tour: len(short.intersection(range(tour.start, tour.end + 1 - problem.policy.handover)))
                 for tour, why in tried
@@ -232,49 +228,9 @@ class Explainer:
         spares = {
             kind: number
             for number, kind in reversed(list(enumerate(pool.spare_types, len(pool.named))))
-            if number not in self._rosters
+            if not self._rosters.of(number)
         }
-        return sorted({*range(len(pool.named)), *self._rosters, *spares.values()})
-
-    def _objection(self, number: int, tour: Tour, holder: int | None = None) -> tuple[str, str] | None:
-        """The first rule that the unit would break by taking the tour besides its own, and the reason."""
-        problem, roster = self._problem, self._rosters.get(number, [])
-        calendar, terms = problem.tours.calendar, problem.pool.unit(number).terms(problem.policy)
-        if why := next(objections(problem, number, tour), None):
-            return why
-        if earlier := [each for each in roster if each.start <= tour.start]:
-            binding, ready = last_owed(earlier, terms, calendar)
-            if tour.start < ready:
-                return too_soon(tour, binding, ready, calendar)
-        if later := roster[len(earlier) :]:
-            _, ready = last_owed([tour], terms, calendar)
-            starts = f"starts at {later[0].location} in {calendar.label(later[0].start)}"
-            if later[0].start <= tour.end:
-                return "overlap", starts
-            if later[0].start < ready:
-                rests = f"{later[0].start - tour.end - 1} of {ready - tour.end - 1}"
-                return "rest", f"{starts}, and would have rested {rests} periods"
-        broken = self._broken_rule(number, [*earlier, tour, *later])
-        return (
-            (broken.name, f"would break {broken.name}") if broken else self._full_limit(number, tour, holder)
-        )
-
-    def _full_limit(self, number: int, tour: Tour, holder: int | None) -> tuple[str, str] | None:
-        """A limit that has no room for the tour, unless its `holder` gives that up."""
-        for tally, room in zip(self._problem.tallies, self._room, strict=True):
-            counter = tally.counter_of(number, tour)
-            if counter == UNCOUNTED or (holder is not None and tally.counter_of(holder, tour) == counter):
-                continue
-            if len(full := np.flatnonzero(room[counter, periods := tally.periods_of(tour)] <= 0)):
-                when = self._problem.tours.calendar.label(tally.origin + periods.start + int(full[0]))
-                return "limit", f"would pass {tally.limit.in_words()} in {when}"
-        return None
-
-    def _broken_rule(self, number: int, roster: list[Tour]) -> Rule | None:
-        unit, calendar = self._problem.pool.unit(number), self._problem.tours.calendar
-        return next(
-            (rule for rule in self._problem.rules if not rule.checked(unit, any_unit(roster), calendar)), None
-        )
+        return sorted({*range(len(pool.named)), *self.plan.assignment.tolist(), *spares.values()})
 
 
 def _effect(after: float | None, before: float | None) -> float | None:
