@@ -42,7 +42,10 @@ class Rosters:
             left._tours[holder] = roster = list(left._tours[holder])
             roster.remove(tour)
             for tally, room in zip(self._problem.tallies, left._room, strict=True):
-                if tally.of_tour[at] != UNCOUNTED and (counter := tally.counter_of(holder, tour)) != UNCOUNTED:
+                if (
+                    tally.of_tour[at] != UNCOUNTED
+                    and (counter := tally.counter_of(holder, tour)) != UNCOUNTED
+                ):
                     room[counter, tally.periods_of(tour)] += 1
         return left
 
@@ -76,7 +79,9 @@ class Rosters:
     def broken_rule(self, number: int, roster: list[Tour]) -> Rule | None:
         """The first of the user's own rules that a unit would break with these tours."""
         unit, rules = self._problem.pool.unit(number), self._problem.rules
-        return next((rule for rule in rules if not rule.checked(unit, any_unit(roster), self._calendar)), None)
+        return next(
+            (rule for rule in rules if not rule.checked(unit, any_unit(roster), self._calendar)), None
+        )
 
     def _full_limit(self, number: int, tour: Tour) -> Objection | None:
         for tally, room in zip(self._problem.tallies, self._room, strict=True):

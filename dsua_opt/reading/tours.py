@@ -78,7 +78,7 @@ def tours_layout(source: Source, options: ReadOptions) -> Layout:
 
 
 def tours_from(layout: Layout, calendar: AnyCalendar | None = None) -> Tours:
-    return _only(_said(layout.grid, _listed(layout, calendar, plans=False)), None)
+    return only_plan(_said(layout.grid, _listed(layout, calendar, plans=False)), None)
 
 
 def read_plan(
@@ -89,7 +89,7 @@ def read_plan(
     **keywords: Unpack[ReadKeywords],
 ) -> Tours:
     """Read `unit,location,start,end`, or a grid of units by periods. Of several plans, name one."""
-    return _only(read_plans(source, calendar=calendar, **keywords), plan)
+    return only_plan(read_plans(source, calendar=calendar, **keywords), plan)
 
 
 def read_plans(
@@ -103,10 +103,10 @@ def read_facts(
     source: Source, what: str, *, calendar: AnyCalendar | None, **keywords: Unpack[ReadKeywords]
 ) -> Tours:
     """The "history" or the "pins", from the sheet of that name if there are several."""
-    return _only(plans_from(plan_layout(source, read_options(keywords, what)), calendar), None)
+    return only_plan(plans_from(plan_layout(source, read_options(keywords, what)), calendar), None)
 
 
-def _only(plans: dict[str, Tours], name: str | None) -> Tours:
+def only_plan(plans: dict[str, Tours], name: str | None) -> Tours:
     if name in plans or (name is None and len(plans) == 1):
         return plans[name] if name is not None else next(iter(plans.values()))
     names = ", ".join(map(quoted, list(plans)[:5])) + (" and more" if len(plans) > 5 else "")

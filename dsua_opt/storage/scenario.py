@@ -50,7 +50,9 @@ class Scenario(NamedTuple):
             return main | {"usual_columns" if are_shared else "columns": columns}
         own = {name: self.read[name] for name in SHARED_READING if name in self.read}
         for name in OVERRIDES:
-            own[name] = [f"{whose}:{each}" for whose, each in overrides_in(self.read.get(name)) if whose == table]
+            own[name] = [
+                f"{whose}:{each}" for whose, each in overrides_in(self.read.get(name)) if whose == table
+            ]
         return own | {"usual_columns": columns, "sheet": self.read.get(f"{table}_sheet")}
 
     def terms(self, fleet: Fleet | None) -> tuple[Policy, Fleet | None]:
@@ -63,9 +65,13 @@ class Scenario(NamedTuple):
         if fleet is None or any(unit.dwell is None for unit in fleet):
             raise InputError("the dwell rule is missing; give one, such as 2 for a rest of twice the tour.")
         if fleet.policy is None:
-            return Policy(**given, dwell=Counter(unit.dwell or 0 for unit in fleet).most_common(1)[0][0]), fleet
+            return Policy(
+                **given, dwell=Counter(unit.dwell or 0 for unit in fleet).most_common(1)[0][0]
+            ), fleet
         own_length = "length" not in given and "tours" not in self.files
-        theirs = {"length": fleet.policy.length, "handover": fleet.policy.handover} if own_length else {}
+        theirs: Record = (
+            {"length": fleet.policy.length, "handover": fleet.policy.handover} if own_length else {}
+        )
         policy = Policy(**theirs | given, dwell=fleet.policy.dwell)
         return policy, fleet.overridden(length=not own_length, dwell=False)
 

@@ -174,7 +174,7 @@ def test_a_short_fleet_is_shown_and_a_click_on_a_tour_says_who_else_could_take_i
     page, plan = visit(tmp_path / "report.html"), front.recommended
     tours, offered = plan.to_tours(), 0
     for tour in tours:
-        row = page.locator("#timeline text", has_text=tour.unit).bounding_box()
+        row = page.locator("#timeline text.who", has_text=tour.unit).bounding_box()
         box, width = page.locator("#timeline").bounding_box(), int(tours.end.max() - tours.start[0]) + 1
         across = (150 + 950 * (tour.start - int(tours.start[0]) + 0.5) / width) / 1130
         page.click(

@@ -1,5 +1,4 @@
 // What every page shares. Users' text reaches the page only through textContent or plain().
-const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const plain = (text) => String(text).replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 const fixed = (value, digits) => (value === null ? "undefined" : value.toFixed(digits));

@@ -1,22 +1,52 @@
 // The chosen plan: what is shown of it, and its download.
+const tradeOff = new TradeOff(data);
 let shown = null;
 
 async function rostersOf(plan) {
   const packed = Uint8Array.from(atob(plan.assignment), (letter) => letter.charCodeAt(0));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const planes = new Uint8Array(await new Response(stream).arrayBuffer()), count = planes.length / 4, rosters = new Map();
-  for (let tour = 0; tour < count; tour++) {
-    const unit = planes[tour] | (planes[count + tour] << 8) | (planes[2 * count + tour] << 16);
-    if (!rosters.has(unit)) rosters.set(unit, []);
-    rosters.get(unit).push(tour);
-  }
-  return new Map([...rosters].sort((a, b) => a[0] - b[0]));
+  const planes = new Uint8Array(await new Response(stream).arrayBuffer()), count = planes.length / 4;
+  return rostersFrom(Array.from({ length: count }, (_, tour) => planes[tour] | (planes[count + tour] << 8) | (planes[2 * count + tour] << 16)));
 }
 
-function describe(plan) {
-  const extra = data.extra.map((name, at) => `, ${name} ${amount(plan.extra[at])}`).join("");
-  const unmet = plan.unmet && !data.extra.includes("unmet") ? `, ${amount(plan.unmet)} unmet` : "";
-  return `${counted(plan.units, "unit")}${extra}${unmet}, ${plan.locations.toFixed(3)} ${data.locationsName}, average dwell ${fixed(plan.dwell, 3)}`;
+function drawTimeline(tours, rosters, place, roomy) {
+  const svg = byId("timeline"), tip = byId("tip"), rows = rowsByHome(tours, rosters, place), idle = rows.filter((row) => row.home === IDLE).length;
+  const { frame, shades } = drawOverview(svg, data, tours, rows, { place, roomy });
+  byId("legend").append(...shadeKeys(shades));
+  byId("timeline-words").textContent =
+    (place < 0 ? "A row for each unit, grouped by the location where it serves longest." : `The ${counted(rows.length, "unit")} that serve at ${tours.locations[place]}.`) +
+    (idle ? ` The last ${counted(idle, "row")} ${idle === 1 ? "has" : "have"} no tour in this plan.` : "") +
+    (data.history ? " Pale tours are from the history." : "") +
+    (data.now === null ? "" : " Tours that start left of the dashed line have begun.") +
+    (tours.locations.length > 8 && place < 0 ? " With this many locations some colours are alike; choose a location to see it alone." : "") +
+    " Click a tour to see who else could take it.";
+  const under = (event) => {
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    const row = rows[Math.floor((point.y - frame.top) / frame.height)], period = Math.floor((point.x - frame.left) / frame.step);
+    return [row, row?.roster.find((each) => tours.start[each] <= period && period <= tours.end[each])];
+  };
+  svg.onmouseleave = () => (tip.hidden = true);
+  svg.onclick = (event) => {
+    const [row, tour] = under(event);
+    if (tour !== undefined) explainTour(row.unit, tour);
+  };
+  svg.onmousemove = (event) => {
+    const [row, tour] = under(event);
+    svg.style.cursor = tour === undefined ? "" : "pointer";
+    tip.hidden = tour === undefined;
+    if (tip.hidden) return;
+    tip.textContent = `${tours.units[row.unit]}: ${tours.locations[tours.location[tour]]}, ${data.periods[tours.start[tour]]} to ${data.periods[tours.end[tour]]}`;
+    Object.assign(tip.style, { left: `${Math.min(event.clientX + 12, innerWidth - 320)}px`, top: `${event.clientY + 14}px` });
+  };
+}
+
+function drawCover(tours, place, kind) {
+  const cover = new Cover(data, tours, tours.locations[place] ?? null, kind), short = cover.shortRows();
+  byId("fill-part").hidden = !data.demand || (data.demand.levels.length < 2 && !shown.plan.unmet);
+  byId("short-part").hidden = !short.length;
+  byId("cover-words").textContent = cover.draw("cover");
+  if (!byId("fill-part").hidden) byId("fill-words").textContent = cover.drawFill("fill");
+  if (short.length) cover.drawShort("short", short, explainUnmet);
 }
 
 function drawPlace() {
@@ -46,7 +76,7 @@ async function showPlan(plan) {
   shown = { plan, tours, rosters };
   byId("why").hidden = true;
   byId("plan-title").textContent = plan.title === plan.id ? `Plan ${plan.id}${plan.id === data.recommended ? " (recommended)" : ""}` : plan.title;
-  byId("plan-words").textContent = `${describe(plan)}. ${plan.proof}`.trim();
+  byId("plan-words").textContent = `${tradeOff.describe(plan)}. ${plan.proof}`.trim();
   drawPlace();
   drawRests(tours, rosters);
   byId("plan").dataset.plan = plan.id;

@@ -1,7 +1,5 @@
 // The rests of each group of units, against its own rule.
 const MOST_GROUPS = 6;
-const unitOf = (tours, unit) => tours.named[unit] ?? { terms: tours.spare.terms, type: tours.spare.types?.[unit - tours.named.length] };
-const termsOf = (tours, unit) => tours.terms[unitOf(tours, unit).terms];
 // The dwell of each rest of a unit, from the last tour of its history on.
 function dwellsOf(tours, unit, roster) {
   const spans = [unitOf(tours, unit).last, ...roster.map((tour) => tourAt(tours, tour))].filter(Boolean);

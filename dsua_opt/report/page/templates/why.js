@@ -1,10 +1,8 @@
 // Who else could take a tour, and why no unit meets some demand. The rules have the names that dsua check gives them.
 const CAPS = data.ownRules.map((name) => /^cap (\d+)\/(\d+)$/.exec(name)).filter(Boolean);
 const when = (period) => data.periods[period] ?? (period < 0 ? "before the horizon" : "after the horizon");
-const historyOf = new Map();
-for (const tour of data.history ?? []) historyOf.set(tour.unit, [...(historyOf.get(tour.unit) ?? []), tour]);
+const historyOf = historyByUnit(data);
 const planned = new Set((data.current ?? []).map((tour) => JSON.stringify([tour.unit, tour.location, tour.start, tour.end, tour.type])));
-const readyAfter = (tours, unit, tour) => termsOf(tours, unit).ready[tours.slot[tour]];
 
 // What bars a unit from being at a post from one period to another, given the tours that it has: [rule, reason].
 function barFrom(tours, unit, roster, { location, type, start, end }) {

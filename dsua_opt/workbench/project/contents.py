@@ -1,0 +1,183 @@
+"""What the files of a project, or of one of its revisions, hold now. A file is read again once it changes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple, TypeVar, cast
+
+from dsua_opt.errors import DsuaError, InputError
+from dsua_opt.model import AnyCalendar, Front, Problem, Rule
+from dsua_opt.planning.inputs.problem import problem_of
+from dsua_opt.plugins.cap import cap
+from dsua_opt.plugins.loading import DEFAULT_OBJECTIVES
+from dsua_opt.storage.result import RESULT, load
+from dsua_opt.storage.scenario import Scenario, read_scenario
+
+from .draft import Draft
+from .folder import ProjectFolder
+from .notes import Note, taking_notes
+from .plugins import Plugins
+from .tables import Table, read_table
+
+SCENARIO, OWN_FILES = "scenario.toml", ".workbench"
+INPUTS = ("demand", "tours", "fleet", "limits", "history", "pins")
+Value = TypeVar("Value")
+
+
+class Names(NamedTuple):
+    """The files that go with a scenario. Those under `home` are the workbench's own."""
+
+    scenario: str
+    plan: str
+    result: str
+    home: str
+
+    @classmethod
+    def of(cls, scenario: str) -> Names:
+        stem = PurePosixPath(scenario).stem
+        plan, result = (
+            ("plan.csv", "dsua-result") if scenario == SCENARIO else (f"{stem}-plan.csv", f"{stem}-result")
+        )
+        return cls(scenario, plan, result, f"{OWN_FILES}/{stem}")
+
+    @property
+    def picked(self) -> str:
+        """The plan as it was before it was edited."""
+        return f"{self.home}/picked.csv"
+
+
+class Contents:
+    def __init__(self, folder: ProjectFolder, names: Names, plugins: Plugins) -> None:
+        self.folder, self.names, self.plugins = folder, names, plugins
+        self._memory: dict[str, tuple[Hashable, object]] = {}
+
+    def remembered(self, what: str, key: Hashable, work_out: Callable[[], Value]) -> Value:
+        """The value, which is worked out again if the key is not the last one."""
+        if what not in self._memory or self._memory[what][0] != key:
+            self._memory[what] = key, work_out()
+        return cast(Value, self._memory[what][1])
+
+    def scenario(self) -> Scenario:
+        name = self.names.scenario
+        if (digest := self.folder.digest(name)) is None:
+            return Scenario({}, {}, {}, {})
+        return self.remembered("scenario", digest, lambda: read_scenario(self.folder.path(name)))
+
+    def files(self) -> dict[str, str]:
+        """The name of each file that the scenario gives and that lies in the folder."""
+        names = {}
+        with suppress(InputError):
+            for kind, path in self.scenario().files.items():
+                with suppress(InputError):
+                    names[kind] = self.folder.name(path)
+        return names
+
+    def table(self, kind: str) -> Table | None:
+        if (path := self.scenario().files.get(kind)) is None:
+            return None
+        try:
+            return self._read(kind, self.folder.name(path))
+        except InputError as error:
+            return Table(kind, path.name, error=InputError(self.folder.shortened(str(error))))
+
+    def _read(self, kind: str, name: str) -> Table:
+        key, arguments = self._reading(kind, name)
+        return self.remembered(f"{kind} {name}", key, lambda: read_table(*arguments))
+
+    def _reading(
+        self, kind: str, name: str
+    ) -> tuple[Hashable, tuple[str, Path, str, Any, AnyCalendar | None]]:
+        keywords = self.scenario().keywords(kind)
+        calendar = None if kind in ("demand", "tours") else self.calendar()
+        key = self.folder.digest(name), repr(keywords), calendar
+        return key, (kind, self.folder.path(name), name, keywords, calendar)
+
+    def calendar(self) -> AnyCalendar | None:
+        frame = self.table("demand") or self.table("tours")
+        return frame.value.calendar if frame and not frame.error else None
+
+    def terms(self) -> dict[str, Any]:
+        """The keywords that `solve` and `check` share."""
+        scenario, tables = self.scenario(), {kind: self.table(kind) for kind in INPUTS}
+        if not tables["demand"] and not tables["tours"]:
+            raise InputError("there is no demand yet; open an example, drop in a file or paste cells.")
+        terms: dict[str, Any] = {kind: table and table.checked() for kind, table in tables.items()}
+        terms["policy"], terms["fleet"] = scenario.terms(terms["fleet"])
+        return terms | {"rules": (*cap_of(scenario), *self.plugins.rules)}
+
+    def _terms_key(self, *but: str) -> Hashable:
+        return repr(self.scenario().policy), *(self.table(kind) for kind in INPUTS if kind not in but)
+
+    def objective_names(self) -> list[str]:
+        usual = dict.fromkeys([*DEFAULT_OBJECTIVES, *self.plugins.own_objectives])
+        return list(self.scenario().search.get("objectives", usual))
+
+    def problem(self) -> tuple[Problem, list[Note]]:
+        """The inputs, checked against each other, and what there is to say about that."""
+
+        def work_out() -> tuple[Problem, list[Note]]:
+            with taking_notes() as notes:
+                return problem_of(**self.terms()), notes
+
+        return self.remembered("problem", self._terms_key(), work_out)
+
+    def draft(self) -> Draft | None:
+        """The plan that is being worked on."""
+        if not self.folder.has(self.names.plan):
+            return None
+        plan = self._read("plan", self.names.plan)
+        return self.remembered("draft", (plan, self._terms_key()), lambda: Draft.of(plan, self.terms()))
+
+    def remember_draft(self, draft: Draft) -> None:
+        """That the plan's file was just written from this draft, which saves reading it back."""
+        name = self.names.plan
+        plan = Table("plan", name, draft.tours)
+        self._memory[f"plan {name}"] = self._reading("plan", name)[0], plan
+        self._memory["draft"] = (plan, self._terms_key()), draft
+
+    def picked(self) -> Draft | None:
+        """The plan from which the draft was made, if it can still be judged. Pins came later."""
+        with suppress(DsuaError):
+            plan = self._read("plan", self.names.picked)
+            key = plan, self._terms_key("pins")
+            return self.remembered("picked", key, lambda: Draft.of(plan, self.terms() | {"pins": None}))
+        return None
+
+    def result_name(self) -> str | None:
+        """The last solve's result.json or, before any, that of the result's folder which was opened."""
+        return next(
+            (name for name in (f"{self.names.result}/{RESULT}", RESULT) if self.folder.has(name)), None
+        )
+
+    def front(self) -> Front | None:
+        if (name := self.result_name()) is None:
+            return None
+        return self.remembered("front", self.folder.digest(name), lambda: load(self.folder.path(name)))
+
+    def is_current(self, front: Front) -> bool:
+        """Whether a front was solved for the data and the rules as they are now."""
+        try:
+            return _facts(front.problem, front.run.rules) == _facts(self.problem()[0])
+        except DsuaError:
+            return False
+
+
+def cap_of(scenario: Scenario) -> list[Rule]:
+    """Its rule, if it has one."""
+    if (text := scenario.policy.get("cap")) is None:
+        return []
+    periods, _, window = (part.strip() for part in text.partition("/"))
+    if not (periods.isdecimal() and window.isdecimal() and len(periods + window) < 20):
+        raise InputError(
+            f'the cap is "{text}"; write it like 24/60, for at most 24 periods on tour in any 60.'
+        )
+    return [cap(int(periods), int(window))]
+
+
+def _facts(problem: Problem, rules: tuple[str, ...] | None = None) -> tuple[object, ...]:
+    names = sorted(rule.name for rule in problem.rules) if rules is None else sorted(rules)
+    needs = problem.demand or sorted([*problem.tours, *(problem.left_out or ())])
+    locked = sorted(tour for tour in problem.tours if tour.unit)
+    return needs, problem.policy, problem.fleet, problem.history, problem.limits, locked, names

@@ -1,0 +1,118 @@
+"""From a reader's message to the cell that it is about, and to the options that it offers.
+
+Every such message names the row, quotes the value and gives the mend, and this relies on nothing more.
+"""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from xlsxwriter.utility import xl_cell_to_rowcol
+
+from dsua_opt.reading.grid.grid import quoted
+from dsua_opt.reading.headers import key
+from dsua_opt.reading.options import OVERRIDES
+
+_QUOTED = re.compile(r'"[^"]*"')
+_OPTION = re.compile(
+    r"--(?P<flag>[a-z-]+)(?: (?P<value>(?:'[^']*'|\"'\")+|[^\s;)]*[^\s,;.)]))?"
+    r"(?P<meaning> (?:for|if|to) [^,;)]*[^,;.)])?"
+)
+_ALL_VALUES: dict[str, dict[Any, str]] = {
+    "date_order": {"dmy": "The day comes first", "mdy": "The month comes first"},
+    "layout": {"wide": "Periods run across", "turned": "Periods run down"},
+    "add_duplicates": {True: "Add them up"},
+    "fiscal_start": {month: f"The year starts in {month}" for month in ("October", "July", "April")},
+}
+_ONE_VALUE = {
+    ("subtotals", "keep"): "It is a location",
+    ("subtotals", "drop"): "It is a subtotal",
+    ("ends", "included"): "Count that month",
+    ("ends", "excluded"): "Leave that month out",
+}
+_VERBS = {
+    "keep_rows": "Read row",
+    "skip_rows": "Skip row",
+    "keep_columns": "Read column",
+    "skip_columns": "Skip column",
+}
+
+
+class Choice(NamedTuple):
+    """A value for a reading option, and the `words` on its button."""
+
+    words: str
+    option: str
+    value: Any
+
+
+def cell_of(message: str, rows: Mapping[int, Sequence[str]]) -> tuple[int, int | None] | None:
+    """The row's number and the column, among rows by their numbers. The column is None if it is not told."""
+    texts, header = _QUOTED.findall(message), next(iter(rows.values()), ())
+    if address := re.search(r"\bcell ([A-Z]{1,3}[0-9]+)\b", _QUOTED.sub("", message)):
+        row, column = xl_cell_to_rowcol(address[1])
+        return row + 1, column
+    if found := re.search(r", row ([0-9]+): ", message):
+        number, words = int(found[1]), message[found.end() :]
+    elif holding := [at for at, row in rows.items() if texts and _columns_with(texts[0], row)]:
+        number, words = holding[0], message
+    else:
+        return None
+    plain = _QUOTED.sub("", words).partition(";")[0]
+    named = [at for at, name in enumerate(header) if key(name) in map(key, re.findall(r"\w+", plain))]
+    columns = [
+        at
+        for text in reversed(_QUOTED.findall(words.partition("; ")[0]))
+        for at in _columns_with(text, rows.get(number, ()))
+    ]
+    return number, next(
+        iter([at for at in columns if at in named] or _but_subject(columns, named, words)), None
+    )
+
+
+def _but_subject(columns: list[int], named: list[int], words: str) -> list[int]:
+    """In `unit "A": away ends before it starts`, the fault is not in the name."""
+    return named[1:] + columns if re.match(r'unit "[^"]*": ', words) else columns + named
+
+
+def _columns_with(text: str, row: Sequence[str]) -> list[int]:
+    """Those that hold the quoted text, alone or in a list or a range."""
+    return [
+        at
+        for at, cell in enumerate(row)
+        if cell and text in map(quoted, (cell.strip(), *map(str.strip, re.split(r"\||\.\.", cell))))
+    ]
+
+
+def choices_in(message: str, sheets: Sequence[str]) -> list[Choice]:
+    found = (choice for option in _OPTION.finditer(message) for choice in _choices_of(option, sheets))
+    return list(dict.fromkeys(found))
+
+
+def _choices_of(found: re.Match[str], sheets: Sequence[str]) -> Iterator[Choice]:
+    option, value, meaning = found["flag"].replace("-", "_"), found["value"] or "", found["meaning"] or ""
+    if option.endswith("sheet"):
+        yield from (Choice(f"The sheet {name}", "sheet", name) for name in sheets)
+    elif option in _ALL_VALUES:
+        yield from (Choice(words, option, each) for each, words in _ALL_VALUES[option].items())
+    elif (option, value) in _ONE_VALUE:
+        yield Choice(_ONE_VALUE[option, value], option, value)
+    elif option in OVERRIDES and value and value.count("'") != 1:
+        value = re.sub(
+            "^(fleet|tours|plan|history|pins|limits):",
+            "",
+            shlex.split(value)[0] if value[0] == "'" else value,
+        )
+        words = f"{_VERBS.get(option, option.replace('_', ' ').capitalize())} {value}"
+        yield Choice(words + meaning.replace(" for ", " as ", 1), option, value)
+
+
+def without_options(message: str) -> str:
+    """The message for a page that has buttons and fields in place of the command's options."""
+    if not _OPTION.search(_QUOTED.sub("", message)):
+        return message
+    shorter = re.sub(r" \([^()]*--[a-z][^()]*\)", "", message)
+    return re.sub(r"; [^;\"]*--[a-z].*", ".", shorter, flags=re.DOTALL)
