@@ -9,6 +9,8 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from dsua_opt.errors import InputError
 from dsua_opt.model import Fleet, Front, Tour, Unit, counted
 from dsua_opt.model.results.changes import changes_between
@@ -61,15 +63,11 @@ def show(workbench: Workbench) -> dict[str, Any] | None:
     return view
 
 
-def _usual_lengths(draft: Draft) -> dict[str, int]:
-    """By location, the length that a new tour is first given."""
-    times = Counter(
-        zip(draft.problem.tours.location.tolist(), draft.problem.tours.length.tolist(), strict=True)
-    )
-    locations, usual = draft.problem.tours.locations, times.most_common(1)[0][0][1]
-    return dict.fromkeys(locations, usual) | {
-        locations[at]: length for (at, length), _ in times.most_common()[::-1]
-    }
+def _usual_lengths(draft: Draft) -> list[int]:
+    """For each location, the length that a new tour is first given: the commonest there, or anywhere."""
+    tours = draft.problem.tours
+    lengths = (tours.length[tours.location == at] for at in range(len(tours.locations)))
+    return [int(np.bincount(each if len(each) else tours.length).argmax()) for each in lengths]
 
 
 def _tour(draft: Draft, record: object) -> Tour:
