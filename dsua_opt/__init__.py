@@ -59,5 +59,17 @@ if TYPE_CHECKING:
     from .seeds.ordering import Ordering as Ordering
     from .seeds.own_ordering import ordering as ordering
     from .storage.result import load as load
+    from .model.futures.events import Event as Event
+    from .model.futures.futures import Futures as Futures
+    from .model.futures.hedged_front import HedgedFront as HedgedFront
+    from .model.futures.hedged_plan import HedgedPlan as HedgedPlan
+    from .model.futures.simulation import Simulation as Simulation
+    from .planning.hedge.api import hedge as hedge
+    from .planning.hedge.check import check_hedged as check_hedged
+    from .reading.futures.demand import read_futures as read_futures
+    from .reading.futures.events import read_events as read_events
+    from .storage.hedge import load_hedge as load_hedge
+    from .storage.simulation import load_simulation as load_simulation
+    from .studies.simulation.run import simulate as simulate
 else:
     __all__, __getattr__, __dir__ = lazy_names(__name__)

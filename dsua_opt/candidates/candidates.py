@@ -151,6 +151,23 @@ class Candidates:
         other._set_aside(settled)
         return other
 
+    def with_needs(self, needs: Ints) -> Candidates:
+        """For one future, of those that the demand is the envelope of."""
+        other = self._copy()
+        other.needs = needs
+        return other
+
+    def from_here(self, needs: Ints, ready: Ints, left: Ints) -> Candidates:
+        """Part of the way through a future: with what it still `needs`, the period in which each unit is
+        `ready`, and the room that is `left`.
+        """
+        other = self.with_needs(needs)
+        other.kind, other.terms_of = np.arange(len(self.units)), self.terms_of[self.kind]
+        other.allowed, other.opens = self.allowed[self.kind] & (self.start >= ready[:, None]), ready
+        other.room = copy.copy(self.room)
+        other.room.left = left
+        return other
+
     def with_least_dwell(self, dwell: Fraction) -> Candidates:
         """Under one more dwell rule, which also holds for the rest after a history."""
 
@@ -233,10 +250,13 @@ class Candidates:
         """Whether the user's rules let a unit have these candidates beside its locked tours."""
         if not self.problem.rules:
             return True
-        who = self.units[unit]
-        locked = (self.index[tour] for tour in self._locked_of.get(who.name, ()))
-        tours = [self.tours.open_rows[at] for at in sorted([*locked, *roster])]
+        who, tours = self.units[unit], self.record_of(unit, roster)
         return all(rule.checked(who, tours, self.calendar) for rule in self.problem.rules)
+
+    def record_of(self, unit: int, roster: Sequence[int]) -> list[Tour]:
+        """These candidates and the unit's locked tours, as objectives and rules see them."""
+        locked = (self.index[tour] for tour in self._locked_of.get(self.units[unit].name, ()))
+        return [self.tours.open_rows[at] for at in sorted([*locked, *roster])]
 
     def cover(self, taken: Ints) -> Ints:
         """By row and column, the units that these candidates give."""

@@ -20,12 +20,14 @@ from .commands import (
     explain,
     export,
     generate,
+    hedge,
     ratio,
     read,
     replan,
     report,
     rolling,
     serve,
+    simulate,
     solve,
     sweep,
     tune,
@@ -44,7 +46,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 _PLANNING = serve, example, read, solve, export, report, check, replan, explain, compare, bounds, ratio
-for module in (*_PLANNING, sweep, tune, rolling, generate):
+for module in (*_PLANNING, hedge, simulate, sweep, tune, rolling, generate):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

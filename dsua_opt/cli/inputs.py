@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import AnyCalendar, Demand, DwellRule, Fleet, LengthRule, Policy, Problem, Rule, Tours
+from dsua_opt.model.futures.futures import Futures
 from dsua_opt.model.lengths import is_range, parse_length
 from dsua_opt.plugins.cap import cap
 from dsua_opt.reading.demand.read import read_demand
 from dsua_opt.reading.fleet import read_fleet
+from dsua_opt.reading.futures.demand import read_futures
 from dsua_opt.reading.limits import read_limits
 from dsua_opt.reading.options import OVERRIDES, overrides_in
 from dsua_opt.reading.tours import read_facts, read_tours
 from dsua_opt.storage.scenario import Scenario, read_scenario
 
-from .options import Reading, Rules, Searching
+from .options import Aims, Reading, Rules
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
@@ -83,6 +85,7 @@ class Inputs:
         if list(self.files.values()).count("-") > 1:
             raise InputError("only one table can come from standard input.")
         given = _given(vars(reading))
+        self._future: str | None = given.pop("future", None)
         columns = {
             name.removesuffix("_column"): given.pop(name) for name in list(given) if name.endswith("_column")
         }
@@ -108,9 +111,28 @@ class Inputs:
         self.for_plans: Any = self.common | {"sheet": plan_sheet}
 
     def demand(self) -> Demand | None:
-        demand = read_demand(self.files["demand"], **self.main) if "demand" in self.files else None
-        self._calendar = demand.calendar if demand else self._calendar
+        if "demand" not in self.files:
+            return None
+        if self._future is not None:
+            return self.futures()[self._future]
+        demand = read_demand(self.files["demand"], **self.main)
+        self._calendar = demand.calendar
         return demand
+
+    def futures(self, further: Sequence[str] = ()) -> Futures:
+        """Those of the demand's file, and of any `further` ones."""
+        if "demand" not in self.files:
+            raise InputError("the futures are missing; give a table of demand with a column `future`.")
+        futures = read_futures([self.files["demand"], *further], **self.main)
+        self._calendar = futures.envelope.calendar
+        if self._future is None:
+            return futures
+        return Futures({self._future: futures[self._future]})
+
+    def conditions(self, rules: Rules, calendar: AnyCalendar) -> dict[str, Any]:
+        """The policy, the fleet, the rules and the `facts`, as keywords."""
+        policy, fleet = self.terms(rules)
+        return {"policy": policy, "fleet": fleet, "rules": self.rules(rules)} | self.facts(calendar)
 
     def needed_demand(self) -> Demand:
         if (demand := self.demand()) is None:
@@ -181,19 +203,12 @@ class Inputs:
 
     def to_check_against(self, rules: Rules, otherwise: str = "") -> tuple[AnyCalendar, dict[str, Any]]:
         """The calendar in which to read a plan, and the keywords of `check`."""
-        demand, tours, (policy, fleet) = self.demand(), self.tours(), self.terms(rules)
+        demand, tours = self.demand(), self.tours()
         if (frame := demand or tours) is None:
             raise InputError(f"give what the plan must cover, with --demand or --tours{otherwise}.")
-        given = {
-            "demand": demand,
-            "policy": policy,
-            "tours": tours,
-            "fleet": fleet,
-            "rules": self.rules(rules),
-        }
-        return frame.calendar, given | self.facts(frame.calendar)
+        return frame.calendar, {"demand": demand, "tours": tours} | self.conditions(rules, frame.calendar)
 
-    def search(self, searching: Searching, **more: object) -> dict[str, Any]:
+    def search(self, searching: Aims, **more: object) -> dict[str, Any]:
         """The keywords of a Request."""
         given, stored = _given(vars(searching) | more), dict(self._scenario.search)
         if given.keys() & {"time_limit", "generations"}:

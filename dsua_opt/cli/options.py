@@ -97,7 +97,7 @@ Generations = Annotated[
         "--generations", metavar="N", help="Search so many generations, so that a seed repeats the front."
     ),
 ]
-ResultArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of dsua solve.")]
+ResultArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of dsua solve or dsua hedge.")]
 Scheduler = Annotated[
     Text, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")
 ]
@@ -114,6 +114,11 @@ OrderingOption = Annotated[
     Option("--ordering", metavar="FILE.py:NAME", help="An ordering of your own, which builds seed plans."),
 ]
 OBJECTIVES_HELP = f"From {', '.join(installed('objective'))}, or file.py:name."
+Notice = Annotated[int, Option(metavar="N", help="How many periods ahead the demand is known.")]
+Lead = Annotated[int, Option(metavar="N", help="How many periods before its start a tour is ordered.")]
+EventsOption = Annotated[
+    Text, Option("--events", metavar="FILE", help="Events that may add demand, from which futures are sampled.")
+]
 Verbose = Annotated[
     bool, Option("--verbose", help="Also give the bounds, the baselines and where the time went.")
 ]
@@ -123,12 +128,16 @@ Processes = Annotated[
 
 
 @dataclass
-class Files:
+class Conditions:
     fleet: FleetOption = None
-    tours: ToursOption = None
     history: HistoryOption = None
     pins: PinsOption = None
     limits: LimitsOption = None
+
+
+@dataclass
+class Files(Conditions):
+    tours: ToursOption = None
 
 
 @dataclass
@@ -154,7 +163,7 @@ class Rules:
 
 
 @dataclass
-class Searching:
+class Aims:
     max_units: MaxUnits = None
     allow_unmet: AllowUnmet = False
     max_unmet: Annotated[
@@ -166,12 +175,16 @@ class Searching:
     objectives: Annotated[
         Text, Option(metavar="A,B,C", help=f"{OBJECTIVES_HELP}  [default: units,locations,dwell]")
     ] = None
+    workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: one a core]")] = None
+
+
+@dataclass
+class Searching(Aims):
     operators: Annotated[
         Text, Option(metavar="A,B", help="Operators by name, or file.py:Name, in place of the usual mix.")
     ] = None
     ordering: OrderingOption = None
     profile: Annotated[Text, Option(metavar="FILE", help="A profile from dsua tune.")] = None
-    workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: one a core]")] = None
 
 
 def _override(metavar: str, words: str) -> Any:
@@ -184,6 +197,7 @@ Overrides = list[str] | None
 @dataclass
 class Reading:
     sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of demand or tours.")] = None
+    future: Annotated[Text, Option(metavar="NAME", help="Read only this one of the demand's futures.")] = None
     fleet_sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of units.")] = None
     plan_sheet: Annotated[Text, Option(metavar="NAME", help="The workbook's sheet of a plan.")] = None
     layout: Annotated[

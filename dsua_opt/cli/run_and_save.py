@@ -5,7 +5,7 @@ from __future__ import annotations
 import shlex
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,8 @@ from dsua_opt.budget.signals import handling
 from dsua_opt.errors import InputError
 from dsua_opt.model import PAPER_METHODS, Front, NoPlanError
 from dsua_opt.model.feasibility import unmet
+from dsua_opt.model.futures.hedged_front import HedgedFront
+from dsua_opt.report.futures import hedge_words
 from dsua_opt.planning.export import REPORT, RESULT_FILES, save_shortfall, write_result
 from dsua_opt.planning.inputs.request import Request
 from dsua_opt.report.summary import in_brief, in_full
@@ -34,7 +36,7 @@ SHORTFALL_RANGES = 4
 
 
 def run_and_save(
-    search: Callable[[Request], Front], settings: dict[str, Any], out: Path, tours: int, *, verbose: bool
+    search: Callable[[Request], Front | HedgedFront], settings: dict[str, Any], out: Path, tours: int, *, verbose: bool, is_hedge: bool = False
 ) -> None:
     """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
@@ -42,20 +44,22 @@ def run_and_save(
     saving = Overall.SAVING_SECONDS + Overall.SAVING_SECONDS_A_CELL * request.front_size(tours) * tours
     overhead = time.monotonic() - STARTED + saving
     try:
-        front = _watched(search, request, overhead)
+        front = _watched(search, request, overhead, not is_hedge and request.method not in PAPER_METHODS)
     except NoPlanError as failure:
         if failure.shortfall is None:
             raise
         complain(str(failure))
         say(*shortfall_words(failure.shortfall, SHOWN_RANGES if verbose else SHORTFALL_RANGES))
-        _save(partial(save_shortfall, failure.shortfall), out, " and ")
+        save_somewhere(partial(save_shortfall, failure.shortfall), out, " and ")
         raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
     with handling(signal.SIGINT, signal.SIG_IGN):  # a Ctrl-C now is too late to be of use
         try:
-            _sum_up(front, verbose)
+            _sum_up(front, verbose) if isinstance(front, Front) else _sum_up_hedge(front)
+            if verbose:
+                _say_stages(front.run.stages)
         finally:
-            _save(partial(write_result, front), out, ", ")
-        say(_next_step(front, out))
+            save_somewhere(partial(write_result, front), out, ", ")
+        say(_next_step(front, out) if isinstance(front, Front) else _after_a_hedge(front, out))
     if front.interrupted:
         raise typer.Exit(INTERRUPTED)
 
@@ -67,10 +71,23 @@ def _sum_up(front: Front, verbose: bool) -> None:
     if table.rows:
         say_table(table.columns, [row.cells for row in table.rows], margins=verbose)
     say(*summary.notes)
-    if verbose:
-        stages, whole = front.run.stages, sum(front.run.stages.values())
-        rows = [(stage, f"{seconds:.2f}", f"{seconds / whole:.0%}") for stage, seconds in stages.items()]
-        say_table(("Where the time went", "Seconds", "Share"), rows)
+
+
+def _sum_up_hedge(front: HedgedFront) -> None:
+    say(hedge_words.headline(front), *hedge_words.answer(front, front.recommended))
+    say_table(*hedge_words.plan_table(front), margins=False)
+
+
+def _say_stages(stages: Mapping[str, float]) -> None:
+    whole = sum(stages.values())
+    rows = [(stage, f"{seconds:.2f}", f"{seconds / whole:.0%}") for stage, seconds in stages.items()]
+    say_table(("Where the time went", "Seconds", "Share"), rows)
+
+
+def _after_a_hedge(front: HedgedFront, out: Path) -> str:
+    likeliest = front.futures.names[front.futures.likeliest_first[0]]
+    command = shlex.join(["dsua", "export", str(out), "--future", likeliest, "-o", "plan.csv"])
+    return f"Next: open {out / REPORT}, or get one future's plan with: {command}"
 
 
 def _next_step(front: Front, out: Path) -> str:
@@ -89,7 +106,7 @@ def _next_step(front: Front, out: Path) -> str:
     return f"Next: open {report}, or get a workbook with: dsua export {folder} --plan {plan} -o plan.xlsx"
 
 
-def _save(write: Callable[[Path], list[str]], out: Path, between: str) -> None:
+def save_somewhere(write: Callable[[Path], list[str]], out: Path, between: str) -> None:
     """A finished search is not thrown away because its folder will not take it."""
     try:
         written = write(out)
@@ -104,11 +121,11 @@ def _save(write: Callable[[Path], list[str]], out: Path, between: str) -> None:
     say(f"Saved in {out}: {between.join(written)}.")
 
 
-def _watched(search: Callable[[Request], Front], request: Request, overhead: float) -> Front:
+def _watched(search: Callable[[Request], Front | HedgedFront], request: Request, overhead: float, compiles_ahead: bool) -> Front | HedgedFront:
     with progress_bar() as show, second_compiler() as compile_ahead:
 
         def progress(now: Progress) -> None:
-            if now.stage == COMPILING and request.threads > 1 and request.method not in PAPER_METHODS:
+            if now.stage == COMPILING and request.threads > 1 and compiles_ahead:
                 compile_ahead()
             show(now)
 

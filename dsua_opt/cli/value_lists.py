@@ -36,3 +36,10 @@ def numbers_of(text: str, option: str) -> list[float]:
     if bad := [value for value in values if not re.fullmatch(_NUMBER, value)]:
         raise InputError(f'{option} has "{bad[0]}"; give a number, 0 or more.')
     return [int(value) if value.isdigit() else float(value) for value in values]
+
+
+def whole_numbers_of(text: str, option: str) -> list[int]:
+    numbers = numbers_of(text, option)
+    if parts := [each for each in numbers if each != int(each)]:
+        raise InputError(f'{option} has "{parts[0]}"; give whole numbers.')
+    return list(map(int, numbers))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -130,6 +131,13 @@ class Demand:
         needs[:, :, :shared] = np.minimum(self.needs[:, :, :shared], plain.counts[:, :shared])
         needs[-1] = plain.counts
         return layered(np.diff(needs, axis=0, prepend=0), self.levels, plain)
+
+    def with_needs(self, needs: Ints) -> Demand:
+        """The same rows, periods and priorities, with other `needs`. As one future of many, it may have none."""
+        other = copy.copy(self)
+        other.needs = frozen(needs)
+        other.counts = other.needs[-1]
+        return other
 
     def describe(self) -> str:
         """One line: locations, periods and peak demand."""

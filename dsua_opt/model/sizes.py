@@ -13,6 +13,10 @@ MAX_TOURS = 500_000
 MAX_UNITS = 500_000
 MAX_PERIOD_NUMBER = 100_000_000
 ALWAYS = 10 * MAX_PERIOD_NUMBER  # the open end of a range
+MAX_FUTURES = 10_000  # that are given, and not sampled
+MAX_FUTURE_CELLS = 25_000_000  # futures times cells of demand
+MAX_HEDGED_FUTURES = 1000
+MAX_HEDGED_TOURS, MAX_HEDGED_OPTIONS = 1_000_000, 5_000_000  # futures times tours, and times candidate tours
 MAX_FLEET_CELLS = 200_000_000  # kinds of unit times kinds of tour
 
 

@@ -3,46 +3,59 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import Front, Plan, Shortfall, Unmet
 from dsua_opt.model.feasibility import unmet
+from dsua_opt.model.futures.hedged_front import HedgedFront
+from dsua_opt.model.futures.hedged_plan import HedgedPlan
+from dsua_opt.model.futures.simulation import Simulation
 from dsua_opt.model.results.changes import Change, changes_between
 from dsua_opt.storage.atomic import replacing
 from dsua_opt.storage.csv_files import csv_text, plan_lines, refuse_other_formats, tours_text
 from dsua_opt.storage.folder import MANIFEST, Folder
 from dsua_opt.storage.result import RESULT, result_text
 
+from .hedge.export import DECISIONS, ORDERS, hedge_tables, hedge_texts, in_one_future, plans_text, write_simulation
+
 REPORT, PARTIAL, UNMET, CHANGES = "report.html", "partial-plan.csv", "unmet.csv", "changes.csv"
 RESULT_FILES = (RESULT, "front.csv", "recommended.csv", REPORT)
 
 
-def save(front: Front, folder: str | os.PathLike[str]) -> None:
+def save(front: Front | HedgedFront | Simulation, folder: str | os.PathLike[str]) -> None:
     """Write result.json, front.csv, recommended.csv and report.html. No file but our own is replaced.
 
-    The recommended plan's changes to a current plan go in changes.csv, and its unmet demand in unmet.csv.
+    The recommended plan's changes to a current plan go in changes.csv, and its unmet demand in unmet.csv. A hedge
+    has orders.csv and decisions.csv. A simulation has simulation.json, risk.csv, risk.html and worst-futures.csv.
     """
-    write_result(front, folder)
+    if isinstance(front, Simulation):
+        write_simulation(front, folder)
+    else:
+        write_result(front, folder)
 
 
-def write_result(front: Front, folder: str | os.PathLike[str]) -> list[str]:
+def write_result(front: Front | HedgedFront, folder: str | os.PathLike[str]) -> list[str]:
     """`save`, which also names the files."""
+    target, (texts, further) = Folder(folder), _texts(front) if isinstance(front, Front) else hedge_texts(front)
+    files = dict(zip(RESULT_FILES, texts, strict=True))
+    files |= {target.free_name(name): text for name, text in further.items()}
+    target.write(files, outdated=(PARTIAL, UNMET, CHANGES, ORDERS, DECISIONS))
+    return list(files)
+
+
+def _texts(front: Front) -> tuple[tuple[str, ...], dict[str, str]]:
     from dsua_opt.report.page.report import report_html
 
-    rows, best, target = front.rows(), front.recommended, Folder(folder)
+    rows, best, further = front.rows(), front.recommended, {}
     lines = plan_lines({front.id_of(best): best})
-    texts = (result_text(front), csv_text(rows, rows[0]), "".join(lines), report_html(front))
-    further = {}
     if (current := best.problem.current) is not None:
         further[CHANGES] = changes_text(changes_between(current, best.to_tours()))
     if best.unmet:
         further[UNMET] = _unmet_text(unmet(best.problem.tours, best.problem))
-    files = dict(zip(RESULT_FILES, texts, strict=True))
-    files |= {target.free_name(name): text for name, text in further.items()}
-    target.write(files, outdated=(PARTIAL, UNMET, CHANGES))
-    return list(files)
+    return (result_text(front), csv_text(rows, rows[0]), "".join(lines), report_html(front)), further
 
 
 def changes_text(changes: Iterable[Change]) -> str:
@@ -62,20 +75,25 @@ def save_shortfall(shortfall: Shortfall, folder: str | os.PathLike[str]) -> list
 
 
 def export(
-    front: Front,
+    front: Front | HedgedFront,
     path: str | os.PathLike[str],
-    plan: str | Plan | Iterable[str | Plan] = "recommended",
+    plan: str | Plan | HedgedPlan | Iterable[str | Plan | HedgedPlan] = "recommended",
     *,
     unit: str | None = None,
     location: str | None = None,
+    future: str | None = None,
 ) -> None:
     """Write plans to a .csv file or an .xlsx workbook. `plan` is "all", or plans or their names.
 
-    An .ics calendar has one plan, or only the tours of one `unit` or `location`.
+    An .ics calendar has one plan, or only the tours of one `unit` or `location`. A hedged plan has every tour of
+    each future, unless one `future` is named.
     """
-    plans, target = chosen_plans(front, plan), Path(path)
+    (front, plans), target = to_export(front, plan, future), Path(path)
     refuse_other_formats(target, ".xlsx", ".ics")
-    if (is_calendar := target.suffix.lower() == ".ics") and len(plans) > 1:
+    is_calendar, is_workbook = (target.suffix.lower() == suffix for suffix in (".ics", ".xlsx"))
+    if is_calendar and isinstance(front, HedgedFront):
+        raise InputError("a calendar holds one future's tours; choose it with --future.")
+    if is_calendar and len(plans) > 1:
         raise InputError("a calendar holds one plan; choose it with --plan.")
     if not is_calendar and (unit, location) != (None, None):
         raise InputError("a unit or a location is chosen only for a calendar; end the name in .ics.")
@@ -86,23 +104,39 @@ def export(
             from dsua_opt.report.calendar import calendar_bytes
 
             draft.write_bytes(calendar_bytes(next(iter(plans.values())), unit, location))
-        elif target.suffix.lower() == ".xlsx":
-            from dsua_opt.report.workbook import write_workbook
+        elif is_workbook:
+            from dsua_opt.report.workbook import write_tables, write_workbook
 
-            write_workbook(front, plans, draft)
+            if isinstance(front, Front):
+                write_workbook(front, plans, draft)
+            else:
+                write_tables(hedge_tables(front, plans), draft)
         else:
             with draft.open("w", encoding="utf-8", newline="") as file:
-                file.writelines(plan_lines(plans))
+                file.writelines(csv_lines(front, plans))
 
 
-def chosen_plans(front: Front, plan: str | Plan | Iterable[str | Plan]) -> dict[str, Plan]:
+def csv_lines(front: Front | HedgedFront, plans: Mapping[str, Any]) -> Iterable[str]:
+    return plan_lines(plans) if isinstance(front, Front) else [plans_text(plans)]
+
+
+def to_export(front: Front | HedgedFront, plan: Any, future: str | None) -> tuple[Front | HedgedFront, dict[str, Any]]:
+    """The `chosen_plans` with their front. For one future of a hedge, those are an ordinary front and its plans."""
+    plans = chosen_plans(front, plan)
+    if future is None:
+        return front, plans
+    if isinstance(front, Front):
+        raise InputError("a future is chosen only in the result of a hedge.")
+    one = in_one_future(front, plans, future)
+    return one, dict(zip(one.ids, one, strict=True))
+
+
+def chosen_plans(front: Front | HedgedFront, plan: Any) -> dict[str, Any]:
     """Plans by their ids. Each is checked, since a caller may pass one of their own."""
     if plan == "all":
         return dict(zip(front.ids, front, strict=True))
-    plans = [
-        each if isinstance(each, Plan) else front[each]
-        for each in ([plan] if isinstance(plan, str | Plan) else plan)
-    ]
+    wanted = [plan] if isinstance(plan, str | Plan | HedgedPlan) else plan
+    plans: list[Any] = [each if isinstance(each, Plan | HedgedPlan) else front[each] for each in wanted]
     if not plans:
         raise InputError("no plan is chosen to export.")
     for each in plans:

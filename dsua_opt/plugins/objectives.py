@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import pairwise
@@ -70,15 +70,23 @@ class Measure(Decorated):
     def __call__(self, *arguments: Any) -> Any:
         if len(arguments) != 1 or not isinstance(plan := arguments[0], Plan):
             return self.function(*arguments)
-        problem, parts, fixed = plan.problem, [], []
+        return self.of_rosters(plan.problem, plan.problem.rosters(plan.assignment))
+
+    def of_rosters(self, problem: Problem, rosters: Iterable[tuple[Unit, Sequence[Tour]]]) -> float | None:
+        """The value, for these units with these tours."""
+        parts, fixed = list[float](), list[float]()
         calendar, departed = problem.tours.calendar, {problem.pool.names[at] for at in problem.pool.departed}
-        for unit, tours in problem.rosters(plan.assignment):
+        for unit, tours in rosters:
             if self.same_as or unit.name not in departed:
-                stretches = self._stretches(self.seen_of(problem.histories.of(unit.name), tours))
-                parts += [self.checked(unit, stretch, calendar) for stretch in stretches]
+                parts += self.parts_of(problem, unit, tours)
             if tours and unit.name not in departed:
                 fixed.append(self.fixed_for(unit, calendar))
         return self.value(np.array(parts, float), np.array(fixed))
+
+    def parts_of(self, problem: Problem, unit: Unit, tours: Sequence[Tour]) -> list[float]:
+        """One unit's parts, with NaN for None."""
+        stretches = self._stretches(self.seen_of(problem.histories.of(unit.name), tours))
+        return [self.checked(unit, stretch, problem.tours.calendar) for stretch in stretches]
 
     def seen_of(self, history: Sequence[Tour], tours: Sequence[Tour]) -> list[Tour]:
         """A unit's tours, after as much of its history as counts: all of it for a part per unit, and the

@@ -37,6 +37,10 @@ NAMES = {
     "most": "most atmost max maximum",
     "each": "each foreach per",
     "count": "count quantity qty noofunits numberofunits",
+    "future": "future futures scenario",
+    "weight": "weight probability likelihood chance",
+    "event": "event events name",
+    "rate": "rate frequency",
     **{name: name for name in ("enabled", "startday", "duration", "priority", "vignette", "demandgroup")},
     **{name: name for name in ("src", "quantity", "component", "cycletime", "policy", "tags")},
 }

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -36,22 +37,36 @@ def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
         "export fewer plans, or a .csv",
     )
     shown = next((name for name, plan in plans.items() if plan is front.recommended), next(iter(plans)))
+    with _sheets_of(path) as sheets:
+        sheets.summary(front, shown, plans[shown])
+        sheets.table("Front", front.rows())
+        sheets.table(
+            "Tours",
+            (
+                {"plan": name} | row
+                for name, plan in plans.items()
+                for row in tour_rows(plan.problem, plan.by_unit())
+            ),
+        )
+        sheets.grid(plans[shown])
+        for title, rows in _further_tables(plans[shown]).items():
+            sheets.table(title, rows)
+
+
+def write_tables(tables: Mapping[str, Sequence[Mapping[str, object]]], path: Path) -> None:
+    """A sheet for each table that has any rows."""
+    within(max(map(len, tables.values())), MOST_ROWS, "rows in one sheet", "export fewer plans, or a .csv")
+    with _sheets_of(path) as sheets:
+        for title, rows in tables.items():
+            if rows:
+                sheets.table(title, rows)
+
+
+@contextmanager
+def _sheets_of(path: Path) -> Iterator[_Sheets]:
     try:
         with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
-            sheets = _Sheets(book)
-            sheets.summary(front, shown, plans[shown])
-            sheets.table("Front", front.rows())
-            sheets.table(
-                "Tours",
-                (
-                    {"plan": name} | row
-                    for name, plan in plans.items()
-                    for row in tour_rows(plan.problem, plan.by_unit())
-                ),
-            )
-            sheets.grid(plans[shown])
-            for title, rows in _further_tables(plans[shown]).items():
-                sheets.table(title, rows)
+            yield _Sheets(book)
     except XlsxWriterException as error:
         raise InputError(f"cannot write the workbook: {error}.") from error
 

@@ -14,7 +14,7 @@ import numpy as np
 from dsua_opt.budget.clock import never
 from dsua_opt.errors import InputError, PluginError
 from dsua_opt.kernels.rosters import OPEN
-from dsua_opt.model import Floats, Ints, Plan, Problem, Tour, Unit, groups
+from dsua_opt.model import AnyCalendar, Floats, Ints, Plan, Problem, Tour, Unit, groups
 from dsua_opt.model.user_functions import BadReturnError, Roster, ask_about_roster, name_for
 from dsua_opt.plugins.loading import load_plugin, name_of
 from dsua_opt.terms.evaluator import whole_plan
@@ -43,6 +43,16 @@ class OwnOrdering(Decorated):
         if self.function is None:
             raise InputError(f'ordering "{self.name}" came from a profile, which holds none of its code.')
         return self.function(unit, Roster(tours), tour, **{**self.values, **values})
+
+    def checked(self, unit: Unit, roster: Sequence[Tour], calendar: AnyCalendar) -> float:
+        """The score for the last tour of a roster, with any failure as a PluginError."""
+        return float(ask_about_roster(f'ordering "{self.name}"', self._evaluate, unit, roster, calendar))
+
+    def _evaluate(self, unit: Unit, roster: Sequence[Tour]) -> float:
+        score = self(unit, roster[:-1], roster[-1])
+        if not isinstance(score, numbers.Real | np.bool_) or not -math.inf < float(score) <= math.inf:
+            raise BadReturnError(score, "return a number, or math.inf to pass the unit over")
+        return float(score)
 
     def tuned(self, /, **values: float) -> OwnOrdering:
         """The same ordering with other values for some of its parameters."""
@@ -137,15 +147,7 @@ class _Sweep:
         roster = [*self._rosters.get(number, ()), problem.tours.open_rows[tour]]
         if not all(rule.checked(unit, roster, calendar) for rule in problem.rules):
             return math.inf
-        return float(
-            ask_about_roster(f'ordering "{self._ordering.name}"', self._evaluate, unit, roster, calendar)
-        )
-
-    def _evaluate(self, unit: Unit, roster: Sequence[Tour]) -> float:
-        score = self._ordering(unit, roster[:-1], roster[-1])
-        if not isinstance(score, numbers.Real | np.bool_) or not -math.inf < float(score) <= math.inf:
-            raise BadReturnError(score, "return a number, or math.inf to pass the unit over")
-        return float(score)
+        return self._ordering.checked(unit, roster, calendar)
 
     def _take(self, unit: int, tour: int) -> None:
         self._allowance -= self._fresh[unit]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
@@ -19,6 +19,10 @@ from dsua_opt.model.periods.own_calendar import OwnCalendar, as_calendar, calend
 from dsua_opt.model.policy import spell_dwell
 
 Record = dict[str, Any]
+
+
+def optional(convert: Callable[[Any], Any], value: object) -> Any:
+    return None if value is None else convert(value)
 
 
 def check_version(record: Record, newest: int, name: object) -> None:

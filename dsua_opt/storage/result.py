@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 import os
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import (
@@ -22,6 +22,7 @@ from dsua_opt.model import (
     Plan,
     Problem,
     Run,
+    Scores,
     Unit,
 )
 from dsua_opt.model.periods.own_calendar import FOUR_WEEKS
@@ -31,20 +32,22 @@ from dsua_opt.model.sizes import MAX_UNPACKED_BYTES
 from dsua_opt.reading.grid.sources import read_bytes
 
 from . import records
-from .records import Record
+from .records import Record, optional
 
 RESULT = "result.json"
 FORMAT, FORMAT_VERSION = "dsua-result", 4
+HEDGE_FORMAT = "dsua-hedge"
+Saved = TypeVar("Saved")
+_OTHER_FORMATS = {
+    FORMAT: "is for one future; open it with load",
+    HEDGE_FORMAT: "is a hedge; write one future's plan with dsua export --future NAME, or open it with load_hedge",
+}
 _SINCE_VERSION_2 = {
     "run": ("rules",),
     "bounds": ("objectives", "unmet", "units_on_any_dates", "changes"),
     "problem": ("history", "may_fall_short"),
 }
 _UNIT_FIELDS_1 = {"name", "type", "allowed_locations", "available_from", "away", "known_locations"}
-
-
-def _optional(convert: Callable[[Any], Any], value: object) -> Any:
-    return None if value is None else convert(value)
 
 
 def result_text(front: Front) -> str:
@@ -62,13 +65,12 @@ def result_text(front: Front) -> str:
         figures = {"units": plan.units, "pairs": plan.pairs, "average_dwell": plan.average_dwell}
         return figures | {"tour_set": problems[plan.problem], "assignment": records.packed_plan(plan)}
 
-    run = vars(front.run) | {"operators": {k: v._asdict() for k, v in front.run.operators.items()}}
-    del run["stages"]
+    run = run_record(front.run)
     stored_bounds = vars(bounds) | {
         "pairs_by_units": list(bounds.pairs_by_units.items()),
         "dwell": list(bounds.dwell.items()),
         "dwell_by_pairs": [[*at, top] for at, top in bounds.dwell_by_pairs.items()],
-        "free_starts": _optional(FreeStarts._asdict, bounds.free_starts),
+        "free_starts": optional(FreeStarts._asdict, bounds.free_starts),
         "objectives": {name: list(by_units.items()) for name, by_units in bounds.objectives.items()},
     }
     record: Record = {
@@ -79,11 +81,11 @@ def result_text(front: Front) -> str:
         "objectives": dict(front.objectives),
         "problem": {
             "policy": records.policy_record(problem.policy),
-            "demand": _optional(records.demand_record, problem.demand),
-            "fleet": _optional(records.fleet_record, problem.fleet),
-            "current": _optional(records.tours_record, problem.current),
+            "demand": optional(records.demand_record, problem.demand),
+            "fleet": optional(records.fleet_record, problem.fleet),
+            "current": optional(records.tours_record, problem.current),
             "now": problem.now,
-            "history": _optional(records.tours_record, problem.history),
+            "history": optional(records.tours_record, problem.history),
             "may_fall_short": problem.may_fall_short,
         },
         "tour_sets": [
@@ -93,7 +95,7 @@ def result_text(front: Front) -> str:
         ],
         "bounds": stored_bounds,
         "baselines": {
-            name: baseline._asdict() | {"plan": _optional(plan_record, baseline.plan)}
+            name: baseline._asdict() | {"plan": optional(plan_record, baseline.plan)}
             for name, baseline in front.baselines.items()
         },
         "plans": [
@@ -107,7 +109,7 @@ def result_text(front: Front) -> str:
             "limits": records.limits_record(problem.limits),
             "current_ids": problem.current_ids,
         }
-        return _text(record)
+        return record_text(record)
     del run["limits"], stored_bounds["on_any_dates"]
     if any(map(_needs_version_3, problems)):
         record["format_version"] = 3
@@ -118,10 +120,29 @@ def result_text(front: Front) -> str:
         record["format_version"] = 1
         for part, names in _SINCE_VERSION_2.items():
             record[part] = {name: value for name, value in record[part].items() if name not in names}
-    return _text(record)
+    return record_text(record)
 
 
-def _text(record: Record) -> str:
+def run_record(run: Run) -> Record:
+    record = vars(run) | {"operators": {name: each._asdict() for name, each in run.operators.items()}}
+    del record["stages"]
+    return record
+
+
+def run_from(record: Record) -> Run:
+    operators = {name: OperatorStats(**each) for name, each in record["operators"].items()}
+    names = {part: tuple(record.get(part, ())) for part in ("rules", "limits")}
+    return Run(**record | names | {"operators": operators})
+
+
+def scores_from(record: Record) -> list[Scores]:
+    if not record["plans"]:
+        raise ValueError("it has no plans")
+    names = record["objectives"]
+    return [{name: optional(float, each["scores"][name]) for name in names} for each in record["plans"]]
+
+
+def record_text(record: Record) -> str:
     return (
         "{\n"
         + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items())
@@ -171,16 +192,22 @@ def _fits_version_1(front: Front) -> bool:
 
 def load(path: str | os.PathLike[str]) -> Front:
     """Open a saved front, from its folder or its result.json. Every plan is checked again."""
+    return opened(path, FRONT_READER)
+
+
+def opened(path: str | os.PathLike[str], readers: Mapping[str, tuple[int, Callable[[Record], Saved]]]) -> Saved:
+    """A result in one of some formats, each with its newest version and its reader."""
     file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
     if not file.exists():
         raise InputError(f"there is no result at {path}; give the --out folder of dsua solve.")
     data = read_bytes(file, MAX_UNPACKED_BYTES)
     try:
         record = json.loads(data)
-        if not isinstance(record, dict) or record.get("format") != FORMAT:
-            raise InputError(f"{file} is not a dsua result.")
-        records.check_version(record, FORMAT_VERSION, file)
-        return _front(record)
+        if (found := record.get("format") if isinstance(record, dict) else None) not in readers:
+            raise InputError(f"{file} {_OTHER_FORMATS.get(str(found), 'is not a dsua result')}.")
+        newest, read = readers[str(found)]
+        records.check_version(record, newest, file)
+        return read(record)
     except (
         ValueError,
         LookupError,
@@ -192,7 +219,7 @@ def load(path: str | os.PathLike[str]) -> Front:
     ) as error:
         if isinstance(error, InputError) and str(file) in str(error):
             raise
-        raise InputError(f"{file} is damaged ({error}); run dsua solve again.") from error
+        raise InputError(f"{file} is damaged ({error}); solve it again.") from error
 
 
 def _as_in_version_1(unit: Unit, calendar: Calendar) -> Unit:
@@ -206,14 +233,14 @@ def _as_in_version_1(unit: Unit, calendar: Calendar) -> Unit:
 
 
 def _front(record: Record) -> Front:
-    shared, bounds, run = record["problem"], record["bounds"], record["run"]
-    policy, demand = records.policy_from(shared["policy"]), _optional(records.demand_from, shared["demand"])
-    fleet = _optional(records.fleet_from, shared["fleet"])
-    current = _optional(records.tours_from, shared["current"])
+    shared, bounds = record["problem"], record["bounds"]
+    policy, demand = records.policy_from(shared["policy"]), optional(records.demand_from, shared["demand"])
+    fleet = optional(records.fleet_from, shared["fleet"])
+    current = optional(records.tours_from, shared["current"])
     if fleet and record["format_version"] == 1:
         calendar = Calendar(record["tour_sets"][0]["tours"]["calendar"])
         fleet = Fleet(_as_in_version_1(unit, calendar) for unit in fleet)
-    history = _optional(records.tours_from, shared.get("history"))
+    history = optional(records.tours_from, shared.get("history"))
     limits = records.limits_from(shared.get("limits", ()))
     problems = [
         Problem(
@@ -229,7 +256,7 @@ def _front(record: Record) -> Front:
             current_ids=tuple(map(str, shared.get("current_ids", ()))),
             may_fall_short=bool(shared.get("may_fall_short")),
             history_is_scored=bool(shared.get("history_is_scored")),
-            left_out=_optional(records.tours_from, each.get("left_out")),
+            left_out=optional(records.tours_from, each.get("left_out")),
         )
         for each in record["tour_sets"]
     ]
@@ -241,17 +268,11 @@ def _front(record: Record) -> Front:
             raise ValueError(broken[0].message)
         return plan
 
-    scores = [
-        {name: _optional(float, each["scores"][name]) for name in record["objectives"]}
-        for each in record["plans"]
-    ]
-    if not scores:
-        raise ValueError("it has no plans")
     return Front(
         problems[0],
         [plan_from(each) for each in record["plans"]],
         record["objectives"],
-        scores,
+        scores_from(record),
         Bounds(
             **bounds
             | {
@@ -259,7 +280,7 @@ def _front(record: Record) -> Front:
                 "pairs_by_units": dict(bounds["pairs_by_units"]),
                 "dwell": dict(bounds["dwell"]),
                 "dwell_by_pairs": {(units, pairs): top for units, pairs, top in bounds["dwell_by_pairs"]},
-                "free_starts": _optional(lambda r: FreeStarts(**r), bounds["free_starts"]),
+                "free_starts": optional(lambda r: FreeStarts(**r), bounds["free_starts"]),
                 "notes": tuple(bounds["notes"]),
                 "unmet": tuple(map(int, bounds.get("unmet", ()))),
                 "objectives": {
@@ -269,17 +290,13 @@ def _front(record: Record) -> Front:
             }
         ),
         {
-            name: Baseline(**each | {"plan": _optional(plan_from, each["plan"])})
+            name: Baseline(**each | {"plan": optional(plan_from, each["plan"])})
             for name, each in record["baselines"].items()
         },
-        Run(
-            **run
-            | {
-                "operators": {name: OperatorStats(**each) for name, each in run["operators"].items()},
-                "rules": tuple(run.get("rules", ())),
-                "limits": tuple(run.get("limits", ())),
-            }
-        ),
+        run_from(record["run"]),
         tuple(record["notes"]),
         tuple(each["id"] for each in record["plans"]),
     )
+
+
+FRONT_READER = {FORMAT: (FORMAT_VERSION, _front)}

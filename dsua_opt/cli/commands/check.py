@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ..options import DemandOption, Files, Reading, Rules, Text, grouped
+from dsua_opt.errors import InputError
+
+from ..options import DemandOption, Files, Lead, Notice, Reading, Rules, Text, grouped
 from ..terminal import NO_PLAN, say
 
 if TYPE_CHECKING:
     from dsua_opt.model import AnyCalendar
     from dsua_opt.planning.check import Audit
+    from dsua_opt.planning.hedge.check import HedgedAudit
+
+SHOWN_VIOLATIONS = 50  # of a hedged plan, where one fault shows in many futures
 
 
 @grouped
@@ -28,23 +33,43 @@ def command(
     now: Annotated[
         Text, Option(metavar="PERIOD", help="Note what went wrong up to this period, and judge the rest.")
     ] = None,
+    notice: Notice = 0,
+    lead: Lead = 0,
     reading: Reading,
 ) -> None:
     """Audit any plan.
 
-    Lists every rule that it breaks, and sets its figures beside the bounds.
+    Lists every rule that it breaks, and sets its figures beside the bounds. A hedged plan, which has a column
+    `future`, must also use nothing that --notice and --lead leave unknown.
     """
     from dsua_opt.planning.check import check
-    from dsua_opt.reading.tours import read_plan, read_plans
+    from dsua_opt.planning.hedge.check import check_hedged
+    from dsua_opt.reading.futures.plans import hedged_plans, is_hedged
+    from dsua_opt.reading.options import read_options
+    from dsua_opt.reading.tours import only_plan, plan_layout, plans_from
 
     from ..inputs import Inputs
 
     inputs = Inputs(demand, reading, plan=file, **vars(files))
+    layout = plan_layout(file, read_options(inputs.for_plans, "plan"))
+    if is_hedged(layout) and reading.future is None:
+        if now is not None:
+            raise InputError("--now is for one future's plan; choose it with --future.")
+        futures = inputs.futures()
+        given = inputs.conditions(rules, calendar := futures.envelope.calendar)
+        audits = {
+            name: check_hedged(tours, futures, notice=notice, lead=lead, allow_unmet=allow_unmet, **given)
+            for name, tours in hedged_plans(layout, calendar, plan)
+        }
+        for name, hedged in audits.items():
+            _say_hedged(f"Plan {name}" if name else "The plan", hedged)
+        raise Exit(0 if all(each.feasible for each in audits.values()) else NO_PLAN)
     calendar, given = inputs.to_check_against(rules)
-    if plan is None:
-        plans = read_plans(file, calendar=calendar, **inputs.for_plans)
+    if is_hedged(layout):
+        plans = {name: only_plan(own, reading.future) for name, own in hedged_plans(layout, calendar, plan)}
     else:
-        plans = {plan: read_plan(file, plan, calendar=calendar, **inputs.for_plans)}
+        plans = plans_from(layout, calendar)
+        plans = plans if plan is None else {plan: only_plan(plans, plan)}
     failed = 0
     for name, each in plans.items():
         audit = check(each, now=now, allow_unmet=allow_unmet, **given)
@@ -57,6 +82,23 @@ def command(
         say("Tour lengths were not checked; give --length to check them.")
     if failed:
         raise Exit(NO_PLAN)
+
+
+def _say_hedged(title: str, audit: HedgedAudit) -> None:
+    from dsua_opt.model.wording import amount, counted
+
+    futures, broken = counted(len(audit.unmet), "future"), audit.violations
+    say(
+        f"{title} keeps every rule in {futures}, and uses nothing that could not be known."
+        if audit.feasible
+        else f"{title} breaks {counted(len(broken), 'rule')}:"
+    )
+    say(*(f"  {each.rule}: {each.message}" for each in broken[:SHOWN_VIOLATIONS]))
+    if len(broken) > SHOWN_VIOLATIONS:
+        say(f"  and {len(broken) - SHOWN_VIOLATIONS:,} more; --future NAME lists all of one future's.")
+    worst = max(audit.unmet.values())
+    unmet = f"; unmet unit-periods {amount(audit.mean_unmet)} on average, and {worst:,} at worst" if worst else ""
+    say(f"  {counted(audit.units, 'unit')} in any future{unmet}.")
 
 
 def _say_audit(title: str, audit: Audit, calendar: AnyCalendar, *, in_full: bool) -> None:

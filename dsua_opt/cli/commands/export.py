@@ -53,17 +53,17 @@ def command(
     ] = None,
     unit: Annotated[Text, Option(metavar="NAME", help="For a calendar: only this unit's tours.")] = None,
     location: Annotated[Text, Option(metavar="NAME", help="For a calendar: only the tours here.")] = None,
+    future: Annotated[Text, Option(metavar="NAME", help="For a hedge: only this future's tours.")] = None,
 ) -> None:
     """Write plans as CSV, a workbook or a calendar, by name or by limits."""
-    from dsua_opt.model import counted
-    from dsua_opt.planning.export import chosen_plans, export
+    from dsua_opt.model import Front, counted
+    from dsua_opt.planning.export import csv_lines, export, to_export
     from dsua_opt.report.words.answer import described
-    from dsua_opt.storage.csv_files import plan_lines
-    from dsua_opt.storage.result import load
+    from dsua_opt.storage.hedge import load_either
 
     if best is not None and plan is not None:
         raise InputError("give --plan or --best, not both.")
-    front = load(folder).narrowed(
+    front = load_either(folder).narrowed(
         max_units=max_units,
         max_locations=max_locations,
         min_dwell=min_dwell,
@@ -71,22 +71,16 @@ def command(
         at_least=_limits(at_least, "--at-least"),
     )
     if best is not None:
-        plans = chosen_plans(front, front.best(*(name.strip() for name in best.split(","))))
+        front, plans = to_export(front, front.best(*(name.strip() for name in best.split(","))), future)
     else:
-        plans = chosen_plans(front, "all" if plan == "all" else (plan or "recommended").split(","))
+        front, plans = to_export(front, "all" if plan == "all" else (plan or "recommended").split(","), future)
     if str(output) == "-" and (unit, location) == (None, None):
-        say_data(plan_lines(plans))
+        say_data(csv_lines(front, plans))
         return
     export(front, output, plans.values(), unit=unit, location=location)
     name, first = next(iter(plans.items()))
-    say(
-        f"Wrote {output}: "
-        + (
-            f"{name}, with {described(front, first)}."
-            if len(plans) == 1
-            else f"{counted(len(plans), 'plan')}."
-        )
-    )
+    figures = described(front, first) if isinstance(front, Front) else front.in_words(first)
+    say(f"Wrote {output}: {f'{name}, with {figures}' if len(plans) == 1 else counted(len(plans), 'plan')}.")
 
 
 def _limits(texts: list[str] | None, option: str) -> dict[str, float]:

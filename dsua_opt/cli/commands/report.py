@@ -20,15 +20,18 @@ def command(
     ] = None,
 ) -> None:
     """Rebuild report.html from a saved result."""
+    from dsua_opt.model import Front
     from dsua_opt.planning.export import REPORT
+    from dsua_opt.report.futures.pages import hedge_page
     from dsua_opt.report.page.report import report_html
     from dsua_opt.storage.atomic import write_text
     from dsua_opt.storage.folder import Folder
-    from dsua_opt.storage.result import load
+    from dsua_opt.storage.hedge import load_either
 
     if output is not None and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output} must end in .html.")
-    page, home = report_html(load(folder)), folder if folder.is_dir() else folder.parent
+    front, home = load_either(folder), folder if folder.is_dir() else folder.parent
+    page = report_html(front) if isinstance(front, Front) else hedge_page(front).html()
     if output is None or output.resolve() == (home / REPORT).resolve():
         Folder(home).write({REPORT: page}, mend="give --output")
     else:

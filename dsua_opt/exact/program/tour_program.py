@@ -88,7 +88,7 @@ class TourProgram:
     def _vector(self, parts: dict[Part, object]) -> Floats:
         vector = np.zeros(self._first[-1])
         for part, values in parts.items():
-            vector[self._first[part] : self._first[part + 1]] = values
+            vector[self.span(part)] = values
         return vector
 
     def _matrix(self, parts: dict[Part, Matrix]) -> Matrix:
@@ -227,37 +227,52 @@ class TourProgram:
             yield self._matrix({Part.TAKES: load, Part.PEAKS: -incidence(location, count).T}), -INFINITY, 0
 
     @cached_property
-    def _rows(self) -> list[Rows]:
-        kinds = (
-            self._cover_rows,
-            self._unit_rows,
-            self._limit_rows,
-            self._cap_rows,
-            self._change_rows,
-            self._peak_rows,
-        )
+    def rows_but_cover(self) -> list[Rows]:
+        """Those that are the same whatever the demand."""
+        kinds = self._unit_rows, self._limit_rows, self._cap_rows, self._change_rows, self._peak_rows
         return [rows for kind in kinds for rows in kind()]
 
-    def program(
-        self, goal: Goal | Floats, ceilings: Ceilings, *, integer: bool, **options: object
-    ) -> Program:
-        """For a goal, or a cost."""
-        pools, slack = self._pools, self._slack
-        if not integer and self._first[-1] > INTERIOR_COLUMNS:
-            options = {"solver": "ipx", **options}
-        program = Program(integer=integer, untimed_nodes=UNTIMED_NODES, **options)
-        met = max((level for level, most in enumerate(ceilings.unmet) if not most), default=-1)
-        most = self._vector(
+    @cached_property
+    def _rows(self) -> list[Rows]:
+        return [*self._cover_rows(), *self.rows_but_cover]
+
+    @cached_property
+    def tour_of(self) -> Ints:
+        """By choice, its candidate. For a block, that is one with its start and length."""
+        return np.concatenate([self._pools.take_tour, self._pools.block_tour[self._shared]])
+
+    @cached_property
+    def cover(self) -> Matrix:
+        """A row for each cell of the demand, with the columns that cover it."""
+        return self._matrix({Part.TAKES: self._slack.cover(self._pools.take_tour)})
+
+    @cached_property
+    def most(self) -> Floats:
+        """By column, its highest value."""
+        pools = self._pools
+        return self._vector(
             {
                 Part.TAKES: self._most_takes(),
                 Part.BLOCKS: pools.sizes[pools.block_subpool[self._shared]],
                 Part.USED: pools.sizes,
-                Part.SHORT: slack.most * (slack.level > met),
+                Part.SHORT: self._slack.most,
                 Part.KEPT: 1,
                 Part.EXCESS: INFINITY,
                 Part.PEAKS: INFINITY,
             }
         )
+
+    def span(self, part: Part) -> slice:
+        return slice(self._first[part], self._first[part + 1])
+
+    def program(
+        self, goal: Goal | Floats, ceilings: Ceilings, *, integer: bool, **options: object
+    ) -> Program:
+        """For a goal, or a cost."""
+        program = empty_program(int(self._first[-1]), integer=integer, **options)
+        met = max((level for level, most in enumerate(ceilings.unmet) if not most), default=-1)
+        most = self.most.copy()
+        most[self.span(Part.SHORT)] *= self._slack.level > met
         program.add_columns(goal if isinstance(goal, np.ndarray) else self.cost(goal), 0, most)
         totals: list[Goal] = ["units", *range(len(self.candidates.needs))]
         program.add_rows(np.array([self.cost(each) for each in totals]), -INFINITY, INFINITY)
@@ -294,17 +309,30 @@ class TourProgram:
             parts[Part.PEAKS] = _highest(self._location_load, takes, count)
         return self._vector(parts)
 
-    def tours(self, values: Floats) -> list[Tour]:
-        """A solution's whole tours, dealt to as few units as can take them, unless a cap or a price asks for
-        more.
-        """
-        pools, counts = self._pools, np.floor(values + 1e-5).astype(int)
-        parts, blocks = np.split(counts, self._first[1:-1]), np.rint(self._blocks @ counts).astype(int)
-        used = _highest(self._subpool_load, blocks, len(pools.members))
+    def used(self, values: Floats) -> Ints:
+        """By subpool, as few units as can take a solution's whole tours, unless a cap or a price asks for more."""
+        pools, counts = self._pools, whole_part(values)
+        used = _highest(self._subpool_load, np.rint(self._blocks @ counts).astype(int), len(pools.members))
         rewarded = self.prices is not None and self.prices.fixed[pools.examples] < 0
-        used = np.where(rewarded | bool(self._caps), np.maximum(used, parts[Part.USED]), used)
+        return np.where(rewarded | bool(self._caps), np.maximum(used, counts[self.span(Part.USED)]), used)
+
+    def tours(self, values: Floats, used: Ints | None = None) -> list[Tour]:
+        """A solution's whole tours, dealt to the units `used`. A tour's unit depends on no later tour."""
+        pools, counts, used = self._pools, whole_part(values), self.used(values) if used is None else used
+        parts, blocks = np.split(counts, self._first[1:-1]), np.rint(self._blocks @ counts).astype(int)
         takes, own_blocks = (each[parts[Part.KEPT] > 0].tolist() for each in self._planned)
         return pools.dealt(parts[Part.TAKES], blocks, used, dict(zip(own_blocks, takes, strict=True)))
+
+
+def empty_program(columns: int, *, integer: bool, **options: object) -> Program:
+    """With the settings that suit so many columns."""
+    if not integer and columns > INTERIOR_COLUMNS:
+        options = {"solver": "ipx", **options}
+    return Program(integer=integer, untimed_nodes=UNTIMED_NODES, **options)
+
+
+def whole_part(values: Floats) -> Ints:
+    return np.floor(values + 1e-5).astype(int)
 
 
 def _highest(load: tuple[Matrix, Ints, Ints], counts: Ints, owners: int) -> Ints:

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from dsua_opt.budget.clock import Clock, Progress
 from dsua_opt.budget.shares import Overall
@@ -86,7 +86,7 @@ class Request:
     allow_unmet: bool = False
     max_unmet: int | None = None
     stop: threading.Event | None = None
-    on_front: Callable[[Front], object] | None = None
+    on_front: Callable[[Any], object] | None = None
     overhead: float = 0.0
     extra_units: int | None = None
     keeps_dates: bool = False

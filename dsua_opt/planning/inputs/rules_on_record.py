@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from dsua_opt.dates.futures import Futures
+from dsua_opt.dates.further_tours import FurtherTours
 from dsua_opt.errors import PluginError
 from dsua_opt.model import Problem, Rule, Tour, Unit, any_unit, by_unit
 from dsua_opt.model.results.run import WAIVED
@@ -20,7 +20,7 @@ from dsua_opt.model.rules import Waiver
 from dsua_opt.model.user_functions import tours_in_words
 from dsua_opt.plugins.cap import is_cap
 
-TRIALS = 40_000  # futures in all, shared among the units that need mending,
+TRIALS = 40_000  # sets of further tours in all, shared among the units that need mending,
 TRIALS_A_UNIT = (300, 10_000)  # within this range
 MOST_LACKING = 12  # tours
 SHOWN_UNITS = 5
@@ -61,7 +61,7 @@ class _Records:
         self._departed = {pool.names[at] for at in pool.departed}
         self._pardons: dict[Rule, dict[str, _Pardon]] = {rule: {} for rule in problem.rules}
         self._judges = {rule: self._on_record(rule) for rule in problem.rules}
-        self._futures, self.waivers = Futures(problem), list[Waiver]()
+        self._further, self.waivers = FurtherTours(problem), list[Waiver]()
         self.owed: dict[str, tuple[Tour, ...]] = {}
 
         known = [unit for unit in pool.named if unit.name in self._history or unit.name in self._locked]
@@ -96,7 +96,7 @@ class _Records:
                 owed = found
                 continue
             self._pardons[rule][unit.name] = pardon
-            proven = is_cap(rule) or self._futures.listed_all
+            proven = is_cap(rule) or self._further.listed_all
             self.waivers.append(Waiver(rule.name, unit.name, tours_in_words(past, self._calendar), proven))
         if still := self._broken(unit, locked):
             if pins:
@@ -104,8 +104,8 @@ class _Records:
             self.owed[unit.name] = tuple(tour._replace(unit=unit.name) for tour in owed or ())
 
     def _mending(self, unit: Unit, fixed: list[Tour], pins: Sequence[Tour] = ()) -> tuple[Tour, ...] | None:
-        futures = self._futures.of(self._problem.pool.number[unit.name], fixed, self._trials, pins)
-        return next((more for more in futures if not self._broken(unit, [*fixed, *more])), None)
+        trials = self._further.of(self._problem.pool.number[unit.name], fixed, self._trials, pins)
+        return next((more for more in trials if not self._broken(unit, [*fixed, *more])), None)
 
     def _pardon(self, rule: Rule, unit: Unit, past: list[Tour]) -> _Pardon:
         holding = (at for at in range(len(past)) if rule.checked(unit, past[at:], self._calendar))

@@ -17,7 +17,7 @@ from dsua_opt.dates.worst_rest import WorstRest
 from dsua_opt.exact.costs.per_tour import CheapestTours
 from dsua_opt.exact.highs import rounded_up
 from dsua_opt.exact.program.ceilings import Ceilings
-from dsua_opt.exact.program.tour_program import TourProgram
+from dsua_opt.exact.program.fewest_pairs import fewest_pairs
 from dsua_opt.model import Bounds, Plan, Tour
 from dsua_opt.model.totals import rounded
 from dsua_opt.plugins.cap import caps_among
@@ -29,7 +29,6 @@ from dsua_opt.search.scoring import Scorer, sign_of
 from .proof_stage import Finding
 
 MOST_CANDIDATES, MOST_UNTIMED_CANDIDATES = 60_000, 6000
-MOST_FOR_PAIRS = 6000  # candidates, past which the bound on pairs takes longer than it is worth
 Job = Callable[[Clock], Iterator[Finding]]
 
 
@@ -110,14 +109,6 @@ class DateProofs:
         return [plan] if plan and self._space.allows(plan.problem.unmet) else []
 
     def fewest_pairs(self, clock: Clock) -> Iterator[Finding]:
-        """Each location needs as many units as it ever blocks at once, less those that know it."""
-        candidates = self._candidates
-        if len(candidates) > MOST_FOR_PAIRS:
-            return
-        ceilings = Ceilings(self._counts[-1] - len(candidates.in_use), self._unmet)
-        relaxed = TourProgram(candidates, peaks=True).program("peaks", ceilings, integer=False).solve(clock)
-        if relaxed.optimal:
-            pairs = int(rounded_up(relaxed.objective)) - int(
-                candidates.catalogue.pool.known[candidates.kind].sum()
-            )
+        ceilings = Ceilings(self._counts[-1] - len(self._candidates.in_use), self._unmet)
+        if (pairs := fewest_pairs(self._candidates, ceilings, clock)) is not None:
             yield Finding([], lambda old: replace(old, pairs=max(old.pairs, pairs)))

@@ -99,7 +99,7 @@ def front_of(
             for name in main.stats
         },
         profile_record(request.tuning),
-        _versions(),
+        versions(),
         rules=tuple(rule.name for rule in main.problem.rules),
         limits=tuple(limit.describe() for limit in main.problem.limits),
         stages=clock.stages(),
@@ -164,6 +164,6 @@ def _confirm_in_plain_python(front: Front, scorer: Scorer) -> None:
 
 
 @cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     names = ("dsua-opt", "numpy", "numba", "pymoo", "scipy", "highspy")
     return {name: version(name) for name in names} | {"python": python_version()}

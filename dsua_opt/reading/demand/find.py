@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from dsua_opt.errors import InputError
 from dsua_opt.model.sizes import MAX_CELLS, MAX_PERIODS
 
@@ -29,13 +31,17 @@ _HELPERS = frozenset([*NAMES["period"].split(), *NAMES["year"].split(), *REMARKS
 
 
 def demand_layout(source: Source, options: ReadOptions) -> Layout:
-    def lacks(grid: Grid) -> str:
-        return (
-            f"{what_is_lacking(grid, options, LONG, RANGES)}. Or give a cross table of locations and periods"
-        )
-
+    lacks = partial(what_demand_lacks, options=options)
     wanted = Wanted(("demand", "demandrecords"), "choose one with --sheet", lacks, _most_rows)
-    layout = find_table(source, options, _find, wanted)[0]
+    return settle_demand(find_table(source, options, find_demand, wanted)[0])
+
+
+def what_demand_lacks(grid: Grid, options: ReadOptions) -> str:
+    return f"{what_is_lacking(grid, options, LONG, RANGES)}. Or give a cross table of locations and periods"
+
+
+def settle_demand(layout: Layout) -> Layout:
+    """Complete a layout whose header is found."""
     if layout.shape == "marathon":
         return settle(layout, (), "src")
     settle(layout, (*LABELS, *RANGES), "period" if layout.shape == "turned" else "location", LABELS)
@@ -43,7 +49,7 @@ def demand_layout(source: Source, options: ReadOptions) -> Layout:
     return layout
 
 
-def _find(grid: Grid, options: ReadOptions) -> Layout | None:
+def find_demand(grid: Grid, options: ReadOptions) -> Layout | None:
     def allowed(*shapes: str) -> bool:
         return options.layout in (None, *shapes)
 

@@ -62,7 +62,7 @@ def _by_period(
     return ordered
 
 
-def wide_demand(layout: Layout) -> Demand:
+def wide_figures(layout: Layout) -> Figures:
     grid, (periods, numbers) = layout.grid, periods_across(layout)
     lines = [
         Line(at, row["location"], row.get("type", ""), row.get("priority", "")) for at, row in layout.rows()
@@ -75,10 +75,10 @@ def wide_demand(layout: Layout) -> Demand:
     def twice(one: Line, other: Line) -> InputError:
         return given_twice(layout, quoted(other.location), (one.row, other.row))
 
-    return demand_of(layout, Figures(lines, counts, periods.calendar, min(numbers.values())), twice)
+    return Figures(lines, counts, periods.calendar, min(numbers.values()), twice)
 
 
-def turned_demand(layout: Layout) -> Demand:
+def turned_figures(layout: Layout) -> Figures:
     grid, rows = layout.grid, list(layout.periods)
     periods = read_periods(
         grid, first_rows(layout.periods.items()), layout.options, series=True, header=layout.name_of("period")
@@ -96,4 +96,4 @@ def turned_demand(layout: Layout) -> Demand:
         return grid.error(other.row, f"{quoted(other.location)} heads two columns; {mend}.")
 
     counts = _by_period(grid, counts, numbers, rows, periods, layout.options)
-    return demand_of(layout, Figures(list(lines.values()), counts, periods.calendar, min(numbers)), twice)
+    return Figures(list(lines.values()), counts, periods.calendar, min(numbers), twice)

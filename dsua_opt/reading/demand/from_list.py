@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from dsua_opt.errors import InputError
@@ -19,14 +21,15 @@ from .lines import Figures, Line, demand_of, given_twice
 Rows = list[tuple[int, dict[str, str]]]
 
 
-def listed_demand(layout: Layout) -> Demand:
+def listed_figures(layout: Layout, futures: Mapping[int, str] | None = None) -> Figures:
+    """Rows of different `futures` are on different lines."""
     grid, options, series = layout.grid, layout.options, layout.shape == "long"
     if not (rows := list(layout.rows())):
         raise InputError(f"{grid.name} has no demand at all; it has a header but no rows.")
     calendar, spans = _periods(layout, rows) if series else spans_of(layout, rows)[:2]
-    keys = [(row["location"], row.get("type", ""), row.get("priority", "")) for _, row in rows]
+    keys = [(row["location"], row.get("type", ""), row.get("priority", ""), futures and futures[at]) for at, row in rows]
     first_row = first_rows((at, key) for (at, _), key in zip(rows, keys, strict=True))
-    lines = [Line(at, *key) for key, at in first_row.items()]
+    lines = [Line(at, *key[:3]) for key, at in first_row.items()]
     number = {key: at for at, key in enumerate(first_row)}
     first = min(start for start, _ in spans)
     shape = len(lines), max(end for _, end in spans) - first + 1
@@ -49,7 +52,7 @@ def listed_demand(layout: Layout) -> Demand:
     def twice(one: Line, other: Line) -> InputError:
         return given_twice(layout, quoted(other.location), (one.row, other.row))
 
-    return demand_of(layout, Figures(lines, counts, calendar, first), twice)
+    return Figures(lines, counts, calendar, first, twice)
 
 
 def _periods(layout: Layout, rows: Rows) -> tuple[AnyCalendar, list[Span]]:

@@ -10,10 +10,15 @@ from dsua_opt.model import AnyCalendar, Demand, Ints
 
 from ..grid.counts_and_names import Names, chosen_type, priorities_of
 from ..grid.grid import quoted
+from ..headers import NAMES, key
 from ..layout.description import Layout
 from ..layout.marker_words import is_summary
 from ..periods.labels import first_rows
 from ..periods.years_apart import is_year
+
+
+class NoDemandError(InputError):
+    """Every figure is 0."""
 
 
 class Line(NamedTuple):
@@ -26,12 +31,16 @@ class Line(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """`counts` has a row for each of the `lines`, and a column for each period from `first`."""
+    """`counts` has a row for each of the `lines`, and a column for each period from `first`.
+
+    `twice` makes the error for two lines that are of the same demand.
+    """
 
     lines: list[Line]
     counts: Ints
     calendar: AnyCalendar
     first: int
+    twice: Callable[[Line, Line], InputError]
 
 
 def given_twice(layout: Layout, what: str, rows: tuple[int, int]) -> InputError:
@@ -42,6 +51,9 @@ def given_twice(layout: Layout, what: str, rows: tuple[int, int]) -> InputError:
     for header, at in layout.unused().items():
         cells = [grid.cell(row, at) for row in rows]
         if cells[0] != cells[1] and all(cells) and not is_summary(header):
+            if key(header) in NAMES["future"].split():
+                mend = "plan for them all with dsua hedge, or choose one with --future"
+                return grid.error(rows[1], f"{said}, since the table has several futures; {mend}.")
             if all(map(is_year, cells)):
                 return grid.error(
                     rows[1], f"{said}, but in other years; call the column {quoted(header)} Year."
@@ -54,8 +66,7 @@ def given_twice(layout: Layout, what: str, rows: tuple[int, int]) -> InputError:
     return grid.error(rows[1], f"{said}; {mend}.")
 
 
-def demand_of(layout: Layout, figures: Figures, twice: Callable[[Line, Line], InputError]) -> Demand:
-    """`twice` makes the error for two lines that are of the same demand."""
+def demand_of(layout: Layout, figures: Figures) -> Demand:
     grid, options, kept = layout.grid, layout.options, list(range(len(figures.lines)))
     if not figures.lines:
         raise InputError(f"{grid.name} has no demand at all; it has a header but no rows.")
@@ -73,10 +84,10 @@ def demand_of(layout: Layout, figures: Figures, twice: Callable[[Line, Line], In
             (locations.check(row, location), kind and types.check(row, kind), rank[priority]), []
         )
         if same and not options.add_duplicates and _clash(figures, same, at):
-            raise twice(lines[same[0]], lines[at])
+            raise figures.twice(lines[same[0]], lines[at])
         same.append(at)
     if not figures.counts[kept].any():
-        raise InputError(f"{grid.name} has no demand at all; at least one period must need a unit.")
+        raise NoDemandError(f"{grid.name} has no demand at all; at least one period must need a unit.")
     names, kinds, levels = zip(*alike, strict=True)
     counts = [figures.counts[same].sum(axis=0) for same in alike.values()]
     first = figures.calendar.label(figures.first)

@@ -12,11 +12,12 @@ from ..layout.description import Layout
 from ..marathon.demand import marathon_demand
 from ..options import ReadKeywords, read_options
 from .find import demand_layout
-from .from_cross_table import turned_demand, wide_demand
-from .from_list import listed_demand
+from .from_cross_table import turned_figures, wide_figures
+from .from_list import listed_figures
+from .lines import demand_of
 
 log = logging.getLogger("dsua_opt")
-_READERS = {"marathon": marathon_demand, "wide": wide_demand, "turned": turned_demand}
+CROSS_TABLES = {"wide": wide_figures, "turned": turned_figures}
 
 
 def read_demand(source: Source, **keywords: Unpack[ReadKeywords]) -> Demand:
@@ -29,7 +30,10 @@ def read_demand(source: Source, **keywords: Unpack[ReadKeywords]) -> Demand:
 
 
 def demand_from(layout: Layout) -> Demand:
-    demand = _READERS.get(layout.shape, listed_demand)(layout)
+    if layout.shape == "marathon":
+        demand = marathon_demand(layout)
+    else:
+        demand = demand_of(layout, CROSS_TABLES.get(layout.shape, listed_figures)(layout))
     layout.grid.account.say()
     log.info("Read %s: %s.", layout.grid.name, demand.describe())
     return demand

@@ -42,7 +42,7 @@ def regrouped(fleet: Fleet | None, sizes: Sizes, dwells: Dwells) -> list[tuple[R
         units = list(fleet)
         for group, what, value in choice:
             if what == "size":
-                units = _resized(units, members[group], int(value))
+                units = resized(units, members[group], int(value))
             else:
                 units = [
                     replace(unit, dwell=value, dwells=()) if unit.group == group else unit for unit in units
@@ -54,12 +54,12 @@ def regrouped(fleet: Fleet | None, sizes: Sizes, dwells: Dwells) -> list[tuple[R
     return found
 
 
-def _resized(units: list[Unit], members: list[Unit], size: int) -> list[Unit]:
+def resized(units: list[Unit], members: list[Unit], size: int) -> list[Unit]:
     """The last members go. New ones are like each member in turn, but always available and with nothing
     known.
     """
     gone, taken = {unit.name for unit in members[size:]}, {unit.name for unit in units}
-    names = (name for number in count(1) if (name := f"{members[0].group}+{number}") not in taken)
+    names = (name for number in count(1) if (name := f"{members[0].group or 'new'}+{number}") not in taken)
     new = (
         replace(like, name=name, available_from=None, available_until=None, away=(), known_locations=())
         for name, like in zip(names, cycle(members), strict=False)

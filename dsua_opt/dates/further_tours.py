@@ -17,7 +17,7 @@ import numpy as np
 from dsua_opt.model import Policy, Problem, Tour, any_unit, by_unit
 from dsua_opt.model.feasibility import objections
 
-DRAWS = 20  # for the next tour of a random future
+DRAWS = 20  # for the next tour of a random set
 
 
 class _Option(NamedTuple):
@@ -26,8 +26,8 @@ class _Option(NamedTuple):
     tour: Tour
 
 
-class Futures:
-    """A future has the problem's open tours or, where there is demand, tours on any dates."""
+class FurtherTours:
+    """They are among the problem's open tours or, where there is demand, on any dates."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._planned = problem, by_unit(problem.current or ())
@@ -88,12 +88,12 @@ def _shortest_first(
 
 
 def _at_random(
-    options: list[_Option], may: Callable[[_Option], bool], rng: Random, futures: int
+    options: list[_Option], may: Callable[[_Option], bool], rng: Random, sets: int
 ) -> Iterator[tuple[Tour, ...]]:
-    """Each future grows a tour at a time. Some wait little between tours, and some keep to one location."""
+    """Each set grows a tour at a time. Some wait little between tours, and some keep to one location."""
     places = sorted({option.tour.location for option in options})
     at_place = cache(lambda place: [option for option in options if option.tour.location == place])
-    for _ in range(futures):
+    for _ in range(sets):
         pool = at_place(rng.choice(places)) if rng.random() < 1 / 2 else options
         reach, first, chosen = 1 + int(len(pool) ** rng.random()), 0, list[Tour]()
         while near := pool[first : first + reach]:

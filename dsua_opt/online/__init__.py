@@ -1,0 +1,1 @@
+"""Staffing a future as its demand is revealed."""

@@ -1,0 +1,138 @@
+"""The online rules, and staffing one future by those that need Python at each period."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+import numpy as np
+
+from dsua_opt.errors import InputError
+from dsua_opt.kernels import online
+from dsua_opt.kernels.cover import NONE
+from dsua_opt.kernels.online import Run
+from dsua_opt.model import Flags, Ints
+from dsua_opt.plugins.cap import caps_among
+from dsua_opt.plugins.installed import installed
+from dsua_opt.seeds.ordering import FFL, FIRST_FIT, ROUND_ROBIN, TIME_SWEEP, Ordering
+from dsua_opt.seeds.own_ordering import OwnOrdering, load_ordering
+
+from .staffer import Staffer, ranking_of, taken_in
+
+REPLAN: Literal["replan"] = "replan"
+OnlineRule = Ordering | OwnOrdering | Literal["replan"]
+BUILT_IN: dict[str, OnlineRule] = {
+    "time-sweep": TIME_SWEEP,
+    "round-robin": ROUND_ROBIN,
+    "first-fit": FIRST_FIT,
+    "ffl": FFL,
+    REPLAN: REPLAN,
+}
+
+
+def load_rule(wanted: object) -> OnlineRule:
+    """From a built-in's name, an installed name, `file.py:name`, or an ordering."""
+    if wanted is None or isinstance(wanted, Ordering):
+        return wanted or TIME_SWEEP
+    if isinstance(wanted, str) and ":" not in wanted and wanted not in installed("ordering"):
+        if wanted not in BUILT_IN:
+            raise InputError(f'there is no online rule "{wanted}"; choose from {", ".join(BUILT_IN)}, or give FILE.py:NAME.')
+        return BUILT_IN[wanted]
+    return load_ordering(wanted)  # type: ignore[arg-type]
+
+
+def name_of_rule(rule: OnlineRule) -> str:
+    if isinstance(rule, OwnOrdering):
+        return rule.name
+    return next((name for name, each in BUILT_IN.items() if each == rule), "tuned ordering")
+
+
+def is_compiled(rule: OnlineRule, staffer: Staffer) -> bool:
+    rules = staffer.candidates.problem.rules
+    return isinstance(rule, Ordering) and len(caps_among(rules)) == len(rules)
+
+
+class Moment:
+    """One period of one future. It holds no demand but what has been `seen`, by period, level and row."""
+
+    def __init__(self, staffer: Staffer, run: Run, seen: Ints) -> None:
+        self.staffer, self.run, self.seen, self.period = staffer, run, seen, len(seen) - 1
+        self._rosters = dict[int, list[int]]()
+        for unit, tour in taken_in(run).tolist():
+            self._rosters.setdefault(unit, []).append(tour)
+
+    def roster(self, unit: int) -> list[int]:
+        return self._rosters.get(unit, [])
+
+    def lacking(self, level: int) -> Ints:
+        """By row."""
+        return np.maximum(self.seen[-1, level] - self.run.cover - self.staffer.opening.cover[self.period], 0)
+
+    def rested(self) -> Ints:
+        units = np.sort(self.run.rested[: self.run.counts[online.RESTED]])
+        return units[self.run.units[units, online.READY] <= self.period]
+
+    def tour_for(self, unit: int, row: int) -> int:
+        """The candidate that it would start, or NONE if it may not."""
+        candidates = self.staffer.candidates
+        tour = int(self.staffer.opening.choice[self.period, row, candidates.kind[unit]])
+        return tour if tour != NONE and candidates.keeps_rules(unit, [*self.roster(unit), tour]) else NONE
+
+    def order(self, unit: int, tour: int) -> bool:
+        """Start a tour, unless a rule or a limit forbids it."""
+        staffer, roster = self.staffer, [*self.roster(unit), tour]
+        is_lawful = staffer.candidates.keeps_rules(unit, roster)
+        if is_lawful := is_lawful and online.order(staffer.table, staffer.opening, self.run, unit, tour):
+            self._rosters[unit] = roster
+        return is_lawful
+
+    def staff_by(self, ordering: Ordering) -> None:
+        """Start the tours that are lacking."""
+        staffer, barred = self.staffer, self.run.barred
+        for row in np.flatnonzero(self.lacking(-1)).tolist():
+            for unit in self.rested().tolist():
+                barred[row, unit] = self.tour_for(unit, row) == NONE
+        online.staff(staffer.table, staffer.opening, ranking_of(ordering), self.run, self.seen[-1], self.period)
+        barred[:] = False
+
+    def staff_by_own(self, ordering: OwnOrdering) -> None:
+        """Priority by priority, the lacking tours go to the rested units for the lowest total score."""
+        for level in range(self.seen.shape[1]):
+            refused = set[tuple[int, int]]()
+            while more := [pair for pair in self._matched(ordering, level, refused) if not self.order(*pair)]:
+                refused.update(more)
+
+    def _matched(self, ordering: OwnOrdering, level: int, refused: set[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+        from scipy.optimize import linear_sum_assignment
+
+        lacking, units = self.lacking(level), self.rested().tolist()
+        rows = np.flatnonzero(lacking).tolist()
+        tours = [[self.tour_for(unit, row) for unit in units] for row in rows]
+        scores = np.array(
+            [math.inf if tour == NONE or (unit, tour) in refused else self._score(ordering, unit, tour)
+             for own in tours for unit, tour in zip(units, own, strict=True)]
+        ).reshape(len(rows), len(units))  # fmt: skip
+        if not (finite := np.isfinite(scores)).any():
+            return
+        passed_over = scores[finite].max() + (np.ptp(scores[finite]) + 1) * len(units)
+        which = np.repeat(np.arange(len(rows)), np.minimum(lacking[rows], len(units)))
+        for at, taker in zip(*linear_sum_assignment(np.where(finite, scores, passed_over)[which]), strict=True):
+            if finite[which[at], taker]:
+                yield units[taker], tours[which[at]][taker]
+
+    def _score(self, ordering: OwnOrdering, unit: int, tour: int) -> float:
+        candidates = self.staffer.candidates
+        new = candidates.tours.open_rows[tour]
+        so_far = [each for each in candidates.record_of(unit, self.roster(unit)) if each.start < new.start]
+        return ordering.checked(candidates.units[unit], [*so_far, new], candidates.calendar)
+
+
+def staff_in_steps(staffer: Staffer, present: Flags, needs: Ints, run: Run, step: Callable[[Moment], None]) -> None:
+    """One future, whose `needs` are by period, level and row. The `run` is left with its tours and figures."""
+    online.begin(staffer.opening, present, run)
+    for period in range(len(needs)):
+        online.open_period(staffer.table, staffer.opening, run, period)
+        step(Moment(staffer, run, needs[: period + 1].copy()))
+        online.close_period(staffer.opening, run, needs[period], period)
+    online.finish(staffer.table, staffer.opening, run)

@@ -1,0 +1,1 @@
+"""Plans for several futures at once: making, checking and exporting them."""

@@ -1,0 +1,1 @@
+"""Tables of futures, of events, and of plans for several futures."""

@@ -1,0 +1,1 @@
+"""Words, tables and pages for hedged plans and simulated risk."""

@@ -1,0 +1,1 @@
+"""How often each number of units falls short, over many futures."""
