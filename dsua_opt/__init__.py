@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     from .model.demand import Demand as Demand
     from .model.fleet import Fleet as Fleet
     from .model.fleet import Unit as Unit
+    from .model.futures.events import Event as Event
+    from .model.futures.futures import Futures as Futures
+    from .model.futures.hedged_front import HedgedFront as HedgedFront
+    from .model.futures.hedged_plan import HedgedPlan as HedgedPlan
+    from .model.futures.simulation import Simulation as Simulation
     from .model.limits import Limit as Limit
     from .model.periods.calendar import Calendar as Calendar
     from .model.plan import Plan as Plan
@@ -40,6 +45,8 @@ if TYPE_CHECKING:
     from .planning.explain import explain as explain
     from .planning.export import export as export
     from .planning.export import save as save
+    from .planning.hedge.api import hedge as hedge
+    from .planning.hedge.check import check_hedged as check_hedged
     from .plugins.cap import cap as cap
     from .plugins.loading import Objective as Objective
     from .plugins.loading import Operator as Operator
@@ -50,6 +57,8 @@ if TYPE_CHECKING:
     from .plugins.objectives import per_unit as per_unit
     from .reading.demand.read import read_demand as read_demand
     from .reading.fleet import read_fleet as read_fleet
+    from .reading.futures.demand import read_futures as read_futures
+    from .reading.futures.events import read_events as read_events
     from .reading.limits import read_limits as read_limits
     from .reading.tours import read_plan as read_plan
     from .reading.tours import read_tours as read_tours
@@ -58,17 +67,8 @@ if TYPE_CHECKING:
     from .search.profile import write_profile as write_profile
     from .seeds.ordering import Ordering as Ordering
     from .seeds.own_ordering import ordering as ordering
-    from .storage.result import load as load
-    from .model.futures.events import Event as Event
-    from .model.futures.futures import Futures as Futures
-    from .model.futures.hedged_front import HedgedFront as HedgedFront
-    from .model.futures.hedged_plan import HedgedPlan as HedgedPlan
-    from .model.futures.simulation import Simulation as Simulation
-    from .planning.hedge.api import hedge as hedge
-    from .planning.hedge.check import check_hedged as check_hedged
-    from .reading.futures.demand import read_futures as read_futures
-    from .reading.futures.events import read_events as read_events
     from .storage.hedge import load_hedge as load_hedge
+    from .storage.result import load as load
     from .storage.simulation import load_simulation as load_simulation
     from .studies.simulation.run import simulate as simulate
 else:

@@ -129,7 +129,9 @@ class TreeCandidates:
         """By option, the sum over the cells that it covers in its futures, in a table that is like a cover."""
         futures, rows, width = table.shape
         before = np.zeros((len(self.first), rows, width + 1))
-        np.cumsum((self.summing @ table.reshape(futures, -1)).reshape(-1, rows, width), 2, out=before[:, :, 1:])
+        np.cumsum(
+            (self.summing @ table.reshape(futures, -1)).reshape(-1, rows, width), 2, out=before[:, :, 1:]
+        )
         return np.asarray(before.take(self._cover_ends[1]) - before.take(self._cover_ends[0]))
 
     @cached_property
@@ -142,9 +144,14 @@ class TreeCandidates:
         """So many: those that must serve, those with most to do in the orders, and then the least restricted."""
         candidates, counted = self.candidates, np.flatnonzero(self.candidates.counted)
         size, chances = len(candidates.units), self.chances[self.branch[orders.options]]
-        merits = candidates.may.mean(axis=1)[candidates.kind], *(np.bincount(orders.units, each, size) for each in (None, chances))
+        merits = (
+            candidates.may.mean(axis=1)[candidates.kind],
+            *(np.bincount(orders.units, each, size) for each in (None, chances)),
+        )
         by_merit = counted[np.lexsort([-each[counted] for each in merits])]
-        return np.union1d(np.flatnonzero(~candidates.counted), by_merit[: max(0, count - len(candidates.in_use))])
+        return np.union1d(
+            np.flatnonzero(~candidates.counted), by_merit[: max(0, count - len(candidates.in_use))]
+        )
 
     def units_in(self, orders: Orders) -> int:
         """Those that serve in any future, with any that are pinned."""

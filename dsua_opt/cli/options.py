@@ -97,7 +97,9 @@ Generations = Annotated[
         "--generations", metavar="N", help="Search so many generations, so that a seed repeats the front."
     ),
 ]
-ResultArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of dsua solve or dsua hedge.")]
+ResultArgument = Annotated[
+    Path, typer.Argument(metavar="DIR", help="The --out folder of dsua solve or dsua hedge.")
+]
 Scheduler = Annotated[
     Text, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, not on local processes.")
 ]
@@ -117,7 +119,8 @@ OBJECTIVES_HELP = f"From {', '.join(installed('objective'))}, or file.py:name."
 Notice = Annotated[int, Option(metavar="N", help="How many periods ahead the demand is known.")]
 Lead = Annotated[int, Option(metavar="N", help="How many periods before its start a tour is ordered.")]
 EventsOption = Annotated[
-    Text, Option("--events", metavar="FILE", help="Events that may add demand, from which futures are sampled.")
+    Text,
+    Option("--events", metavar="FILE", help="Events that may add demand, from which futures are sampled."),
 ]
 Verbose = Annotated[
     bool, Option("--verbose", help="Also give the bounds, the baselines and where the time went.")

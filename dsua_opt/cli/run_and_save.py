@@ -20,9 +20,9 @@ from dsua_opt.errors import InputError
 from dsua_opt.model import PAPER_METHODS, Front, NoPlanError
 from dsua_opt.model.feasibility import unmet
 from dsua_opt.model.futures.hedged_front import HedgedFront
-from dsua_opt.report.futures import hedge_words
 from dsua_opt.planning.export import REPORT, RESULT_FILES, save_shortfall, write_result
 from dsua_opt.planning.inputs.request import Request
+from dsua_opt.report.futures import hedge_words
 from dsua_opt.report.summary import in_brief, in_full
 from dsua_opt.report.table import comparison, merged
 from dsua_opt.report.words.unmet import SHOWN_RANGES, shortfall_words
@@ -36,7 +36,13 @@ SHORTFALL_RANGES = 4
 
 
 def run_and_save(
-    search: Callable[[Request], Front | HedgedFront], settings: dict[str, Any], out: Path, tours: int, *, verbose: bool, is_hedge: bool = False
+    search: Callable[[Request], Front | HedgedFront],
+    settings: dict[str, Any],
+    out: Path,
+    tours: int,
+    *,
+    verbose: bool,
+    is_hedge: bool = False,
 ) -> None:
     """Starting up and saving count against the time limit."""
     Folder(out).claim(RESULT_FILES)
@@ -121,7 +127,9 @@ def save_somewhere(write: Callable[[Path], list[str]], out: Path, between: str) 
     say(f"Saved in {out}: {between.join(written)}.")
 
 
-def _watched(search: Callable[[Request], Front | HedgedFront], request: Request, overhead: float, compiles_ahead: bool) -> Front | HedgedFront:
+def _watched(
+    search: Callable[[Request], Front | HedgedFront], request: Request, overhead: float, compiles_ahead: bool
+) -> Front | HedgedFront:
     with progress_bar() as show, second_compiler() as compile_ahead:
 
         def progress(now: Progress) -> None:

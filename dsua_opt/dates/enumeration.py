@@ -8,11 +8,18 @@ from itertools import islice
 import numpy as np
 
 from dsua_opt.budget.clock import Clock
-from dsua_opt.model import Ints, Plan
-from dsua_opt.plugins.cap import caps_among
+from dsua_opt.model import Plan
 from dsua_opt.search.neighbourhoods.date_space import DateSpace
 
-from .roster_combinations import MOST_ROSTERS, MOST_UNITS, Cells, Roster, combinations, rules_may_keep, units_to_try
+from .roster_combinations import (
+    MOST_ROSTERS,
+    MOST_UNITS,
+    Cells,
+    Roster,
+    combinations,
+    rules_may_keep,
+    units_to_try,
+)
 
 MOST_CANDIDATES = 120
 MOST_PLANS = 1500
@@ -40,7 +47,9 @@ def every_plan_on_any_dates(space: DateSpace, most_units: int, clock: Clock) -> 
     }
     needs = candidates.needs.reshape(len(candidates.needs), -1)
     covers = np.array([candidates.cover(np.array([at])).ravel() for at in range(len(candidates))])
-    cells = Cells(needs[-1], covers, np.ones(needs.shape[1]), max(sum(space.least_unmet), space.max_unmet or 0))
+    cells = Cells(
+        needs[-1], covers, np.ones(needs.shape[1]), max(sum(space.least_unmet), space.max_unmet or 0)
+    )
     if (found := combinations(candidates, choices, is_bare, cells, most_units, clock)) is None:
         return None
     unmet = np.diff(np.maximum(needs[:, None] - found.cover, 0).sum(axis=2), axis=0, prepend=0).T

@@ -68,7 +68,10 @@ def combinations(
 
     A unit's tour in a roster `is_bare` if nothing but demand would keep it there.
     """
-    plans, named = _PartialPlans(cells, most_units - len(candidates.in_use)), len(candidates.problem.pool.named)
+    plans, named = (
+        _PartialPlans(cells, most_units - len(candidates.in_use)),
+        len(candidates.problem.pool.named),
+    )
     marks = {unit: _marks(unit, rosters, is_bare, len(cells.covers)) for unit, rosters in choices.items()}
     reach = [(taken @ cells.covers @ cells.weighs).max(initial=0) for taken, _ in marks.values()]
     for at, (unit, (taken, bare)) in enumerate(marks.items()):
@@ -107,7 +110,9 @@ class _PartialPlans:
             good = np.maximum(cells.needs - cover, 0) @ cells.weighs - reach <= cells.most_unmet + TOLERANCE
             good &= self.units + counts[own] <= self._most_units
             before = np.flatnonzero(good & (own <= self.chosen[:, -1]) if in_order else good)
-            is_needed = (cover[before] <= cells.needs).astype(np.float32) @ cells.covers.T.astype(np.float32) > 0
+            is_needed = (cover[before] <= cells.needs).astype(np.float32) @ cells.covers.T.astype(
+                np.float32
+            ) > 0
             before = before[(is_needed | ~(self._bare[before] | bare[own])).all(axis=1)]
             kept.append(np.array([before, np.full(len(before), own)]))
         before, rosters = np.hstack(kept)

@@ -60,7 +60,9 @@ def every_plan(
     return plans
 
 
-def _rosters_from(options: TreeCandidates, unit: int, may: Flags, branch: int, ready: int) -> Iterator[Roster]:
+def _rosters_from(
+    options: TreeCandidates, unit: int, may: Flags, branch: int, ready: int
+) -> Iterator[Roster]:
     """What a unit that is rested by some period could do in a branch, and in those that grow from it."""
     candidates = options.candidates
     onward = (_rosters_from(options, unit, may, child, ready) for child in options.tree.children[branch])

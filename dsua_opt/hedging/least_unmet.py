@@ -44,7 +44,9 @@ class Fitting:
     rank has fewer units than `units_bound`.
     """
 
-    def __init__(self, options: TreeCandidates, rng: np.random.Generator, on_found: Callable[[], None]) -> None:
+    def __init__(
+        self, options: TreeCandidates, rng: np.random.Generator, on_found: Callable[[], None]
+    ) -> None:
         self._options, self._rng, self._on_found = options, rng, on_found
         self.programs, self._search = Programs(options), RosterSearch(options, rng)
         self.found: list[Hedge] = []
@@ -72,7 +74,12 @@ class Fitting:
         rank, in_use = self.best.rank, len(self._options.candidates.in_use)
         too_few = [units + 1 for units, least in self.unmet_bounds.items() if least > rank.risk]
         known = [bound for other, bound in self._units_bounds.items() if other is not None and other >= rank]
-        return int(min(self.best.units, max([in_use, *too_few, *known, self.units_to_cover if rank.covers_all else 0])))
+        return int(
+            min(
+                self.best.units,
+                max([in_use, *too_few, *known, self.units_to_cover if rank.covers_all else 0]),
+            )
+        )
 
     def note(self, orders: Orders) -> Hedge:
         """Take in orders that keep every rule."""
@@ -89,7 +96,9 @@ class Fitting:
         self._search.restart(orders, units)
         return self._search.best
 
-    def _improve(self, orders: Orders, units: int, goal: Callable[[Rank], bool], patience: int, clock: Clock) -> Hedge:
+    def _improve(
+        self, orders: Orders, units: int, goal: Callable[[Rank], bool], patience: int, clock: Clock
+    ) -> Hedge:
         self._search.restart(orders, units)
         self._search.improve(goal, patience, clock)
         return self.note(self._search.best)
@@ -97,7 +106,9 @@ class Fitting:
     def seed(self, units: int) -> None:
         """Send units only when they may be needed."""
         options, staffer = self._options, Staffer(self._options.candidates)
-        present = np.isin(np.arange(len(options.candidates.units)), options.busiest_units(Orders.of([]), units))
+        present = np.isin(
+            np.arange(len(options.candidates.units)), options.busiest_units(Orders.of([]), units)
+        )
         run, taken = staffer.new_run(), {}
         whole_needs = options.safe_needs + staffer.opening.cover.T
         for future in (options.tree.branches[leaf].futures[0] for leaf in options.tree.leaves):
@@ -109,7 +120,9 @@ class Fitting:
     def cover(self, units: int, clock: Clock) -> None:
         """The fewest units that leave nothing unmet, unless it is seen that so many cannot."""
         programs = self.programs
-        self.units_if_known = programs.units_if_known(units, self._hardest_first, clock.part(shares.Hedging.FORESIGHT))
+        self.units_if_known = programs.units_if_known(
+            units, self._hardest_first, clock.part(shares.Hedging.FORESIGHT)
+        )
         self._units_bounds[None] = np.fmax.reduce(self.units_if_known, initial=0)
         if self.units_to_cover > units:
             return
@@ -118,12 +131,18 @@ class Fitting:
             orders, (bound,) = programs.fewest_units(units, None, part)
             self._units_bounds[None] = max(bound, self.units_to_cover)
         else:
-            order = sorted(self._hardest_first, key=lambda future: -np.nan_to_num(self.units_if_known[future]))
+            order = sorted(
+                self._hardest_first, key=lambda future: -np.nan_to_num(self.units_if_known[future])
+            )
             orders = programs.in_turn(programs.parts(order), units, part, covering=True)[0]
         if orders is not None and self.units_to_cover <= units:
-            orders = self.lawful(orders, used := max(self._options.units_in(orders), int(self.units_to_cover)), clock)
+            orders = self.lawful(
+                orders, used := max(self._options.units_in(orders), int(self.units_to_cover)), clock
+            )
             for most in dict.fromkeys([used, units]):
-                if self._improve(orders, most, lambda rank: rank.covers_all, BRIEF_PATIENCE, clock).rank.covers_all:
+                if self._improve(
+                    orders, most, lambda rank: rank.covers_all, BRIEF_PATIENCE, clock
+                ).rank.covers_all:
                     break
 
     def lower_unmet(self, units: int, clock: Clock, patience: int = PATIENCE) -> None:
@@ -147,7 +166,9 @@ class Fitting:
         self.unmet_bounds[units] = max(whole, self.unmet_bounds.get(units, ()))
 
     def _meets_bound(self, units: int) -> Callable[[Rank], bool]:
-        return lambda rank: rank.covers_all or (not rank.weightless and rank.risk <= self.unmet_bounds.get(units, ()))
+        return lambda rank: (
+            rank.covers_all or (not rank.weightless and rank.risk <= self.unmet_bounds.get(units, ()))
+        )
 
     def unmet_if_known(self, units: int, clock: Clock) -> tuple[float, ...] | None:
         """A bound on the risk, were the future known from the start. None if the time did not allow one."""
@@ -177,7 +198,9 @@ class Fitting:
 
     def mended(self, orders: Orders, units: int, clock: Clock) -> Hedge:
         """A program's orders, made lawful. If that costs cover, the search tries to restore the best rank."""
-        hedge = self._improve(self.lawful(orders, units, clock), units, self.best.rank.__ge__, BRIEF_PATIENCE, clock)
+        hedge = self._improve(
+            self.lawful(orders, units, clock), units, self.best.rank.__ge__, BRIEF_PATIENCE, clock
+        )
         return hedge if hedge.rank <= self.best.rank else self.best
 
     def trade(self, most_unmet: int, counts: int, clock: Clock) -> None:
@@ -198,7 +221,9 @@ class Fitting:
         waiting = [waiting[at] for at in ends_first(range(len(waiting)))] if lowest < top.units else []
         while waiting and not clock.expired:
             units = waiting.pop(0)
-            self.lower_unmet(units, clock.part(max(1 / (len(waiting) + 1), shares.Hedging.ONE_COUNT)), BRIEF_PATIENCE)
+            self.lower_unmet(
+                units, clock.part(max(1 / (len(waiting) + 1), shares.Hedging.ONE_COUNT)), BRIEF_PATIENCE
+            )
             if units == lowest > fewest and self.best_with(units).rank.risk[-1] <= most_unmet:
                 waiting.append(lowest := max(fewest, units - 1 - (top.units - units) // counts))
 

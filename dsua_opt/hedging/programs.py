@@ -71,7 +71,10 @@ class Programs:
         whole, ceilings = self._within(units, rank)
         values, bound = self._lowest(whole, whole.units, ceilings, clock, bounded=True)
         orders = None if values is None else self._dealt(whole.by_future(values))
-        return Found(orders, (max(0, bound if bound == INFINITY else rounded_up(bound)) + len(self._candidates.in_use),))
+        return Found(
+            orders,
+            (max(0, bound if bound == INFINITY else rounded_up(bound)) + len(self._candidates.in_use),),
+        )
 
     def cheapest(self, units: int, rank: Rank, clock: Clock) -> Found:
         """The lowest mean of the prices. The bound is none if a unit's being used has a price."""
@@ -90,7 +93,9 @@ class Programs:
             return self._on(self._every, covering=True), Ceilings(self._counted(units))
         whole = self._on(self._every)
         figures = (*rank.risk, *rank.means)[-len(whole.goals) :]
-        most = [math.floor(goal.scale * each + TOLERANCE) for goal, each in zip(whole.goals, figures, strict=True)]
+        most = [
+            math.floor(goal.scale * each + TOLERANCE) for goal, each in zip(whole.goals, figures, strict=True)
+        ]
         return whole, Ceilings(self._counted(units), most)
 
     def _in_rank(
@@ -111,7 +116,14 @@ class Programs:
         return best, tuple(bounds)
 
     def _lowest(
-        self, part: TreeProgram, goal: Goal, ceilings: Ceilings, clock: Clock, *, bounded: bool, gap: float = WHOLE_GAP
+        self,
+        part: TreeProgram,
+        goal: Goal,
+        ceilings: Ceilings,
+        clock: Clock,
+        *,
+        bounded: bool,
+        gap: float = WHOLE_GAP,
     ) -> tuple[Floats | None, float]:
         """A whole solution, and a bound. Where a dive does not end, its tours are rounded down."""
         tidy = goal.cost + TIDINESS * goal.scale / len(self._candidates.problem.tours) * part.tours
@@ -130,13 +142,23 @@ class Programs:
         assert end is not None
         values = part.completed(end)
         is_whole = np.abs(values - end)[: part.choices].max(initial=0) < 0.5 and (values <= part.high).all()
-        if bounded and part.choices <= BRANCHING_CHOICES and (not is_whole or goal.cost @ values - bound > gap):
+        if (
+            bounded
+            and part.choices <= BRANCHING_CHOICES
+            and (not is_whole or goal.cost @ values - bound > gap)
+        ):
             exact = part.program(goal.cost, ceilings, integer=True, mip_abs_gap=gap).solve(clock, values)
-            bound = INFINITY if exact.infeasible else max(bound, exact.objective - gap if exact.optimal else exact.bound)
+            bound = (
+                INFINITY
+                if exact.infeasible
+                else max(bound, exact.objective - gap if exact.optimal else exact.bound)
+            )
             values = values if exact.values is None else part.completed(exact.values)
         return values, bound
 
-    def in_turn(self, parts: Iterable[list[int]], units: int, clock: Clock, *, covering: bool = False) -> tuple[Orders, bool]:
+    def in_turn(
+        self, parts: Iterable[list[int]], units: int, clock: Clock, *, covering: bool = False
+    ) -> tuple[Orders, bool]:
         """Each group of futures is planned with the tours that it shares with earlier ones as they are.
 
         That is for the least unmet or, if `covering`, the fewest units. Also returns whether all were
@@ -153,14 +175,18 @@ class Programs:
             part = self._on(futures, covering=covering)
             part.settle(counts[futures, : model.choices], np.flatnonzero(settled), used)
             if covering:
-                values = self._lowest(part, part.units, Ceilings(self._counted(units)), clock, bounded=False)[0]
+                values = self._lowest(part, part.units, Ceilings(self._counted(units)), clock, bounded=False)[
+                    0
+                ]
             else:
                 values = self._in_rank(part, units, clock)[0]
             if values is None:
                 break
             for future, own in zip(futures, part.by_future(values), strict=True):
                 shared = (options.branch_at == options.branch_at[future])[:, starts]
-                counts[:, : model.choices] = np.where(shared, own[: model.choices], counts[:, : model.choices])
+                counts[:, : model.choices] = np.where(
+                    shared, own[: model.choices], counts[:, : model.choices]
+                )
                 counts[:, model.choices :], used = own[model.choices :], model.used(own)
             settled |= fresh
             clock.tick()
@@ -187,7 +213,9 @@ class Programs:
             taken[future] = np.column_stack([units, candidates.numbers(tours)])
         return self._options.orders_of(taken)
 
-    def _each_alone(self, solve: Callable[[int, Clock], Result], order: Sequence[int], clock: Clock) -> list[Result]:
+    def _each_alone(
+        self, solve: Callable[[int, Clock], Result], order: Sequence[int], clock: Clock
+    ) -> list[Result]:
         """By future, on all threads."""
         alone = clock.part()
         alone.threads = 1

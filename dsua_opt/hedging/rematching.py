@@ -51,15 +51,23 @@ class Rematcher:
         """Once down the tree, among the `working` units. If `myopic`, costs see only the tours that start then."""
         options, candidates, tree = self._options, self._candidates, self._options.tree
         self._orders, self._units, self._myopic = orders.options, orders.units.copy(), myopic
-        self._tours, self._chances = options.candidate[orders.options], options.chances[options.branch[orders.options]]
-        self._starts, self._opens = candidates.start[self._tours], np.searchsorted(orders.options, options.opens)
+        self._tours, self._chances = (
+            options.candidate[orders.options],
+            options.chances[options.branch[orders.options]],
+        )
+        self._starts, self._opens = (
+            candidates.start[self._tours],
+            np.searchsorted(orders.options, options.opens),
+        )
         self._earlier, after = self._earlier_starts(), dict[int, Heads]()
         ends = self._opens[1:].copy()
         for at in reversed(range(1, len(ends))):
             ends[tree.branches[at].parent] = max(ends[tree.branches[at].parent], ends[at])
         for at, branch in enumerate(tree.branches):
             heads = after[branch.parent].copy() if at else Heads.at_first(candidates)
-            for starting in (self._opens[at] + each for each in groups(self._starts[self._opens[at] : self._opens[at + 1]])):
+            for starting in (
+                self._opens[at] + each for each in groups(self._starts[self._opens[at] : self._opens[at + 1]])
+            ):
                 if clock.expired:
                     return Orders.of(zip(self._orders.tolist(), self._units.tolist(), strict=True))
                 for units in self._parties(heads, starting, working, rng):
@@ -76,7 +84,9 @@ class Rematcher:
         never = np.full((len(self._terms), len(self._candidates.tours.locations) + 1), -ALWAYS, np.int32)
         for at, branch in enumerate(self._options.tree.branches):
             last = after[branch.parent].copy() if at else never
-            for own in (self._opens[at] + each for each in groups(self._starts[self._opens[at] : self._opens[at + 1]])):
+            for own in (
+                self._opens[at] + each for each in groups(self._starts[self._opens[at] : self._opens[at + 1]])
+            ):
                 units = self._units[own]
                 found.anywhere[own], found.here[own] = last[units, -1], last[units, locations[own]]
                 last[units, -1] = last[units, locations[own]] = self._starts[own]
@@ -115,7 +125,10 @@ class Rematcher:
         matrix[heads.ready[units][:, None] > begins] = np.inf
         taker = np.argsort(linear_sum_assignment(matrix)[1])
         for cycle in _cycles(taker) if candidates.problem.rules else ():
-            rosters = ((units[taker[each]], self._roster(units[taker[each]], own[tail == each], onward.start)) for each in cycle)
+            rosters = (
+                (units[taker[each]], self._roster(units[taker[each]], own[tail == each], onward.start))
+                for each in cycle
+            )
             if not all(self._rosters.keeps_rules(unit, roster, branch) for unit, roster in rosters):
                 taker[cycle] = cycle
         self._units[own] = units[taker[tail]]
@@ -124,8 +137,13 @@ class Rematcher:
         """A unit's options among the orders before some place, with those of a tail."""
         return [*self._orders[:now][self._units[:now] == unit].tolist(), *self._orders[tail].tolist()]
 
-    def _along_paths(self, branch: int, unit: int, tail: Ints, now: int) -> list[tuple[float, tuple[int, ...]]]:
-        chances, paths = self._options.chances, self._rosters.along_paths(self._roster(unit, tail, now), branch)
+    def _along_paths(
+        self, branch: int, unit: int, tail: Ints, now: int
+    ) -> list[tuple[float, tuple[int, ...]]]:
+        chances, paths = (
+            self._options.chances,
+            self._rosters.along_paths(self._roster(unit, tail, now), branch),
+        )
         return [(chances[leaf] / (chances[branch] or 1), tours) for leaf, tours in paths.items()]
 
 

@@ -98,7 +98,9 @@ class RosterSearch:
             branch, rested, before = waiting.pop()
             for period in np.flatnonzero(choice[branch] != NONE).tolist():
                 tour = int(choice[branch, period])
-                if period >= rested and (not lawful_throughout or candidates.keeps_rules(unit, [*before, tour])):
+                if period >= rested and (
+                    not lawful_throughout or candidates.keeps_rules(unit, [*before, tour])
+                ):
                     roster.append(int(options.offset[branch] + tour))
                     rested, before = ready[tour], [*before, tour]
             waiting += [(child, rested, before) for child in options.tree.children[branch]]

@@ -87,7 +87,10 @@ class TailCost(Protocol):
 
 
 def tail_cost(
-    candidates: Candidates, measure: Measure, prices: Prices | None, sample: Sequence[tuple[int, Sequence[int]]]
+    candidates: Candidates,
+    measure: Measure,
+    prices: Prices | None,
+    sample: Sequence[tuple[int, Sequence[int]]],
 ) -> TailCost | None:
     """None if the units make no difference. The `sample` has units with their candidates in some future."""
     if measure.same_as in ("zero", "used"):
@@ -147,7 +150,9 @@ class _OfRosters:
 
     needs_rosters = True
 
-    def __init__(self, candidates: Candidates, measure: Measure, sample: Sequence[tuple[int, Sequence[int]]]) -> None:
+    def __init__(
+        self, candidates: Candidates, measure: Measure, sample: Sequence[tuple[int, Sequence[int]]]
+    ) -> None:
         self._candidates, self._measure = candidates, measure
         self._charge = lru_cache(REMEMBERED_ROSTERS)(self._charge_for)
         parts = np.array([part for unit, tours in sample for part in self._parts(unit, tours)] or [0.0])
@@ -179,7 +184,10 @@ class _OfRosters:
         places = range(len(cut.units))
         return np.array(
             [
-                [sum(chance * self._charge(unit, tours) for chance, tours in cut.rosters(head, tail)) for tail in places]
+                [
+                    sum(chance * self._charge(unit, tours) for chance, tours in cut.rosters(head, tail))
+                    for tail in places
+                ]
                 for head, unit in enumerate(cut.units.tolist())
             ]
         )

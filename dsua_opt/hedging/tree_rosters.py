@@ -82,7 +82,9 @@ class TreeRosters:
         """In every future, or in those of some branch."""
         if not self._candidates.problem.rules:
             return True
-        return all(self._candidates.keeps_rules(unit, each) for each in set(self.along_paths(roster, top).values()))
+        return all(
+            self._candidates.keeps_rules(unit, each) for each in set(self.along_paths(roster, top).values())
+        )
 
     def take_lawful(self, orders: Orders) -> None:
         """Hold the orders, without any that break a limit or a rule. Of two, the earlier stays."""

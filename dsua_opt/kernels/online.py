@@ -35,7 +35,9 @@ class Opening(NamedTuple):
 
     choice: Ints  # by period, row and kind of unit: the candidate that it would start, or NONE
     location: Ints  # by row
-    units: Ints  # by unit: when it OPENS, the LAST_END and LAST_LENGTH of its history, the end of its LAST_PIN
+    units: (
+        Ints  # by unit: when it OPENS, the LAST_END and LAST_LENGTH of its history, the end of its LAST_PIN
+    )
     known: Flags  # by location and unit
     cover: Ints  # by period and row, from the history and the pins
     pins: Ints  # units and candidates, in order of start
@@ -177,7 +179,9 @@ def _count_lacking(opening: Opening, run: Run, needs: Ints, period: int) -> int:
 
 
 @hot
-def staff(table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, needs: Ints, period: int) -> None:
+def staff(
+    table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, needs: Ints, period: int
+) -> None:
     """Start the tours that are lacking, priority by priority.
 
     Units that are near enough to being chosen first go where they are known, and the best ranked take the rest.

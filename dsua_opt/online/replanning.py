@@ -32,7 +32,9 @@ class Replanner:
             self._expected = self._forecast(moment.seen)
             self._replan(moment, self._expected)
         due = [tour for tour in self._plan if tour.start == candidates.first + now]
-        given = [moment.order(candidates.number[tour.unit], int(candidates.numbers([tour])[0])) for tour in due]
+        given = [
+            moment.order(candidates.number[tour.unit], int(candidates.numbers([tour])[0])) for tour in due
+        ]
         if not all(given):  # the search knows no rule of the user's
             moment.staff_by(TIME_SWEEP)
             self._expected = None
@@ -42,7 +44,9 @@ class Replanner:
         cover = staffer.opening.cover.T + staffer.candidates.cover(taken_in(run)[:, 1])
         needs = np.maximum(expected.transpose(1, 2, 0) - cover, 0)
         needs[:, :, :now] = 0
-        candidates = staffer.candidates.from_here(needs, np.maximum(run.units[:, online.READY], now), run.room.copy())
+        candidates = staffer.candidates.from_here(
+            needs, np.maximum(run.units[:, online.READY], now), run.room.copy()
+        )
         search = DateSearch(candidates, self._rng)
         search.restart(candidates.lawful(self._plan, rules=False), len(candidates.units))
         search.run([0] * len(needs), ROUND_SHARE)

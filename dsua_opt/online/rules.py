@@ -37,7 +37,9 @@ def load_rule(wanted: object) -> OnlineRule:
         return wanted or TIME_SWEEP
     if isinstance(wanted, str) and ":" not in wanted and wanted not in installed("ordering"):
         if wanted not in BUILT_IN:
-            raise InputError(f'there is no online rule "{wanted}"; choose from {", ".join(BUILT_IN)}, or give FILE.py:NAME.')
+            raise InputError(
+                f'there is no online rule "{wanted}"; choose from {", ".join(BUILT_IN)}, or give FILE.py:NAME.'
+            )
         return BUILT_IN[wanted]
     return load_ordering(wanted)  # type: ignore[arg-type]
 
@@ -93,7 +95,9 @@ class Moment:
         for row in np.flatnonzero(self.lacking(-1)).tolist():
             for unit in self.rested().tolist():
                 barred[row, unit] = self.tour_for(unit, row) == NONE
-        online.staff(staffer.table, staffer.opening, ranking_of(ordering), self.run, self.seen[-1], self.period)
+        online.staff(
+            staffer.table, staffer.opening, ranking_of(ordering), self.run, self.seen[-1], self.period
+        )
         barred[:] = False
 
     def staff_by_own(self, ordering: OwnOrdering) -> None:
@@ -103,7 +107,9 @@ class Moment:
             while more := [pair for pair in self._matched(ordering, level, refused) if not self.order(*pair)]:
                 refused.update(more)
 
-    def _matched(self, ordering: OwnOrdering, level: int, refused: set[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    def _matched(
+        self, ordering: OwnOrdering, level: int, refused: set[tuple[int, int]]
+    ) -> Iterator[tuple[int, int]]:
         from scipy.optimize import linear_sum_assignment
 
         lacking, units = self.lacking(level), self.rested().tolist()
@@ -117,7 +123,9 @@ class Moment:
             return
         passed_over = scores[finite].max() + (np.ptp(scores[finite]) + 1) * len(units)
         which = np.repeat(np.arange(len(rows)), np.minimum(lacking[rows], len(units)))
-        for at, taker in zip(*linear_sum_assignment(np.where(finite, scores, passed_over)[which]), strict=True):
+        for at, taker in zip(
+            *linear_sum_assignment(np.where(finite, scores, passed_over)[which]), strict=True
+        ):
             if finite[which[at], taker]:
                 yield units[taker], tours[which[at]][taker]
 
@@ -128,7 +136,9 @@ class Moment:
         return ordering.checked(candidates.units[unit], [*so_far, new], candidates.calendar)
 
 
-def staff_in_steps(staffer: Staffer, present: Flags, needs: Ints, run: Run, step: Callable[[Moment], None]) -> None:
+def staff_in_steps(
+    staffer: Staffer, present: Flags, needs: Ints, run: Run, step: Callable[[Moment], None]
+) -> None:
     """One future, whose `needs` are by period, level and row. The `run` is left with its tours and figures."""
     online.begin(staffer.opening, present, run)
     for period in range(len(needs)):

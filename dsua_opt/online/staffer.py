@@ -60,7 +60,9 @@ class Staffer:
     def staff(self, ordering: Ordering, present: Flags, needs: Ints, run: Run) -> tuple[Floats, Ints]:
         """Each future's figures, and its units short in each period. The `run` is left with the last one."""
         figures, short = np.zeros((len(needs), online.FIGURES)), np.zeros(needs.shape[:2], np.int64)
-        online.staff_futures(self.table, self.opening, ranking_of(ordering), present, needs, run, figures, short)
+        online.staff_futures(
+            self.table, self.opening, ranking_of(ordering), present, needs, run, figures, short
+        )
         return figures, short
 
     def needed(self, needs: Ints) -> Ints:
@@ -81,7 +83,12 @@ def _opening(candidates: Candidates) -> Opening:
     pins = np.flatnonzero(candidates.row == NO_ROW)
     last, last_pin = candidates.catalogue.histories.table, np.zeros(len(pool), np.int64)
     np.maximum.at(last_pin, pool.lock[pins], tours.end[pins] - candidates.first)
-    units = candidates.opens[candidates.kind], last[:, LAST_END] - candidates.first, last[:, LAST_LENGTH], last_pin
+    units = (
+        candidates.opens[candidates.kind],
+        last[:, LAST_END] - candidates.first,
+        last[:, LAST_LENGTH],
+        last_pin,
+    )
     caps = np.array(caps_among(problem.rules), np.int64).reshape(-1, 2)
     return Opening(
         choice=_longest_tours(candidates),
@@ -112,5 +119,7 @@ def _served(candidates: Candidates, back: int) -> Flags:
     served = np.zeros((len(candidates.units), int(candidates.tours.end.max()) + 1 - origin), np.bool_)
     for tour in (*(candidates.problem.history or ()), *candidates.locked):
         if tour.unit in candidates.number:
-            served[candidates.number[tour.unit], max(tour.start - origin, 0) : max(tour.end + 1 - origin, 0)] = True
+            served[
+                candidates.number[tour.unit], max(tour.start - origin, 0) : max(tour.end + 1 - origin, 0)
+            ] = True
     return served

@@ -19,7 +19,15 @@ from dsua_opt.storage.csv_files import csv_text, plan_lines, refuse_other_format
 from dsua_opt.storage.folder import MANIFEST, Folder
 from dsua_opt.storage.result import RESULT, result_text
 
-from .hedge.export import DECISIONS, ORDERS, hedge_tables, hedge_texts, in_one_future, plans_text, write_simulation
+from .hedge.export import (
+    DECISIONS,
+    ORDERS,
+    hedge_tables,
+    hedge_texts,
+    in_one_future,
+    plans_text,
+    write_simulation,
+)
 
 REPORT, PARTIAL, UNMET, CHANGES = "report.html", "partial-plan.csv", "unmet.csv", "changes.csv"
 RESULT_FILES = (RESULT, "front.csv", "recommended.csv", REPORT)
@@ -39,7 +47,10 @@ def save(front: Front | HedgedFront | Simulation, folder: str | os.PathLike[str]
 
 def write_result(front: Front | HedgedFront, folder: str | os.PathLike[str]) -> list[str]:
     """`save`, which also names the files."""
-    target, (texts, further) = Folder(folder), _texts(front) if isinstance(front, Front) else hedge_texts(front)
+    target, (texts, further) = (
+        Folder(folder),
+        _texts(front) if isinstance(front, Front) else hedge_texts(front),
+    )
     files = dict(zip(RESULT_FILES, texts, strict=True))
     files |= {target.free_name(name): text for name, text in further.items()}
     target.write(files, outdated=(PARTIAL, UNMET, CHANGES, ORDERS, DECISIONS))
@@ -120,7 +131,9 @@ def csv_lines(front: Front | HedgedFront, plans: Mapping[str, Any]) -> Iterable[
     return plan_lines(plans) if isinstance(front, Front) else [plans_text(plans)]
 
 
-def to_export(front: Front | HedgedFront, plan: Any, future: str | None) -> tuple[Front | HedgedFront, dict[str, Any]]:
+def to_export(
+    front: Front | HedgedFront, plan: Any, future: str | None
+) -> tuple[Front | HedgedFront, dict[str, Any]]:
     """The `chosen_plans` with their front. For one future of a hedge, those are an ordinary front and its plans."""
     plans = chosen_plans(front, plan)
     if future is None:

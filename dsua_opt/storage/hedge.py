@@ -32,11 +32,18 @@ def hedge_text(front: HedgedFront) -> str:
 
     def plan_record(plan: HedgedPlan) -> Record:
         numbers = [
-            (branch, slots.setdefault(Tour(*tour[:3], "", tour.type), len(slots)), units.setdefault(tour.unit, len(units)))
+            (
+                branch,
+                slots.setdefault(Tour(*tour[:3], "", tour.type), len(slots)),
+                units.setdefault(tour.unit, len(units)),
+            )
             for branch, own in enumerate(plan.branches)
             for tour in own
         ]
-        return {"tours": len(numbers), "orders": records.pack(np.array(numbers, int).reshape(-1, 3).T.ravel())}
+        return {
+            "tours": len(numbers),
+            "orders": records.pack(np.array(numbers, int).reshape(-1, 3).T.ravel()),
+        }
 
     plans = [
         {"id": name, "scores": scores} | plan_record(plan)
@@ -101,7 +108,9 @@ def hedge_from(record: Record) -> HedgedFront:
 
     def plan_from(stored: Record) -> HedgedPlan:
         branches: list[list[Tour]] = [[] for _ in tree.branches]
-        for branch, slot, unit in records.unpack(stored["orders"], 3 * stored["tours"]).reshape(3, -1).T.tolist():
+        for branch, slot, unit in (
+            records.unpack(stored["orders"], 3 * stored["tours"]).reshape(3, -1).T.tolist()
+        ):
             branches[branch].append(Tour(*slots[slot][:3], units[unit], slots[slot].type))
         if broken := (plan := HedgedPlan(problem, tree, risk, branches)).violations():
             raise ValueError(broken[0].message)
@@ -120,7 +129,10 @@ def hedge_from(record: Record) -> HedgedFront:
             int(bounds["units"]),
             {int(count): tuple(map(float, each)) for count, each in bounds["unmet"]},
             optional(float, bounds["pairs"]),
-            {name: {int(n): float(bound) for n, bound in each} for name, each in bounds["objectives"].items()},
+            {
+                name: {int(n): float(bound) for n, bound in each}
+                for name, each in bounds["objectives"].items()
+            },
             bool(bounds["is_complete"]),
         ),
         Comparison(**comparison) if comparison else None,
@@ -143,6 +155,10 @@ def futures_record(futures: Futures) -> Record:
 def futures_from(record: Record) -> Futures:
     like, weights = records.demand_from(record["envelope"]), record["weights"]
     shape = len(weights), len(record["levels"]), *like.counts.shape
-    layers = np.diff(records.unpack(record["needs"], math.prod(shape)).reshape(shape).astype(int), axis=1, prepend=0)
+    layers = np.diff(
+        records.unpack(record["needs"], math.prod(shape)).reshape(shape).astype(int), axis=1, prepend=0
+    )
     demands = (layered(own, record["levels"], like) if own.any() else None for own in layers)
-    return Futures(dict(zip(weights, demands, strict=True)), {name: Fraction(each) for name, each in weights.items()})
+    return Futures(
+        dict(zip(weights, demands, strict=True)), {name: Fraction(each) for name, each in weights.items()}
+    )

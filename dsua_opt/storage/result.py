@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import (
@@ -195,7 +195,9 @@ def load(path: str | os.PathLike[str]) -> Front:
     return opened(path, FRONT_READER)
 
 
-def opened(path: str | os.PathLike[str], readers: Mapping[str, tuple[int, Callable[[Record], Saved]]]) -> Saved:
+def opened(
+    path: str | os.PathLike[str], readers: Mapping[str, tuple[int, Callable[[Record], Saved]]]
+) -> Saved:
     """A result in one of some formats, each with its newest version and its reader."""
     file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
     if not file.exists():

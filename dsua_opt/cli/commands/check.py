@@ -97,7 +97,9 @@ def _say_hedged(title: str, audit: HedgedAudit) -> None:
     if len(broken) > SHOWN_VIOLATIONS:
         say(f"  and {len(broken) - SHOWN_VIOLATIONS:,} more; --future NAME lists all of one future's.")
     worst = max(audit.unmet.values())
-    unmet = f"; unmet unit-periods {amount(audit.mean_unmet)} on average, and {worst:,} at worst" if worst else ""
+    unmet = (
+        f"; unmet unit-periods {amount(audit.mean_unmet)} on average, and {worst:,} at worst" if worst else ""
+    )
     say(f"  {counted(audit.units, 'unit')} in any future{unmet}.")
 
 

@@ -73,7 +73,9 @@ def command(
     if best is not None:
         front, plans = to_export(front, front.best(*(name.strip() for name in best.split(","))), future)
     else:
-        front, plans = to_export(front, "all" if plan == "all" else (plan or "recommended").split(","), future)
+        front, plans = to_export(
+            front, "all" if plan == "all" else (plan or "recommended").split(","), future
+        )
     if str(output) == "-" and (unit, location) == (None, None):
         say_data(csv_lines(front, plans))
         return

@@ -26,7 +26,8 @@ def command(
     notice: Notice = 0,
     lead: Lead = 0,
     risk: Annotated[
-        str, Option(metavar="mean|worst", help="With --allow-unmet: which of the futures' unmet demand to lower.")
+        str,
+        Option(metavar="mean|worst", help="With --allow-unmet: which of the futures' unmet demand to lower."),
     ] = "mean",
     rules: Rules,
     out: Annotated[Path, Option(metavar="DIR", help="Where to save the results.")] = Path("dsua-hedge"),

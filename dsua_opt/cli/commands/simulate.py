@@ -18,7 +18,8 @@ from ..value_lists import whole_numbers_of
 @grouped
 def command(
     demand: Annotated[
-        list[str], Argument(metavar="DEMAND...", help="The demand that events add to or, with none, the futures.")
+        list[str],
+        Argument(metavar="DEMAND...", help="The demand that events add to or, with none, the futures."),
     ],
     *,
     events: EventsOption = None,
@@ -26,7 +27,10 @@ def command(
         int | None, Option(metavar="N", help="How many to sample.  [default: 10,000, or 200 for a slow rule]")
     ] = None,
     units: Annotated[
-        Text, Option(metavar="LIST", help="The numbers of units to try: 200,210 or 200..240/5.  [default: a spread]")
+        Text,
+        Option(
+            metavar="LIST", help="The numbers of units to try: 200,210 or 200..240/5.  [default: a spread]"
+        ),
     ] = None,
     group: Annotated[Text, Option(metavar="NAME", help="The group of the fleet that --units counts.")] = None,
     rules: Rules,
@@ -40,7 +44,9 @@ def command(
             "time-sweep]",
         ),
     ] = None,
-    profile: Annotated[Text, Option(metavar="FILE", help="A profile from dsua tune, for its ordering.")] = None,
+    profile: Annotated[
+        Text, Option(metavar="FILE", help="A profile from dsua tune, for its ordering.")
+    ] = None,
     worst: Annotated[int, Option(metavar="N", help="How many of the worst futures to save.")] = 10,
     seed: Seed = 0,
     workers: Processes = None,

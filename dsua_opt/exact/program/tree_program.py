@@ -77,7 +77,9 @@ class TreeProgram:
         count, self._levels, _, width = needs.shape
         needs = needs.reshape(count, self._levels, -1)
         self._future, cell = np.nonzero(needs[:, -1])
-        keys = np.column_stack([self._branch_at[self._future, cell % width], cell, needs[self._future, :, cell]])
+        keys = np.column_stack(
+            [self._branch_at[self._future, cell % width], cell, needs[self._future, :, cell]]
+        )
         _, example, self._row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self._cells = cell[example], self._future[example]
         self._layers = np.diff(keys[example, 2:], axis=1, prepend=0)
@@ -110,7 +112,9 @@ class TreeProgram:
         """By future, a row that adds up what it leaves unmet down to a level."""
         rows, levels = np.nonzero(self._layers)
         cells = incidence(self._future, len(self.futures)) @ incidence(self._row.ravel(), len(self._layers)).T
-        return self._placed((cells @ incidence(rows, len(self._layers))).multiply(levels <= level), self._short)
+        return self._placed(
+            (cells @ incidence(rows, len(self._layers))).multiply(levels <= level), self._short
+        )
 
     @cached_property
     def _cover(self) -> Matrix:
@@ -171,7 +175,11 @@ class TreeProgram:
         """The ceilings on unmet demand are on the first `goals`."""
         program = empty_program(self.columns, integer=integer, **options)
         program.add_columns(cost, self.low, self.high)
-        program.add_rows(np.array([each.cost for each in (self.units, *self.goals[: len(ceilings.unmet)])]), -INFINITY, INFINITY)
+        program.add_rows(
+            np.array([each.cost for each in (self.units, *self.goals[: len(ceilings.unmet)])]),
+            -INFINITY,
+            INFINITY,
+        )
         for rows in self._rows:
             program.add_rows(*rows)
         return ceilings.impose(program)
@@ -179,7 +187,9 @@ class TreeProgram:
     def completed(self, values: Floats) -> Floats:
         """A solution with its choices rounded down, and just the units and the unmet demand that follow."""
         whole = whole_part(values).astype(float)
-        whole[self._used] = np.max([self.low[self._used], *map(self.model.used, self.by_future(values))], axis=0)
+        whole[self._used] = np.max(
+            [self.low[self._used], *map(self.model.used, self.by_future(values))], axis=0
+        )
         lacking = np.maximum(self._layers.cumsum(axis=1) - (self._cover @ whole)[:, None], 0)
         whole[self._short] = np.diff(lacking, axis=1, prepend=0)[self._layers > 0]
         for level, column in enumerate(range(self._worst.start, self._worst.stop)):

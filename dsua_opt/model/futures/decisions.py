@@ -44,7 +44,10 @@ def cases_of(tree: Tree, branches: Sequence[Sequence[Tour]], pins: Iterable[Tour
     for at, children in reversed(list(enumerate(tree.children))):
         later[at] = set.intersection(*(common[each] for each in children)) if children else set()
         common[at] |= later[at]
-    own = [common[at] - later[each.parent] if at else common[at] | set(pins) for at, each in enumerate(tree.branches)]
+    own = [
+        common[at] - later[each.parent] if at else common[at] | set(pins)
+        for at, each in enumerate(tree.branches)
+    ]
     names, cases = [EVERY_FUTURE, *(f"c{at}" for at in range(1, len(branches)))], []
     for at, branch in enumerate(tree.branches):
         futures, orders = tuple(tree.futures.names[each] for each in branch.futures), _in_order(own[at])
@@ -112,7 +115,15 @@ def order_rows(cases: Sequence[Case], calendar: AnyCalendar, lead: int) -> list[
     """The rows of orders.csv."""
     label = calendar.label
     cells = (
-        (case.name, label(tour.start - lead), tour.unit, tour.location, label(tour.start), label(tour.end), tour.type)
+        (
+            case.name,
+            label(tour.start - lead),
+            tour.unit,
+            tour.location,
+            label(tour.start),
+            label(tour.end),
+            tour.type,
+        )
         for case in cases
         for tour in case.orders
     )

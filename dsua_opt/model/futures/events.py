@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 from dsua_opt.errors import InputError
 
-from ..periods.rounding import first_touched, last_touched
 from ..demand import Demand
+from ..periods.rounding import first_touched, last_touched
 from ..sizes import MAX_PERIODS, MAX_TOURS, whole
 
 Amount = int | tuple[int, int]
@@ -40,7 +40,11 @@ class Event:
         for name in ("name", "location"):
             if not isinstance(text := getattr(self, name), str) or not text.strip():
                 raise InputError(f"an event's {name} is {text!r}; give it one.")
-        if not isinstance(self.rate, numbers.Real) or not 0 <= self.rate <= MOST_RATE or math.isnan(self.rate):
+        if (
+            not isinstance(self.rate, numbers.Real)
+            or not 0 <= self.rate <= MOST_RATE
+            or math.isnan(self.rate)
+        ):
             raise InputError(
                 f"the rate is {self.rate}; it is the mean number that begin in a period, from 0 to {MOST_RATE:,}."
             )

@@ -20,14 +20,19 @@ WIDTHS = ((0.0, 1.2), (0.05, 2.5), (0.2, 4.5), (0.5, 7))  # of a branch's line, 
 def _figure(x: str, y: str) -> Any:
     import plotly.graph_objects as go
 
-    legend, margin = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}, dict.fromkeys("lrb", 10) | {"t": 30}
+    legend, margin = (
+        {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        dict.fromkeys("lrb", 10) | {"t": 30},
+    )
     figure = go.Figure().update_layout(template="plotly_white", legend=legend, margin=margin)
     return figure.update_xaxes(title=plain(x), automargin=True).update_yaxes(title=plain(y), automargin=True)
 
 
 def _with_periods(figure: Any, labels: Sequence[str], first: int = 0) -> Any:
     step = -(-len(labels) // TICKS)
-    return figure.update_xaxes(tickvals=list(range(first, first + len(labels), step)), ticktext=labels[::step], zeroline=False)
+    return figure.update_xaxes(
+        tickvals=list(range(first, first + len(labels), step)), ticktext=labels[::step], zeroline=False
+    )
 
 
 def tree_figure(tree: Tree, cases: Sequence[Case], unmet: Mapping[str, int]) -> Any:
@@ -36,13 +41,17 @@ def tree_figure(tree: Tree, cases: Sequence[Case], unmet: Mapping[str, int]) -> 
     height = {leaf: float(at) for at, leaf in enumerate(tree.leaves)}
     for at, children in reversed(list(enumerate(tree.children))):
         height.setdefault(at, float(np.mean([height[each] for each in children] or [0])))
-    lines: dict[float, tuple[list[float | None], list[float | None]]] = {width: ([], []) for _, width in WIDTHS}
+    lines: dict[float, tuple[list[float | None], list[float | None]]] = {
+        width: ([], []) for _, width in WIDTHS
+    }
     for at, branch in enumerate(tree.branches):
         x, y = lines[max(width for chance, width in WIDTHS if cases[at].chance >= chance)]
         x += [branch.first - tree.lead, branch.first - tree.lead, branch.stop - tree.lead, None]
         y += [height.get(branch.parent, height[at]), height[at], height[at], None]
     for width, (x, y) in lines.items():
-        figure.add_scatter(x=x, y=y, mode="lines", line={"color": BLUE, "width": width}, hoverinfo="skip", showlegend=False)
+        figure.add_scatter(
+            x=x, y=y, mode="lines", line={"color": BLUE, "width": width}, hoverinfo="skip", showlegend=False
+        )
     is_small = len(tree.leaves) <= NAMED_LEAVES
     figure.add_scatter(
         x=[branch.first - tree.lead for branch in tree.branches],
@@ -52,21 +61,35 @@ def tree_figure(tree: Tree, cases: Sequence[Case], unmet: Mapping[str, int]) -> 
         text=[case.name for case in cases],
         textposition="top right",
         textfont={"size": 10},
-        marker={"color": ORANGE, "size": 8 if is_small else 4, "symbol": "diamond", "line": {"color": INK, "width": 1}},
+        marker={
+            "color": ORANGE,
+            "size": 8 if is_small else 4,
+            "symbol": "diamond",
+            "line": {"color": INK, "width": 1},
+        },
         hovertext=[plain(_case_in_words(case, label)) for case in cases],
         hoverinfo="text",
     )
     ends = [cases[leaf].futures for leaf in tree.leaves]
-    names = [plain(f"{own[0][:24]}{' and others' * (len(own) > 1)}: {max(map(unmet.__getitem__, own)):,} unmet") for own in ends]
-    figure.update_yaxes(autorange="reversed", side="right", showgrid=False, zeroline=False, showticklabels=is_small)
+    names = [
+        plain(f"{own[0][:24]}{' and others' * (len(own) > 1)}: {max(map(unmet.__getitem__, own)):,} unmet")
+        for own in ends
+    ]
+    figure.update_yaxes(
+        autorange="reversed", side="right", showgrid=False, zeroline=False, showticklabels=is_small
+    )
     figure.update_yaxes(tickvals=list(range(len(names))), ticktext=names, tickfont={"size": 11})
     figure.update_layout(height=min(900, 140 + 22 * len(names)), showlegend=True)
-    return _with_periods(figure, [label(period - tree.lead) for period in tree.periods], tree.periods[0] - tree.lead)
+    return _with_periods(
+        figure, [label(period - tree.lead) for period in tree.periods], tree.periods[0] - tree.lead
+    )
 
 
 def _case_in_words(case: Case, label: Any) -> str:
     when = f"; decide by {label(case.decide_by)}" if case.decide_by is not None else ""
-    return f"{case.name}: {case.sign or 'every future'} ({case.chance:.0%}){when}; {len(case.orders):,} orders"
+    return (
+        f"{case.name}: {case.sign or 'every future'} ({case.chance:.0%}){when}; {len(case.orders):,} orders"
+    )
 
 
 def fan_figure(fan: Fan) -> Any:
@@ -81,8 +104,17 @@ def fan_figure(fan: Fan) -> Any:
         ("median covered", fan.covered[2], {"color": INK, "width": 1.5, "dash": "dot"}),
         ("95th percentile covered", fan.covered[4], {"color": RED, "width": 1.5, "dash": "dash"}),
     ):
-        figure.add_scatter(x=x, y=y, mode="lines", name=name, line=line, text=fan.periods, hovertemplate="%{text}: %{y}")
-    figure.add_bar(x=x, y=fan.short, name="mean short", marker={"color": RED}, hovertext=fan.periods, hovertemplate="%{hovertext}: %{y}")
+        figure.add_scatter(
+            x=x, y=y, mode="lines", name=name, line=line, text=fan.periods, hovertemplate="%{text}: %{y}"
+        )
+    figure.add_bar(
+        x=x,
+        y=fan.short,
+        name="mean short",
+        marker={"color": RED},
+        hovertext=fan.periods,
+        hovertemplate="%{hovertext}: %{y}",
+    )
     return _with_periods(figure, fan.periods)
 
 
@@ -90,24 +122,39 @@ def _units_axis(group: str) -> str:
     return f"units in group {group}" if group else "units"
 
 
-def _estimates(figure: Any, rows: Sequence[Mapping[str, Any]], column: str, name: str, joined: bool, **marker: object) -> None:
+def _estimates(
+    figure: Any, rows: Sequence[Mapping[str, Any]], column: str, name: str, joined: bool, **marker: object
+) -> None:
     """With the confidence intervals, if there are any."""
     y = np.array([row[column] for row in rows], float)
     low, high = (np.array([row[f"{column}_{end}"] for row in rows], float) for end in ("low", "high"))
-    bars = {"array": np.nan_to_num(high - y).tolist(), "arrayminus": np.nan_to_num(y - low).tolist(), "thickness": 1.2}
+    bars = {
+        "array": np.nan_to_num(high - y).tolist(),
+        "arrayminus": np.nan_to_num(y - low).tolist(),
+        "thickness": 1.2,
+    }
     figure.add_scatter(
         x=[row["units"] for row in rows], y=y.tolist(), name=name, mode="lines+markers" if joined else "markers",
         marker={"size": 8, **marker}, error_y=bars | {"visible": bool(np.isfinite(low).any())},
     )  # fmt: skip
 
 
-def risk_figure(rows: Sequence[Mapping[str, Any]], curve: Mapping[int, float], group: str, level: float) -> Any:
+def risk_figure(
+    rows: Sequence[Mapping[str, Any]], curve: Mapping[int, float], group: str, level: float
+) -> Any:
     figure = _figure(_units_axis(group), "chance of falling short")
     if curve:
         line = {"color": BLUE, "shape": "hv"}
-        figure.add_scatter(x=list(curve), y=list(curve.values()), mode="lines", name="at every size", line=line)
+        figure.add_scatter(
+            x=list(curve), y=list(curve.values()), mode="lines", name="at every size", line=line
+        )
     _estimates(figure, rows, "chance_short", "sizes that were staffed", not curve, color=INK)
-    figure.add_hline(level, line={"color": RED, "dash": "dash", "width": 1}, annotation_text=f"{level:.0%}", annotation_position="top left")
+    figure.add_hline(
+        level,
+        line={"color": RED, "dash": "dash", "width": 1},
+        annotation_text=f"{level:.0%}",
+        annotation_position="top left",
+    )
     return figure.update_yaxes(tickformat=".0%", rangemode="tozero")
 
 

@@ -71,7 +71,9 @@ class Futures(Mapping[str, Demand]):
 
     def mean_of(self, values: Sequence[float | None]) -> float | None:
         """The weighted mean of a value in each future, over those in which it is defined."""
-        pairs = [(chance, value) for chance, value in zip(self.chances, values, strict=True) if value is not None]
+        pairs = [
+            (chance, value) for chance, value in zip(self.chances, values, strict=True) if value is not None
+        ]
         total = math.fsum(chance for chance, _ in pairs)
         return math.fsum(chance * value for chance, value in pairs) / total if total else None
 

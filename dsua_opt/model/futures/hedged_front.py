@@ -141,7 +141,9 @@ class HedgedFront(Choices[HedgedPlan]):
             row["status"] = self.status(plan)
             if len(levels) > 1:
                 row["unmet_bound_priority"] = gap.priority
-                row |= {f"unmet_to_priority_{at}": risk for at, risk in zip(levels, plan.rank.risk, strict=True)}
+                row |= {
+                    f"unmet_to_priority_{at}": risk for at, risk in zip(levels, plan.rank.risk, strict=True)
+                }
             for each in self.further_objectives:
                 if each not in self._figures:
                     row[f"score_{each}" if each in row else each] = scores[each]
@@ -183,7 +185,9 @@ class HedgedFront(Choices[HedgedPlan]):
         return ", ".join(parts)
 
     def _repr_html_(self) -> str:
-        rows = [(f"{name} ({self.id_of(plan)})", self.in_words(plan)) for name, plan in self.highlights.items()]
+        rows = [
+            (f"{name} ({self.id_of(plan)})", self.in_words(plan)) for name, plan in self.highlights.items()
+        ]
         caption = f"Front of {counted(len(self), 'hedged plan')} for {counted(len(self.futures), 'future')}"
         return html_table(caption, rows + [("note", note) for note in self.notes])
 

@@ -18,9 +18,9 @@ from ..problem import CHOSEN, Problem
 from ..totals import rounded
 from ..tours import Tour, Tours, unit_types
 from ..wording import amount, figure
-from .figures import tree_figure
 from .decisions import Case, cases_of
 from .fan import Fan, fan_of
+from .figures import tree_figure
 from .risk import Rank, rank_of
 from .tree import Tree
 
@@ -96,7 +96,9 @@ class HedgedPlan:
         """Every rule that the plan breaks in any future."""
         found = list[Violation]()
         for (problem, plan), name in zip(self.in_each_future(), self.futures, strict=True):
-            found += (each._replace(message=f"in {name}, {each.message}") for each in broken_in(problem, plan))
+            found += (
+                each._replace(message=f"in {name}, {each.message}") for each in broken_in(problem, plan)
+            )
         label = self.problem.tours.calendar.label
         for branch, own in zip(self.tree.branches, self.branches, strict=True):
             for tour in (each for each in own if not branch.first <= each.start < branch.stop):
@@ -184,7 +186,9 @@ class HedgedPlan:
 
     def figure(self) -> Any:
         """A plotly figure of the tree, with its decisions."""
-        return tree_figure(self.tree, self.cases, {name: sum(each.unmet) for name, each in self.outcomes.items()})
+        return tree_figure(
+            self.tree, self.cases, {name: sum(each.unmet) for name, each in self.outcomes.items()}
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """The `rows`, as a data frame."""
@@ -202,8 +206,12 @@ def broken_in(problem: Problem, plan: Plan | None) -> list[Violation]:
     if plan is not None:
         return plan.violations()
     short = [] if problem.may_fall_short else unmet((), problem)
-    found = [Violation("cover", "", cell.location, cell.period, f"{cell.location} has no unit") for cell in short]
-    return found + [Violation("rule", name, "", "", f"unit {name} needs a tour") for name in problem.owed_tours]
+    found = [
+        Violation("cover", "", cell.location, cell.period, f"{cell.location} has no unit") for cell in short
+    ]
+    return found + [
+        Violation("rule", name, "", "", f"unit {name} needs a tour") for name in problem.owed_tours
+    ]
 
 
 def _outcome(problem: Problem, plan: Plan | None) -> Outcome:

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .figures import risk_figure
 from .fan import Fan
+from .figures import risk_figure
 from .futures import Futures
 
 if TYPE_CHECKING:

@@ -46,7 +46,9 @@ class Tree:
             stop = self.periods.stop if parting is None else max(first, self._first_free_start(parting))
             self.branches.append(Branch(tuple(members.tolist()), first, stop, parent, parting))
             if parting is not None:
-                seen = numbered(futures.needs[at, :, :, parting - self.periods[0]].tobytes() for at in members)
+                seen = numbered(
+                    futures.needs[at, :, :, parting - self.periods[0]].tobytes() for at in members
+                )
                 waiting += [(members[part], stop, len(self.branches) - 1) for part in reversed(groups(seen))]
 
     def _first_free_start(self, parting: int) -> int:

@@ -233,7 +233,6 @@ class Choices(Generic[P]):
         return self.plans[int(np.lexsort([(regret**2).sum(axis=1), wasteful])[0])]
 
 
-
 def costs_of(front: Choices[Any]) -> Floats:
     """The scores as things to be lowered, with NaN for an undefined one."""
     signs = [1 if direction == "min" else -1 for direction in front.objectives.values()]

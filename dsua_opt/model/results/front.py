@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Real
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from dsua_opt.errors import InputError
-
-from ..arrays import Floats
 from ..plan import FIGURES, Plan, figures_in_words
 from ..problem import Problem
-from ..totals import Direction, agree
+from ..totals import Direction
 from ..views.tables import html_table
 from ..views.trade_off import Dot, trade_off_figure
 from .bounds import UNPROVEN, Bounds, Gap, ObjectiveGap, objective_gap
 from .choices import ALWAYS_SHOWN, Choices
 from .run import Baseline, Run, Scores
-from .shortfall import NoPlanError
 from .status import status_of
 
 if TYPE_CHECKING:

@@ -64,7 +64,9 @@ def hedge(
     )  # fmt: skip
     tree = Tree(as_futures(futures), notice, lead)
     facts = {"history": history, "pins": pins, "limits": limits}
-    return hedge_tree(problem_of(tree.futures.envelope, policy, None, fleet, rules, **facts), tree, risk, request)
+    return hedge_tree(
+        problem_of(tree.futures.envelope, policy, None, fleet, rules, **facts), tree, risk, request
+    )
 
 
 def hedge_tree(problem: Problem, tree: Tree, risk: str, request: Request) -> HedgedFront:

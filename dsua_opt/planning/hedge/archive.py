@@ -30,7 +30,9 @@ class HedgeArchive:
 
     def add(self, orders: Orders) -> bool:
         """Returns whether the plan is kept."""
-        if self._options.candidates.problem.rules:  # a tour that a rule asked of one unit may have gone to another
+        if (
+            self._options.candidates.problem.rules
+        ):  # a tour that a rule asked of one unit may have gone to another
             self._rosters.take_lawful(orders)
             self._rosters.cancel_needless()
             orders = self._rosters.orders
@@ -49,7 +51,9 @@ class HedgeArchive:
     @property
     def seconds_needed(self) -> float:
         """To score one more plan, and to save them all."""
-        return self._tours * (Hedging.SCORING_SECONDS_A_TOUR + len(self.plans) * Hedging.SAVING_SECONDS_A_TOUR)
+        return self._tours * (
+            Hedging.SCORING_SECONDS_A_TOUR + len(self.plans) * Hedging.SAVING_SECONDS_A_TOUR
+        )
 
     def has_time(self, clock: Clock) -> bool:
         return clock.remaining > self.seconds_needed

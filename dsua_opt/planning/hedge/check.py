@@ -61,7 +61,11 @@ def check_hedged(
     tree = Tree(known := as_futures(futures), notice, lead)
     tours, calendar = _by_future(plan, known), known.envelope.calendar
     pinned, past = as_facts(pins, "pins", calendar), as_facts(history, "history", calendar)
-    given: dict[str, Any] = {"fleet": as_fleet(fleet, calendar), "rules": load_rules(rules), "limits": as_limits(limits)}
+    given: dict[str, Any] = {
+        "fleet": as_fleet(fleet, calendar),
+        "rules": load_rules(rules),
+        "limits": as_limits(limits),
+    }
     audits = {
         name: check(own, known[name], policy, history=past, pins=pinned, allow_unmet=allow_unmet, **given)
         for name, own in tours.items()
@@ -70,13 +74,17 @@ def check_hedged(
     for name, demand in known.items():
         if name in audits:
             unmet[name] = sum(cell.short for cell in audits[name].unmet)
-            broken += (each._replace(message=f"in {name}, {each.message}") for each in audits[name].violations)
+            broken += (
+                each._replace(message=f"in {name}, {each.message}") for each in audits[name].violations
+            )
             continue
         unmet[name] = sum(demand.unmet(cover_of(past or (), demand, policy.handover if policy else 0)))
         if pinned or (unmet[name] and not allow_unmet):
             broken.append(Violation("lock" if pinned else "cover", "", "", "", f"{name} has no tours"))
     units = len({tour.unit for own in tours.values() for tour in own})
-    return HedgedAudit(tuple(broken), units, rounded(known.mean_of(list(unmet.values())) or 0.0), unmet, audits)
+    return HedgedAudit(
+        tuple(broken), units, rounded(known.mean_of(list(unmet.values())) or 0.0), unmet, audits
+    )
 
 
 def _by_future(plan: Any, futures: Futures) -> dict[str, Tours]:

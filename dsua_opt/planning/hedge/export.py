@@ -29,8 +29,16 @@ def hedge_texts(front: HedgedFront) -> tuple[tuple[str, ...], dict[str, str]]:
     from dsua_opt.report.futures.pages import hedge_page
 
     rows, best, demand = front.rows(), front.recommended, front.futures.envelope
-    decisions, orders = decision_rows(best.cases, demand.calendar), order_rows(best.cases, demand.calendar, front.tree.lead)
-    usual = hedge_text(front), csv_text(rows, rows[0]), plans_text({front.id_of(best): best}), hedge_page(front).html()
+    decisions, orders = (
+        decision_rows(best.cases, demand.calendar),
+        order_rows(best.cases, demand.calendar, front.tree.lead),
+    )
+    usual = (
+        hedge_text(front),
+        csv_text(rows, rows[0]),
+        plans_text({front.id_of(best): best}),
+        hedge_page(front).html(),
+    )
     columns = ORDER_COLUMNS if any(demand.types) else ORDER_COLUMNS[:-1]
     return usual, {ORDERS: csv_text(orders, columns), DECISIONS: csv_text(decisions, decisions[0])}
 
@@ -42,7 +50,9 @@ def _tour_rows(plans: Mapping[str, HedgedPlan]) -> Iterable[dict[str, str]]:
 def plans_text(plans: Mapping[str, HedgedPlan]) -> str:
     """Every tour of each future."""
     is_typed = any(any(plan.futures.envelope.types) for plan in plans.values())
-    return csv_text(_tour_rows(plans), ["plan", "unit", "location", "start", "end", *["type"] * is_typed, "future"])
+    return csv_text(
+        _tour_rows(plans), ["plan", "unit", "location", "start", "end", *["type"] * is_typed, "future"]
+    )
 
 
 def hedge_tables(front: HedgedFront, plans: Mapping[str, HedgedPlan]) -> dict[str, list[dict[str, Any]]]:
@@ -64,8 +74,13 @@ def in_one_future(front: HedgedFront, plans: Mapping[str, HedgedPlan], future: s
     objectives, first = load_objectives(DEFAULT_OBJECTIVES), next(iter(own.values()))
     scores = [{each.name: score(each, plan) for each in objectives} for plan in own.values()]
     directions: Any = {each.name: each.direction for each in objectives}
-    bounds, note = quick_bounds(first.problem, [first.units]), f"These are the tours of a hedge in future {future}."
-    return Front(first.problem, list(own.values()), directions, scores, bounds, {}, front.run, (note,), tuple(own))
+    bounds, note = (
+        quick_bounds(first.problem, [first.units]),
+        f"These are the tours of a hedge in future {future}.",
+    )
+    return Front(
+        first.problem, list(own.values()), directions, scores, bounds, {}, front.run, (note,), tuple(own)
+    )
 
 
 def write_simulation(found: Simulation, folder: str | os.PathLike[str]) -> list[str]:

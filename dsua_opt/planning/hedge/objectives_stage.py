@@ -7,7 +7,6 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.candidates.prices import Prices, prices_of
 from dsua_opt.candidates.tree import Orders, TreeCandidates
@@ -34,7 +33,12 @@ class ObjectivesStage:
     """`bounds` are by objective and number of units."""
 
     def __init__(
-        self, options: TreeCandidates, scorer: Scorer, archive: HedgeArchive, rng: np.random.Generator, clock: Clock
+        self,
+        options: TreeCandidates,
+        scorer: Scorer,
+        archive: HedgeArchive,
+        rng: np.random.Generator,
+        clock: Clock,
     ) -> None:
         self._options, self._archive, self._rng, candidates = options, archive, rng, options.candidates
         self._measures = [each.for_problem(candidates.catalogue) for each in scorer.priced]
@@ -68,7 +72,9 @@ class ObjectivesStage:
         """So many plans, or as many as the time allows. The first of the `starts` leaves the least unmet."""
         if not (costs := self._costs(starts[0].orders)):
             return
-        counts = np.linspace(starts[0].units, max(most_units, starts[0].units), MOST_COUNTS).round().astype(int)
+        counts = (
+            np.linspace(starts[0].units, max(most_units, starts[0].units), MOST_COUNTS).round().astype(int)
+        )
         spread = sorted(set(counts.tolist()))
         targets = [(starts[0], spread[at]) for at in ends_first(range(len(spread)))]
         targets[1:1] = [(each, each.units) for each in starts[1:]]
@@ -78,8 +84,14 @@ class ObjectivesStage:
                 break
             orders = self._archive.best_for(costs, weights, start, units)
             is_first, costs = orders is None, self._costs(orders or start.orders)
-            orders, rematcher = orders or start.orders, Rematcher(self._options, list(zip(costs.values(), weights, strict=True)))
-            working, part = self._options.busiest_units(orders, units), clock.part(less=self._archive.seconds_needed)
+            orders, rematcher = (
+                orders or start.orders,
+                Rematcher(self._options, list(zip(costs.values(), weights, strict=True))),
+            )
+            working, part = (
+                self._options.busiest_units(orders, units),
+                clock.part(less=self._archive.seconds_needed),
+            )
             for sweep in range(SWEEPS + is_first):
                 orders = rematcher.swept(orders, working, self._rng, part, myopic=is_first and not sweep)
             idle = 0 if self._archive.add(orders) else idle + 1
@@ -94,5 +106,8 @@ class ObjectivesStage:
         options = self._options
         units, tours = options.taken_in(orders, options.futures.likeliest_first[0]).T
         sample = [(int(units[part[0]]), tours[part].tolist()) for part in groups(units)]
-        every = {each.name: tail_cost(options.candidates, each, self._prices.get(each.name), sample) for each in self._measures}
+        every = {
+            each.name: tail_cost(options.candidates, each, self._prices.get(each.name), sample)
+            for each in self._measures
+        }
         return {name: cost for name, cost in every.items() if cost}

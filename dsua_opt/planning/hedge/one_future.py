@@ -19,14 +19,18 @@ def hedge_one(problem: Problem, tree: Tree, risk: str, request: Request) -> Hedg
     pins = {tour for tour in problem.tours if tour.unit}
 
     def as_hedged(front: Front) -> HedgedFront:
-        plans = [HedgedPlan(problem, tree, risk, [[t for t in plan.to_tours() if t not in pins]]) for plan in front]
+        plans = [
+            HedgedPlan(problem, tree, risk, [[t for t in plan.to_tours() if t not in pins]]) for plan in front
+        ]
         found = front.bounds
         unmet = {front.run.max_units: tuple(map(float, found.unmet))} if found.unmet else {}
         if found.on_any_dates:
             bounds = HedgeBounds(found.units, unmet, found.pairs, found.objectives)
         else:
             bounds = HedgeBounds(found.units_on_any_dates or 0, unmet)
-        return HedgedFront(problem, plans, front.objectives, front.scores, bounds, None, front.run, front.notes)
+        return HedgedFront(
+            problem, plans, front.objectives, front.scores, bounds, None, front.run, front.notes
+        )
 
     watcher = request.on_front
     told = (lambda front: watcher(as_hedged(front))) if watcher else None

@@ -30,7 +30,9 @@ def scored(orders: Orders, options: TreeCandidates, scorer: Scorer) -> Scored:
     """Each future's plan is checked against every rule, and scored in plain Python."""
     plan = HedgedPlan(options.candidates.problem, options.tree, options.risk, options.by_branch(orders))
     figures = {each.name: figure for each in scorer.objectives if (figure := _figure_of(each, scorer))}
-    values: dict[Objective, list[float | None]] = {each: [] for each in scorer.objectives if each.name not in figures}
+    values: dict[Objective, list[float | None]] = {
+        each: [] for each in scorer.objectives if each.name not in figures
+    }
     for problem, own in plan.in_each_future():
         if broken := broken_in(problem, own):
             raise DsuaError(f"no plan was found that keeps every rule in every future: {broken[0].message}.")

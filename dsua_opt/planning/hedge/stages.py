@@ -34,11 +34,18 @@ SMALLER = "give fewer futures, or longer periods"
 
 def hedge_problem(problem: Problem, tree: Tree, risk: str, request: Request) -> HedgedFront:
     """`hedge`, for checked inputs. The problem is for the futures' envelope."""
-    within(len(tree.futures), MAX_HEDGED_FUTURES, "futures to hedge", "give fewer, such as the worst of a simulation")
+    within(
+        len(tree.futures),
+        MAX_HEDGED_FUTURES,
+        "futures to hedge",
+        "give fewer, such as the worst of a simulation",
+    )
     candidates = candidates_for(replace(problem, may_fall_short=request.allow_unmet), request)
     tours = len(tree.futures) * len(problem.tours)
     within(tours, MAX_HEDGED_TOURS, "tours in all the futures", SMALLER)
-    within(len(tree.futures) * len(candidates), MAX_HEDGED_OPTIONS, "candidate tours in all the futures", SMALLER)
+    within(
+        len(tree.futures) * len(candidates), MAX_HEDGED_OPTIONS, "candidate tours in all the futures", SMALLER
+    )
     with request.clock(tours).running() as clock:
         return _Hedging(TreeCandidates(candidates, tree, risk), request, clock).run()
 
@@ -103,7 +110,9 @@ class _Hedging:
         most_unmet = max(request.max_unmet or 0, first[-1])
         if most_unmet and len(first) > 1:  # more in all may be less in the first priority
             most_unmet = math.inf
-        if request.generations == 0 or not (every := every_plan(options, self._top_units(), most_unmet, clock)):
+        if request.generations == 0 or not (
+            every := every_plan(options, self._top_units(), most_unmet, clock)
+        ):
             return
         hedges = [Hedge(orders, rank, options.units_in(orders)) for rank, orders in every]
         fitting.settle(hedges, self._top_units(), most_unmet)
@@ -115,7 +124,9 @@ class _Hedging:
                 return
             plans.append(scored(hedge.orders, options, request.scorer))
         least = [each for each in plans if each.plan.rank == fitting.best.rank]
-        bests: dict[str, dict[int, float]] = {each.name: {} for each in request.scorer.besides_units if each.name != "unmet"}
+        bests: dict[str, dict[int, float]] = {
+            each.name: {} for each in request.scorer.besides_units if each.name != "unmet"
+        }
         for name, by_units in bests.items():
             better = min if request.scorer.directions[name] == "min" else max
             for _, plan, scores in least:
@@ -149,7 +160,9 @@ class _Hedging:
     def _work_on_objectives(self, clock: Clock) -> None:
         fitting, request, top = self._fitting, self._request, self._top_units()
         clock.tell("Choosing units for the objectives")
-        fewer = {fitting.best_with(each.units).units for each in fitting.found if each.units < fitting.best.units}
+        fewer = {
+            fitting.best_with(each.units).units for each in fitting.found if each.units < fitting.best.units
+        }
         starts = [fitting.best, *filter(self._is_allowed, map(fitting.best_with, sorted(fewer)))]
         for start in starts:
             if start is starts[0] or self._archive.has_time(clock):
@@ -161,13 +174,19 @@ class _Hedging:
         stage.price(fitting, top, clock.part(Hedging.PRICES))
         if fitting.best.rank.covers_all and request.scorer.pairs:
             pairs = fitting.programs.pairs_if_known(top, clock.part(Hedging.FEWEST_PAIRS))
-            self._pairs = None if np.isnan(pairs).any() else rounded(float(pairs @ self._options.futures.chances))
+            self._pairs = (
+                None if np.isnan(pairs).any() else rounded(float(pairs @ self._options.futures.chances))
+            )
         stage.rematch(starts, top, request.generations, clock)
 
     def _look(self) -> None:
         """For a caller who watches, score the best plan so far, as often as the time allows."""
         began, best = self._clock.elapsed, self._fitting.best
-        if self._request.on_front and began >= self._next_look and (self._request.allow_unmet or best.rank.covers_all):
+        if (
+            self._request.on_front
+            and began >= self._next_look
+            and (self._request.allow_unmet or best.rank.covers_all)
+        ):
             self._archive.add(best.orders)
             self._next_look = began + (self._clock.elapsed - began) / Overall.WATCHING
 

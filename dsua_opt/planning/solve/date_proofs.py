@@ -15,7 +15,6 @@ from dsua_opt.candidates.prices import prices_of
 from dsua_opt.dates.least_unmet import dealt_again
 from dsua_opt.dates.worst_rest import WorstRest
 from dsua_opt.exact.costs.per_tour import CheapestTours
-from dsua_opt.exact.highs import rounded_up
 from dsua_opt.exact.program.ceilings import Ceilings
 from dsua_opt.exact.program.fewest_pairs import fewest_pairs
 from dsua_opt.model import Bounds, Plan, Tour

@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, Ints, within
+from dsua_opt.model import Ints, within
 from dsua_opt.model.sizes import MAX_CELLS
 
 from ..grid.counts_and_names import count_of
@@ -18,7 +18,7 @@ from ..layout.description import FIGURES, Layout
 from ..options import ReadOptions
 from ..periods.labels import Periods, first_rows, read_periods
 from .find import NONE
-from .lines import Figures, Line, demand_of, given_twice
+from .lines import Figures, Line, given_twice
 
 
 def _figures(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> Ints:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import AnyCalendar, Demand, within
+from dsua_opt.model import AnyCalendar, within
 from dsua_opt.model.sizes import MAX_CELLS
 
 from ..grid.counts_and_names import count_of
@@ -16,7 +16,7 @@ from ..layout.description import Layout
 from ..periods.labels import first_rows, read_periods
 from ..periods.years_apart import with_years
 from ..spans import Span, spans_of
-from .lines import Figures, Line, demand_of, given_twice
+from .lines import Figures, Line, given_twice
 
 Rows = list[tuple[int, dict[str, str]]]
 
@@ -27,7 +27,10 @@ def listed_figures(layout: Layout, futures: Mapping[int, str] | None = None) -> 
     if not (rows := list(layout.rows())):
         raise InputError(f"{grid.name} has no demand at all; it has a header but no rows.")
     calendar, spans = _periods(layout, rows) if series else spans_of(layout, rows)[:2]
-    keys = [(row["location"], row.get("type", ""), row.get("priority", ""), futures and futures[at]) for at, row in rows]
+    keys = [
+        (row["location"], row.get("type", ""), row.get("priority", ""), futures and futures[at])
+        for at, row in rows
+    ]
     first_row = first_rows((at, key) for (at, _), key in zip(rows, keys, strict=True))
     lines = [Line(at, *key[:3]) for key, at in first_row.items()]
     number = {key: at for at, key in enumerate(first_row)}

@@ -23,7 +23,9 @@ _AMOUNT = re.compile(rf"{_NUMBER.pattern}\s*(?:(%)|/\s*([1-9][0-9]{{0,30}}))?")
 def fraction_of(grid: Grid, row: int, text: str, what: str) -> Fraction:
     """A number that is 0 or more, such as 3, 0.25, 25% or 1/4."""
     if not (found := _AMOUNT.fullmatch(text.replace("\u2212", "-"))):
-        raise grid.error(row, f"the {what} is {quoted(text) if text else 'empty'}; write it like 2, 0.25 or 25%.")
+        raise grid.error(
+            row, f"the {what} is {quoted(text) if text else 'empty'}; write it like 2, 0.25 or 25%."
+        )
     if (number := Fraction(found[1].replace(",", ".")) / int(100 if found[2] else found[3] or 1)) < 0:
         raise grid.error(row, f"the {what} is {quoted(text)}; it cannot be negative.")
     return number
@@ -51,7 +53,9 @@ def labelled(grid: Grid, options: ReadOptions, name: str) -> Labelled | None:
     """None if the grid has neither column. With only a weight, all its rows are of the future `name`."""
     for header in header_rows(grid, options):
         cells = grid.rows[header]
-        future, weight = (next(iter(columns_for(role, grid, cells, options)), None) for role in ("future", "weight"))
+        future, weight = (
+            next(iter(columns_for(role, grid, cells, options)), None) for role in ("future", "weight")
+        )
         if sum(map(bool, cells)) > 2 and (future, weight) != (None, None):
             future_of = _futures(grid, header, future, name)
             gone = [at for at in (future, weight) if at is not None]
@@ -84,7 +88,9 @@ def _weights(grid: Grid, column: int | None, future_of: dict[int, str]) -> dict[
             weight, earlier = fraction_of(grid, row, text, "weight"), first.setdefault(future, row)
             if weights.setdefault(future, weight) != weight:
                 said = f"{quoted(grid.cell(earlier, column))} in row {grid.numbers[earlier]}"
-                raise grid.error(row, f"future {quoted(future)} has the weight {quoted(text)}, but {said}; give it one.")
+                raise grid.error(
+                    row, f"future {quoted(future)} has the weight {quoted(text)}, but {said}; give it one."
+                )
     return weights
 
 

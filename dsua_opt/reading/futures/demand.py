@@ -61,7 +61,10 @@ def read_futures(source: Source | Sequence[Source], **keywords: Unpack[ReadKeywo
 
 
 def _names_of(sources: Sequence[object]) -> list[str]:
-    paths = [Path(each) if isinstance(each, str | os.PathLike) else Path(f"f{at}") for at, each in enumerate(sources, 1)]
+    paths = [
+        Path(each) if isinstance(each, str | os.PathLike) else Path(f"f{at}")
+        for at, each in enumerate(sources, 1)
+    ]
     stems = [path.stem for path in paths]
     return stems if len(set(stems)) == len(stems) else list(map(str, paths))
 
@@ -117,7 +120,9 @@ def _parts(layout: Layout, table: Labelled, options: ReadOptions) -> Iterator[_F
 
 def _layout_of(grid: Grid, future: str, options: ReadOptions) -> Layout:
     if (layout := find_demand(grid, options)) is None:
-        raise InputError(f"{grid.name} has no figures for future {quoted(future)}; give some, or delete its rows.")
+        raise InputError(
+            f"{grid.name} has no figures for future {quoted(future)}; give some, or delete its rows."
+        )
     return layout
 
 
@@ -132,5 +137,10 @@ def _say_shorter(read: dict[str, _Future], futures: Futures) -> None:
     for name, (_, demand, _) in read.items():
         if demand is not None and demand.periods != whole:
             own, every = (f"{label(each[0])} to {label(each[-1])}" for each in (demand.periods, whole))
-            log.warning("Future %s has only %s, of %s; it needs no unit in the other periods.", quoted(name), own, every)
+            log.warning(
+                "Future %s has only %s, of %s; it needs no unit in the other periods.",
+                quoted(name),
+                own,
+                every,
+            )
             return

@@ -35,7 +35,12 @@ def read_events(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Event
     The duration and the demand may be ranges, such as 6..18. Any other column but one of notes is refused.
     """
     options = replace(read_options(keywords, "events"), usual_columns={})
-    wanted = Wanted(("events",), "name the right one Events", lambda grid: what_is_lacking(grid, options, _NEEDED), lambda _: MOST_EVENTS)
+    wanted = Wanted(
+        ("events",),
+        "name the right one Events",
+        lambda grid: what_is_lacking(grid, options, _NEEDED),
+        lambda _: MOST_EVENTS,
+    )
     layout = find_table(source, options, partial(list_with, needed=_NEEDED, optional=_OPTIONAL), wanted)[0]
     for at in layout.grid.rows_numbered(options.rows("skip_rows")):
         layout.set_aside(at, "no data", AS_ASKED)
@@ -44,10 +49,15 @@ def read_events(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Event
     grid, rows = layout.grid, [(at, row) for at, row in layout.rows() if any(row.values())]
     if not rows:
         raise InputError(f"{grid.name} has a header but no events.")
-    labels = our_labels(grid, [(at, row.get(end, "")) for at, row in rows for end in ("start", "end")], options)
+    labels = our_labels(
+        grid, [(at, row.get(end, "")) for at, row in rows for end in ("start", "end")], options
+    )
     locations, events = Names(grid, "location"), []
     for at, row in rows:
-        rate, location = float(fraction_of(grid, at, row["rate"], "rate")), locations.check(at, row["location"])
+        rate, location = (
+            float(fraction_of(grid, at, row["rate"], "rate")),
+            locations.check(at, row["location"]),
+        )
         duration, demand = (_range(grid, at, row[name], f"the {name}") for name in ("duration", "demand"))
         first, last = (labels.get(row.get(end, "")) for end in ("start", "end"))
         priority = count_of(grid, at, row["priority"], "the priority") if row.get("priority") else None

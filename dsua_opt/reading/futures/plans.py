@@ -4,24 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Unpack
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import AnyCalendar, Tours
 
 from ..grid.grid import quoted
-from ..grid.sources import Source
 from ..headers import key
 from ..layout.columns import columns_for
 from ..layout.description import Layout
-from ..options import ReadKeywords, read_options
-from ..tours import plan_layout, plans_from
+from ..tours import plans_from
 
 
 def is_hedged(layout: Layout) -> bool:
     """Whether a table of plans has a column called `future`, and not one that could be a mere label."""
     column = _future_column(layout)
-    return column is not None and ("future" in layout.options.columns or key(layout.columns[column].header) == "future")
+    return column is not None and (
+        "future" in layout.options.columns or key(layout.columns[column].header) == "future"
+    )
 
 
 def _future_column(layout: Layout) -> int | None:
@@ -29,7 +28,9 @@ def _future_column(layout: Layout) -> int | None:
     return next(iter(columns_for("future", layout.grid, headers, layout.options)), None)
 
 
-def hedged_plans(layout: Layout, calendar: AnyCalendar, only: str | None = None) -> Iterator[tuple[str, dict[str, Tours]]]:
+def hedged_plans(
+    layout: Layout, calendar: AnyCalendar, only: str | None = None
+) -> Iterator[tuple[str, dict[str, Tours]]]:
     """Each plan's name, or `only` that of one, with its tours by future."""
     rows, column = dict[str, set[int]](), _future_column(layout)
     for at, row in layout.rows():
@@ -38,7 +39,9 @@ def hedged_plans(layout: Layout, calendar: AnyCalendar, only: str | None = None)
         rows.setdefault(row.get("plan", ""), set()).add(at)
     if only is not None and only not in rows:
         raise InputError(f"{layout.grid.name} has no plan {quoted(only)}.")
-    columns = [replace(each, role="", evidence="read") if each.role == "plan" else each for each in layout.columns]
+    columns = [
+        replace(each, role="", evidence="read") if each.role == "plan" else each for each in layout.columns
+    ]
     columns = [replace(each, role="plan") if at == column else each for at, each in enumerate(columns)]
     for name in list(rows) if only is None else [only]:
         others = dict.fromkeys(set(layout.body()) - rows[name], ("another plan's", ""))

@@ -69,7 +69,9 @@ def _comparison(front: HedgedFront) -> Iterator[str]:
         )
     if compared.units_if_known is not None:
         saved = plan.units - compared.units_if_known
-        worth = f"at most {counted(saved, 'unit')}: the hardest alone needs {compared.units_if_known:,} or more"
+        worth = (
+            f"at most {counted(saved, 'unit')}: the hardest alone needs {compared.units_if_known:,} or more"
+        )
         yield f"Knowing the future would save {worth if saved > 0 else 'no unit, if it turned out to be the hardest'}."
     elif compared.if_known is not None:
         if (level := _first_difference(ours, compared.if_known)) is None:
@@ -126,11 +128,22 @@ def _caution(tree: Tree) -> Iterator[str]:
 
 def plan_table(front: HedgedFront) -> tuple[list[str], list[list[str]]]:
     """The columns and the rows of the plans that have names."""
-    names, further = dict[HedgedPlan, list[str]](), [each for each in front.further_objectives if each != "unmet"]
+    names, further = (
+        dict[HedgedPlan, list[str]](),
+        [each for each in front.further_objectives if each != "unmet"],
+    )
     for name, plan in front.highlights.items():
         names.setdefault(plan, []).append(name)
     is_short = any(not plan.rank.covers_all for plan in front)
-    columns = ["Plan", "Units", *["Mean unmet", "Worst", "Chance short"] * is_short, *further, "Pairs", "Dwell", "Status"]
+    columns = [
+        "Plan",
+        "Units",
+        *["Mean unmet", "Worst", "Chance short"] * is_short,
+        *further,
+        "Pairs",
+        "Dwell",
+        "Status",
+    ]
     rows = [
         [
             f"{front.id_of(plan)} {', '.join(own)}",

@@ -57,7 +57,13 @@ def hedge_page(front: HedgedFront, plan: HedgedPlan | None = None) -> Page:
     common = order_rows(plan.cases[:1], demand.calendar, tree.lead)
     terms = f"Demand is known {counted(tree.notice, 'period')} ahead, and tours are ordered {counted(tree.lead, 'period')} ahead."
     outcomes = [
-        {"future": name, "chance": chance, "unmet": f"{sum(each.unmet):,}", "units": each.units, "pairs": each.pairs}
+        {
+            "future": name,
+            "chance": chance,
+            "unmet": f"{sum(each.unmet):,}",
+            "units": each.units,
+            "pairs": each.pairs,
+        }
         | {"average_dwell": figure(each.average_dwell, 3)}
         for (name, each), chance in zip(plan.outcomes.items(), front.futures.chances.tolist(), strict=True)
     ]
@@ -75,7 +81,9 @@ def hedge_page(front: HedgedFront, plan: HedgedPlan | None = None) -> Page:
             common,
             ("order_by", "unit", "location", "start", "end", *["type"] * any(demand.types)),
         ),
-        Section("Demand against cover", "Over the futures, by their weights.", _plain(fan_figure(plan.fan()))),
+        Section(
+            "Demand against cover", "Over the futures, by their weights.", _plain(fan_figure(plan.fan()))
+        ),
         Section(
             "The plans",
             "Pairs, dwell and other objectives are weighted means over the futures.",
@@ -99,7 +107,12 @@ def simulation_page(found: Simulation) -> Page:
     ]
     focus = f"With {counted(found.focus, 'unit')}{f' in group {found.group}' * bool(found.group)}."
     sections = [
-        Section("Risk against units", f"Every size meets the same futures.{intervals}", _plain(*figures), *risk_words.risk_table(found)),
+        Section(
+            "Risk against units",
+            f"Every size meets the same futures.{intervals}",
+            _plain(*figures),
+            *risk_words.risk_table(found),
+        ),
         Section("Demand against cover", focus, _plain(fan_figure(found.fan))),
     ]
     if drivers:

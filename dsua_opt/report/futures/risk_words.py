@@ -55,7 +55,14 @@ def _drivers(found: Simulation) -> Iterator[str]:
 
 def risk_table(found: Simulation) -> tuple[list[str], list[list[str]]]:
     """The columns and the rows. In brackets are the confidence intervals."""
-    columns = [f"Units in {found.group}" if found.group else "Units", "Chance short", "Mean unmet", "95th percentile", "Pairs", "Dwell"]
+    columns = [
+        f"Units in {found.group}" if found.group else "Units",
+        "Chance short",
+        "Mean unmet",
+        "95th percentile",
+        "Pairs",
+        "Dwell",
+    ]
     rows = [
         [
             f"{row['units']:,}",

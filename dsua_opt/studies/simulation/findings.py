@@ -23,7 +23,9 @@ CURVE_POINTS = 2000
 TallyOf = Callable[[Simulator, int], Tally | None]
 
 
-def findings_of(simulator: Simulator, tally: Tally, group: str, tally_of: TallyOf, *, interrupted: bool) -> Simulation:
+def findings_of(
+    simulator: Simulator, tally: Tally, group: str, tally_of: TallyOf, *, interrupted: bool
+) -> Simulation:
     """`tally_of` runs so many futures of a simulator."""
     source, sizes = simulator.source, list(simulator.present)
     is_sampled = isinstance(source, Sampled)
@@ -45,7 +47,10 @@ def findings_of(simulator: Simulator, tally: Tally, group: str, tally_of: TallyO
         enough,
         curve,
         focus,
-        sorted(_drivers(focused, tally.futures, tally_of), key=lambda each: (each.chance_without, each.unmet_without)),
+        sorted(
+            _drivers(focused, tally.futures, tally_of),
+            key=lambda each: (each.chance_without, each.unmet_without),
+        ),
         _fan(focused, focus, 1 if interrupted and not simulator.is_compiled else tally.futures),
         Futures(worst) if any(each.counts.any() for each in worst.values()) else None,
         interrupted,
@@ -94,11 +99,17 @@ def _fan(simulator: Simulator, size: int, futures: int) -> Fan:
     """Of the first futures."""
     source = simulator.source
     most = FAN_FUTURES if simulator.is_compiled else SLOW_FAN_FUTURES
-    count = min(futures, most, 1 + FAN_CELLS // source.frame.needs.size) if isinstance(source, Sampled) else futures
+    count = (
+        min(futures, most, 1 + FAN_CELLS // source.frame.needs.size)
+        if isinstance(source, Sampled)
+        else futures
+    )
     demand, short, run = [], [], simulator.staffer.new_run()
     for first in range(0, count, simulator.job_size):
         needs = source.needs(range(first, min(first + simulator.job_size, count)))
         demand.append(needs[:, :, -1].sum(axis=2))
         short.append(simulator.staffed(needs, size, run)[1])
     weights = source.weights(range(count))
-    return fan_of(source.frame, np.concatenate(demand), np.concatenate(short), weights if weights.any() else weights + 1)
+    return fan_of(
+        source.frame, np.concatenate(demand), np.concatenate(short), weights if weights.any() else weights + 1
+    )

@@ -43,7 +43,12 @@ class Checkpoint:
 
     def keep(self, tally: Tally, *, at_once: bool = False) -> None:
         if self._folder is not None and (at_once or time.monotonic() >= self._due):
-            record = {"format": FORMAT, "format_version": FORMAT_VERSION, "digest": self._digest, "tally": tally.record()}
+            record = {
+                "format": FORMAT,
+                "format_version": FORMAT_VERSION,
+                "digest": self._digest,
+                "tally": tally.record(),
+            }
             self._folder.write({PROGRESS: json.dumps(record)})
             self._due = time.monotonic() + PAUSE_SECONDS
 
@@ -57,6 +62,8 @@ def _digest(simulator: Simulator, worst: int) -> str:
         list(problem.history or ()),
         [limit.describe() for limit in problem.limits],
         {size: present.tolist() for size, present in simulator.present.items()},
-        inputs_of_plugins(problem.fleet, simulator.rule, problem.rules, [limit.counts for limit in problem.limits]),
+        inputs_of_plugins(
+            problem.fleet, simulator.rule, problem.rules, [limit.counts for limit in problem.limits]
+        ),
         worst,
     )

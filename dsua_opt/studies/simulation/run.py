@@ -74,25 +74,42 @@ def simulate(
     from which a run goes on. Ctrl-C, or setting `stop`, returns what is known so far.
     """
     source, count = source_of(demand, events, futures, seed)
-    conditions = {"policy": policy, "fleet": fleet, "rules": rules, "history": history, "pins": pins, "limits": limits}
+    conditions = {
+        "policy": policy,
+        "fleet": fleet,
+        "rules": rules,
+        "history": history,
+        "pins": pins,
+        "limits": limits,
+    }
     request = Request(workers=workers, stop=stop)
     with Clock(None, progress, stop=stop, threads=request.threads).running() as clock:
-        simulator = simulator_of(source, count or USUAL_FUTURES, _rule(ordering, profile), units, group, conditions)
+        simulator = simulator_of(
+            source, count or USUAL_FUTURES, _rule(ordering, profile), units, group, conditions
+        )
         count = count or (USUAL_FUTURES if simulator.is_compiled else USUAL_SLOW_FUTURES)
         kept = min(whole(worst, "worst", 0, MAX_FUTURES), MAX_FUTURE_CELLS // source.frame.needs.size)
         with Workers(workers, scheduler) as pool:
             runner = _Runner(pool, scheduler is not None, clock)
             tally = runner.tally(simulator, count, kept, Checkpoint(resume, simulator, kept))
-            return findings_of(simulator, tally, group or "", runner.quiet_tally, interrupted=tally.futures < count)
+            return findings_of(
+                simulator, tally, group or "", runner.quiet_tally, interrupted=tally.futures < count
+            )
 
 
 def source_of(demand: object, events: Any, futures: int | None, seed: int) -> tuple[Source, int | None]:
     """With the number of futures, unless that is the usual one."""
     if events is None:
         if futures is not None:
-            raise InputError("futures are sampled from events; give --events, or leave out --futures to use given ones.")
+            raise InputError(
+                "futures are sampled from events; give --events, or leave out --futures to use given ones."
+            )
         return Given(given := as_futures(demand)), len(given)
-    listed = read_events(events) if is_table(events) else tuple(events if isinstance(events, Iterable) else [events])
+    listed = (
+        read_events(events)
+        if is_table(events)
+        else tuple(events if isinstance(events, Iterable) else [events])
+    )
     if not listed or not all(isinstance(each, Event) for each in listed):
         raise InputError(f"events is {events!r}; give a list of Event, a path or a data frame.")
     count = None if futures is None else whole(futures, "futures", 1, MOST_FUTURES)
@@ -121,7 +138,9 @@ class _Runner:
             tally = _sum(tally, part, worst)
             if not tally.futures % size:
                 checkpoint.keep(tally)
-            self._clock.tell("Staffing futures", detail=f"({tally.futures:,} of {count:,})", done=tally.futures / count)
+            self._clock.tell(
+                "Staffing futures", detail=f"({tally.futures:,} of {count:,})", done=tally.futures / count
+            )
         assert tally is not None
         if not tally.futures % size:
             checkpoint.keep(tally, at_once=True)

@@ -79,7 +79,9 @@ class Simulator:
     def _step(self) -> Callable[[Moment], None]:
         if (rule := self.rule) == REPLAN:
             return Replanner(self.source.forecast, seed=0)
-        return lambda moment: moment.staff_by(rule) if isinstance(rule, Ordering) else moment.staff_by_own(rule)
+        return lambda moment: (
+            moment.staff_by(rule) if isinstance(rule, Ordering) else moment.staff_by_own(rule)
+        )
 
     def tally(self, numbers: range, worst: int) -> Tally:
         """Every size meets the same futures."""
@@ -89,7 +91,9 @@ class Simulator:
         return Tally.of(numbers, figures, needed, self.source.weights(numbers), worst)
 
     def demand_of(self, number: int) -> Demand:
-        return self.source.frame.with_needs(self.source.needs(range(number, number + 1))[0].transpose(1, 2, 0))
+        return self.source.frame.with_needs(
+            self.source.needs(range(number, number + 1))[0].transpose(1, 2, 0)
+        )
 
     def tours_of(self, number: int, size: int) -> list[Tour]:
         """Those that the rule starts in one future."""

@@ -30,18 +30,31 @@ def simulator_of(
     source: Source, futures: int, rule: OnlineRule, units: Any, group: str | None, given: dict[str, Any]
 ) -> Simulator:
     """`given` has the keywords of `problem_of`. Sizes are of the whole fleet, or of one `group`."""
-    policy, fleet = as_terms(given["policy"], as_fleet(given["fleet"], source.frame.calendar), need_length=True)
+    policy, fleet = as_terms(
+        given["policy"], as_fleet(given["fleet"], source.frame.calendar), need_length=True
+    )
     conditions = given | {"policy": policy, "fleet": fleet}
     first = problem_of(source.frame, **conditions)
     if fleet is None and any(source.frame.types):
-        raise InputError("demand for types of unit needs a fleet; give one, with --group for the units to vary.")
+        raise InputError(
+            "demand for types of unit needs a fleet; give one, with --group for the units to vary."
+        )
     members = members_of(fleet, group) if group is not None else list(fleet or ())
     if units is not None:
         sizes = _checked(units, least=0 if group else 1)
-        if fleet and group is None and sizes != [len(fleet)] and len({replace(each, name="any") for each in fleet}) > 1:
+        if (
+            fleet
+            and group is None
+            and sizes != [len(fleet)]
+            and len({replace(each, name="any") for each in fleet}) > 1
+        ):
             raise InputError("the fleet's units differ; say with --group which of them --units counts.")
     else:
-        sizes = _usual_sizes(source, futures, rule, first) if fleet is None else _around(len(members), bool(group))
+        sizes = (
+            _usual_sizes(source, futures, rule, first)
+            if fleet is None
+            else _around(len(members), bool(group))
+        )
     if fleet is None:
         members = [Unit(unit.name) for unit in first.pool.named]
         every = members = [*members, *_spares(first, sizes[-1] - len(members))]
@@ -54,9 +67,18 @@ def simulator_of(
             f'a rule needs further tours of unit "{min(problem.owed_tours)}", which no online rule can promise; pin them.'
         )
     names, pinned = np.array([unit.name for unit in every]), {tour.unit for tour in problem.tours}
-    for unit in (each for each in members[sizes[0] :] if each.name in pinned or problem.histories.of(each.name)):
-        raise InputError(f'with {sizes[0]:,} units there would be no "{unit.name}", which has a history or a pin; give larger sizes.')
-    return Simulator(problem, source, rule, {size: ~np.isin(names, [each.name for each in members[size:]]) for size in sizes})
+    for unit in (
+        each for each in members[sizes[0] :] if each.name in pinned or problem.histories.of(each.name)
+    ):
+        raise InputError(
+            f'with {sizes[0]:,} units there would be no "{unit.name}", which has a history or a pin; give larger sizes.'
+        )
+    return Simulator(
+        problem,
+        source,
+        rule,
+        {size: ~np.isin(names, [each.name for each in members[size:]]) for size in sizes},
+    )
 
 
 def _checked(units: Any, least: int) -> list[int]:
@@ -81,7 +103,9 @@ def _usual_sizes(source: Source, futures: int, rule: OnlineRule, problem: Proble
     numbers = range(min(futures, BLOCK * 4))
     parts = (numbers[at : at + pilot.job_size] for at in range(0, len(numbers), pilot.job_size))
     needed = np.concatenate([pilot.staffer.needed(source.needs(each)) for each in parts])
-    sizes = np.quantile(needed, USUAL_SHARES, weights=source.weights(numbers) + 1e-12, method="inverted_cdf").tolist()
+    sizes = np.quantile(
+        needed, USUAL_SHARES, weights=source.weights(numbers) + 1e-12, method="inverted_cdf"
+    ).tolist()
     if problem.rules or problem.limits or problem.pool.named or not isinstance(rule, Ordering):
         sizes = [*sizes[::2], *(round(sizes[-1] * each) for each in BEYOND)]
     return sorted({max(int(each), len(problem.pool.named), 1) for each in sizes})

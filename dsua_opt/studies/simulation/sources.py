@@ -71,11 +71,17 @@ class Sampled:
         self._demand, self.events, self.seed = demand, tuple(events), seed
         self._periods = [event.periods(demand) for event in events]
         expected = sum(event.rate * len(own) for event, own in zip(events, self._periods, strict=True))
-        within(round(expected), MOST_EVENTS, "events in a future, on average,", "check the rates, which are for each period")
+        within(
+            round(expected),
+            MOST_EVENTS,
+            "events in a future, on average,",
+            "check the rates, which are for each period",
+        )
         rows = list(dict.fromkeys([*demand.row_of, *(_row_of(event, demand) for event in events)]))
         levels = sorted({*demand.levels, *(event.priority for event in events if event.priority)})
         self._places = [
-            (levels.index(event.priority or demand.levels[-1]), rows.index((event.location, event.type))) for event in events
+            (levels.index(event.priority or demand.levels[-1]), rows.index((event.location, event.type)))
+            for event in events
         ]
         layers = np.zeros((len(levels), len(rows), len(demand.periods)), np.int32)
         layers[[levels.index(each) for each in demand.levels], : len(demand.row_of)] = demand.layers
@@ -94,18 +100,29 @@ class Sampled:
         """The events' names, by the unit-periods that they add on average."""
         added = dict.fromkeys((event.name for event in self.events), 0.0)
         for event, periods in zip(self.events, self._periods, strict=True):
-            added[event.name] += event.rate * len(periods) * sum(ends_of(event.duration)) * sum(ends_of(event.demand))
+            added[event.name] += (
+                event.rate * len(periods) * sum(ends_of(event.duration)) * sum(ends_of(event.demand))
+            )
         return sorted(added, key=lambda name: -added[name])
 
     def needs(self, numbers: range) -> Ints:
-        width, steps = len(self._base), np.zeros((len(numbers), len(self._base) + 1, *self._base.shape[1:]), np.int32)
+        width, steps = (
+            len(self._base),
+            np.zeros((len(numbers), len(self._base) + 1, *self._base.shape[1:]), np.int32),
+        )
         for block in range(numbers.start // BLOCK, -(-numbers.stop // BLOCK)):
             for at, (level, row) in enumerate(self._places):
                 drawn = self._drawn(at, block)
-                future, start, duration, demand = drawn[:, (drawn[0] >= numbers.start) & (drawn[0] < numbers.stop)]
+                future, start, duration, demand = drawn[
+                    :, (drawn[0] >= numbers.start) & (drawn[0] < numbers.stop)
+                ]
                 for own in range(level, steps.shape[2]):
                     np.add.at(steps, (future - numbers.start, start, own, row), demand)
-                    np.add.at(steps, (future - numbers.start, np.minimum(start + duration, width), own, row), -demand)
+                    np.add.at(
+                        steps,
+                        (future - numbers.start, np.minimum(start + duration, width), own, row),
+                        -demand,
+                    )
         return np.asarray(steps[:, :-1].cumsum(axis=1, dtype=np.int32) + self._base)
 
     def _drawn(self, at: int, block: int) -> Ints:
@@ -118,7 +135,9 @@ class Sampled:
         future = np.repeat(np.arange(BLOCK) + block * BLOCK, rng.poisson(event.rate * len(periods), BLOCK))
         starts = periods[0] - self._demand.first, periods[-1] - self._demand.first
         spans = starts, ends_of(event.duration), ends_of(event.demand)
-        return np.array([future, *(rng.integers(low, high, len(future), endpoint=True) for low, high in spans)])
+        return np.array(
+            [future, *(rng.integers(low, high, len(future), endpoint=True) for low, high in spans)]
+        )
 
     def weights(self, numbers: range) -> Floats:
         return np.ones(len(numbers))
@@ -134,13 +153,22 @@ class Sampled:
         return f"f{number + 1}"
 
     def record(self) -> object:
-        return records.demand_record(self._demand), [vars(each) | {"source": ""} for each in self.events], self.seed
+        return (
+            records.demand_record(self._demand),
+            [vars(each) | {"source": ""} for each in self.events],
+            self.seed,
+        )
 
 
 def _row_of(event: Event, demand: Demand) -> tuple[str, str]:
     """A location may be new, but not an old one in another spelling."""
-    for what, name, known in (("location", event.location, demand.locations), ("type", event.type, demand.types)):
+    for what, name, known in (
+        ("location", event.location, demand.locations),
+        ("type", event.type, demand.types),
+    ):
         if name not in known and (alike := [each for each in known if folded(each) == folded(name)]):
             where = event.source or f'event "{event.name}"'
-            raise InputError(f'{where} has the {what} "{name}", and the demand "{alike[0]}"; spell them alike.')
+            raise InputError(
+                f'{where} has the {what} "{name}", and the demand "{alike[0]}"; spell them alike.'
+            )
     return event.location, event.type

@@ -34,7 +34,9 @@ class Distribution:
         values, weights = values[~np.isnan(values)], weights[~np.isnan(values)]
         distinct, which = np.unique(np.rint(values * steps).astype(int), return_inverse=True)
         counts = Counter(dict(zip(distinct.tolist(), np.bincount(which, weights).tolist(), strict=True)))
-        return cls(steps, counts, math.fsum((weights * values).tolist()), math.fsum((weights * values**2).tolist()))
+        return cls(
+            steps, counts, math.fsum((weights * values).tolist()), math.fsum((weights * values**2).tolist())
+        )
 
     def add(self, other: Distribution) -> None:
         self.weights.update(other.weights)
@@ -56,10 +58,18 @@ class Distribution:
     def chance_above(self, value: int, is_sampled: bool) -> Estimate:
         """With Wilson's interval, which holds near 0 and 1 too."""
         size = self.size
-        chance = math.fsum(weight for each, weight in self.weights.items() if each > value * self.steps) / size
+        chance = (
+            math.fsum(weight for each, weight in self.weights.items() if each > value * self.steps) / size
+        )
         centre = (chance + Z**2 / (2 * size)) / (1 + Z**2 / size)
-        margin = Z * math.sqrt(max(0, chance * (1 - chance)) / size + (Z / (2 * size)) ** 2) / (1 + Z**2 / size)
-        return Estimate(chance, max(0.0, centre - margin), min(1.0, centre + margin)) if is_sampled else Estimate(chance)
+        margin = (
+            Z * math.sqrt(max(0, chance * (1 - chance)) / size + (Z / (2 * size)) ** 2) / (1 + Z**2 / size)
+        )
+        return (
+            Estimate(chance, max(0.0, centre - margin), min(1.0, centre + margin))
+            if is_sampled
+            else Estimate(chance)
+        )
 
     def percentile(self, share: float, is_sampled: bool) -> Estimate | None:
         """The least value that so many do not exceed. The interval is between two order statistics, and is open
@@ -98,7 +108,10 @@ class Tally:
     def of(cls, numbers: range, figures: Floats, needed: Ints, weights: Floats, worst: int) -> Tally:
         """`figures` are the kernel's, by size and future."""
         by_size = [
-            {name: Distribution.of(values, weights, STEPS[name]) for name, values in named_figures(own).items()}
+            {
+                name: Distribution.of(values, weights, STEPS[name])
+                for name, values in named_figures(own).items()
+            }
             for own in figures
         ]
         keys = np.column_stack([*figures[::-1, :, online.UNMET], needed, -np.array(numbers)]).astype(int)
@@ -118,7 +131,12 @@ class Tally:
             return [each.steps, list(each.weights.items()), each.total, each.squares]
 
         by_size = [{name: plain(each) for name, each in own.items()} for own in self.by_size]
-        return {"futures": self.futures, "by_size": by_size, "needed": plain(self.needed), "worst": self.worst}
+        return {
+            "futures": self.futures,
+            "by_size": by_size,
+            "needed": plain(self.needed),
+            "worst": self.worst,
+        }
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Tally:
@@ -127,7 +145,12 @@ class Tally:
             return Distribution(int(steps), counts, float(total), float(squares))
 
         by_size = [{name: read(*own[name]) for name in STEPS} for own in record["by_size"]]
-        return cls(int(record["futures"]), by_size, read(*record["needed"]), [list(map(int, each)) for each in record["worst"]])
+        return cls(
+            int(record["futures"]),
+            by_size,
+            read(*record["needed"]),
+            [list(map(int, each)) for each in record["worst"]],
+        )
 
 
 def named_figures(figures: Floats) -> dict[str, Floats]:
