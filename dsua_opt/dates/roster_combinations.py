@@ -104,7 +104,7 @@ class _PartialPlans:
     def add(self, taken: Flags, bare: Flags, is_counted: bool, reach: float, *, in_order: bool) -> None:
         """One more unit's rosters. The later units can cover as much as `reach`."""
         cells, covers = self._cells, (taken @ self._cells.covers).astype(np.int8)
-        counts, kept = (taken.any(axis=1) & is_counted).astype(np.int8), [np.zeros((2, 0), int)]
+        counts, kept = np.array(taken.any(axis=1) & is_counted, np.int8), [np.zeros((2, 0), int)]
         for own in range(len(taken)):
             cover = self.cover + covers[own]
             good = np.maximum(cells.needs - cover, 0) @ cells.weighs - reach <= cells.most_unmet + TOLERANCE

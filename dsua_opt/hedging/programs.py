@@ -78,7 +78,8 @@ class Programs:
 
     def cheapest(self, units: int, rank: Rank, clock: Clock) -> Found:
         """The lowest mean of the prices. The bound is none if a unit's being used has a price."""
-        assert (prices := self.model.prices) is not None
+        prices = self.model.prices
+        assert prices is not None
         whole, ceilings = self._within(units, rank)
         cost = whole.lifted(self.model.priced(prices))
         precision = Precision(cost, np.append(cost, prices.paid), whole.choices + units)
@@ -112,7 +113,7 @@ class Programs:
             if not trials:
                 break
             best = min(trials, key=lambda each: [earlier.cost @ each for earlier in part.goals])
-            reached.append(round(goal.cost @ best))
+            reached.append(round(float(goal.cost @ best)))
         return best, tuple(bounds)
 
     def _lowest(

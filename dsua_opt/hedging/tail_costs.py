@@ -41,7 +41,7 @@ class Heads(NamedTuple):
         return cls(np.zeros(len(pool), int), end, length, ~candidates.counted, knows)
 
     def copy(self) -> Heads:
-        return Heads(*map(np.copy, self))
+        return Heads._make(map(np.copy, self))
 
     def add(self, candidates: Candidates, units: Ints, tours: Ints) -> None:
         self.ready[units] = candidates.ready[candidates.terms_of[candidates.kind[units]], tours]
@@ -72,7 +72,7 @@ class Cut(NamedTuple):
     @property
     def busy(self) -> Floats:
         """By tail, the chance that it has any tour."""
-        return np.bincount(self.tail, self.chances * self.is_first, len(self.units))
+        return np.bincount(self.tail, self.chances * self.is_first, len(self.units)).astype(float)
 
     @property
     def newly_used(self) -> Floats:

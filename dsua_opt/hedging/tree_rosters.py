@@ -111,7 +111,7 @@ class TreeRosters:
         """The same tours in every future."""
         candidates = self._candidates
         tours = candidates.numbers(candidates.owed.get(candidates.units[unit].name, ()))
-        return np.flatnonzero(np.isin(self.options.candidate, tours)).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(np.isin(self.options.candidate, tours)).tolist()
 
     def cancel_needless(self) -> None:
         """Late tours first. One stays if any of its futures needs it, or a rule does."""

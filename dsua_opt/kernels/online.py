@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from dsua_opt.model import Flags, Floats, Ints
+from dsua_opt.model.sizes import ALWAYS
 
 from .cover import (
     COUNTER,
@@ -28,6 +29,7 @@ READY, NEXT, END, SPAN, BREADTH, TOURS = range(6)
 RESTED, TAKEN, PINS_MET = range(3)
 UNMET, USED, PAIRS, RESTS, DWELL = range(5)  # the figures of a future; DWELL is a sum over the RESTS
 FIGURES = 5
+OPENING, STAFFING, CLOSING = 1, 2, 4  # the phases of a period
 
 
 class Opening(NamedTuple):
@@ -42,14 +44,13 @@ class Opening(NamedTuple):
     cover: Ints  # by period and row, from the history and the pins
     pins: Ints  # units and candidates, in order of start
     room: Ints
-    caps: Ints  # periods and windows
+    caps: Ints  # periods and windows, the longest window first
     served: Flags  # under caps: by unit and period, from as far back as the longest window reaches
 
 
 class Ranking(NamedTuple):
-    """As in `Ordering`. If `by_number`, units go in the fleet's order."""
+    """As in `Ordering`. Ranks are in periods, which is the horizon times the ordering's."""
 
-    by_number: bool
     same_location: float
     rest: float
     fresh: float
@@ -62,8 +63,8 @@ class Run(NamedTuple):
     units: Ints  # by unit: when it is READY, the NEXT unit that is ready then, its last tour's END and SPAN,
     # the BREADTH of its locations, and its number of TOURS
     waking: Ints  # by period, the first unit that is ready then
-    rested: Ints  # best first
-    ranks: Floats  # of those
+    rested: Ints  # best first, with NONE for those that have left in this period
+    ranks: Floats  # by unit; of two alike, the one that joined first goes first
     knows: Flags  # by location and unit
     barred: Flags  # by row and unit, for this period, by a user's rule
     leaving: Ints  # by period and row
@@ -74,7 +75,6 @@ class Run(NamedTuple):
     taken: Ints  # units and candidates
     counts: Ints  # of the RESTED, the TAKEN and the PINS_MET
     figures: Floats
-    short: Ints  # by period
 
 
 @hot
@@ -85,256 +85,226 @@ def staff_futures(
     present: Flags,
     needs: Ints,
     run: Run,
+    periods: tuple[int, int],
+    phases: int,
     figures: Floats,
     short: Ints,
 ) -> None:
-    """`needs` are by future, period, level and row. Fills each future's `figures` and `short`."""
+    """Some `phases` of the `periods` from one to before another. `needs` are by future, period, level and row.
+
+    Fills each future's `figures` and `short`. There is one entry point, since each takes seconds to compile.
+    """
     for future in range(len(needs)):
-        begin(opening, present, run)
-        for period in range(needs.shape[1]):
-            open_period(table, opening, run, period)
-            staff(table, opening, ranking, run, needs[future, period], period)
-            close_period(opening, run, needs[future, period], period)
-            short[future, period] = run.short[period]
-        finish(table, opening, run)
+        for period in range(*periods):
+            if phases & OPENING:
+                if not period:
+                    _begin(opening, present, run)
+                _wake(ranking, run, period)
+                _meet_pins(table, opening.pins, run, period)
+            if phases & STAFFING:
+                _staff(table, opening, ranking, run, needs[future, period], period)
+            if phases & CLOSING:
+                short[future, period] = _count_lacking(run, opening.cover[period], needs[future, period, -1])
+                run.figures[UNMET] += short[future, period]
+        if phases & CLOSING and periods[1] == len(run.waking):
+            _meet_pins(table, opening.pins, run, wide(ALWAYS))
         for at in range(FIGURES):
             figures[future, at] = run.figures[at]
 
 
 @inlined
-def _copy(source: Ints, target: Ints) -> None:
+def _copy(source: Ints | Flags, target: Ints | Flags) -> None:
     for row in range(source.shape[0]):
         for column in range(source.shape[1]):
             target[U(row), U(column)] = source[U(row), U(column)]
 
 
-@hot
-def begin(opening: Opening, present: Flags, run: Run) -> None:
-    _copy(opening.known, run.knows)
-    _copy(opening.room, run.room)
-    _copy(opening.served, run.served)
-    run.leaving[:] = 0
-    run.cover[:] = 0
-    run.counts[:] = 0
-    run.figures[:] = 0
-    run.waking[:] = NONE
-    for unit in range(len(present) - 1, -1, -1):
-        own, at_first = run.units[unit], opening.units[unit]
-        own[END], own[SPAN], own[BREADTH], own[TOURS] = at_first[LAST_END], at_first[LAST_LENGTH], 0, 0
-        _rest_until(run, unit, wide(at_first[OPENS] if present[unit] else len(run.waking)))
-
-
 @inlined
-def _rest_until(run: Run, unit: int, ready: int) -> None:
-    run.units[U(unit), READY] = ready
-    if ready < len(run.waking):
-        run.units[U(unit), NEXT], run.waking[U(ready)] = run.waking[U(ready)], unit
-
-
-@hot
-def open_period(table: CandidateTable, opening: Opening, run: Run, period: int) -> None:
-    """Tours end, pinned ones begin, and units join the rested."""
-    count = 0
-    for at in range(run.counts[RESTED]):
-        unit = run.rested[U(at)]
-        run.rested[U(count)] = unit
-        count += run.units[U(unit), READY] < period
-    unit = run.waking[period]
-    while unit != NONE:
-        run.rested[U(count)], unit = unit, run.units[U(unit), NEXT]
-        count += 1
-    run.counts[RESTED] = count
-    for row in range(len(run.cover)):
-        run.cover[row] -= run.leaving[period, row]
-    _meet_pins(table, opening, run, period)
+def _clear_cover(cover: Ints, leaving: Ints) -> None:
+    for row in range(len(cover)):
+        cover[row] = 0
+        for period in range(len(leaving)):
+            leaving[period, row] = 0
 
 
 @helper
-def _meet_pins(table: CandidateTable, opening: Opening, run: Run, until: int) -> None:
-    for at in range(run.counts[PINS_MET], len(opening.pins)):
-        if table.tours[opening.pins[at, 1], START] <= until:
-            _record(table, run, wide(opening.pins[at, 0]), wide(opening.pins[at, 1]))
-            run.counts[PINS_MET] += 1
-
-
-@hot
-def close_period(opening: Opening, run: Run, needs: Ints, period: int) -> None:
-    run.short[period] = _count_lacking(opening, run, needs[-1], period)
-    run.figures[UNMET] += run.short[period]
-
-
-@hot
-def finish(table: CandidateTable, opening: Opening, run: Run) -> None:
-    """Pins may start after the last period."""
-    _meet_pins(table, opening, run, wide(1 << 30))
+def _begin(opening: Opening, present: Flags, run: Run) -> None:
+    _copy(opening.known, run.knows)
+    _copy(opening.room, run.room)
+    _copy(opening.served, run.served)
+    _clear_cover(run.cover, run.leaving)
+    run.counts[RESTED] = run.counts[TAKEN] = run.counts[PINS_MET] = 0
+    for at in range(FIGURES):
+        run.figures[at] = 0
+    for period in range(len(run.waking)):
+        run.waking[period] = NONE
+    for unit in range(len(present) - 1, -1, -1):
+        own, at_first = run.units[unit], opening.units[unit]
+        own[END], own[SPAN], own[BREADTH], own[TOURS] = at_first[LAST_END], at_first[LAST_LENGTH], 0, 0
+        _rest_until(run.units, run.waking, unit, wide(at_first[OPENS] if present[unit] else len(run.waking)))
 
 
 @inlined
-def _count_lacking(opening: Opening, run: Run, needs: Ints, period: int) -> int:
+def _rest_until(units: Ints, waking: Ints, unit: int, ready: int) -> None:
+    units[U(unit), READY] = ready
+    if ready < len(waking):
+        units[U(unit), NEXT], waking[U(ready)] = waking[U(ready)], unit
+
+
+@inlined
+def _wake(ranking: Ranking, run: Run, period: int) -> None:
+    """Tours end, and units join the rested. A fresh unit ranks as if it had rested for the whole horizon."""
+    rested, ranks, count, horizon = run.rested, run.ranks, U(0), len(run.waking)
+    for at in range(U(run.counts[RESTED])):
+        rested[count] = rested[at]
+        count += U(rested[at] != NONE)
+    unit = run.waking[period]
+    while unit != NONE:
+        own = run.units[U(unit)]
+        rank = ranking.rest * period if own[TOURS] else -(ranking.rest + ranking.fresh) * horizon
+        if ranking.breadth:
+            rank += ranking.breadth * horizon * own[BREADTH] / (own[BREADTH] + 2)
+        ranks[U(unit)], place = rank, count
+        while place and ranks[U(rested[place - U(1)])] > rank:
+            rested[place], place = rested[place - U(1)], place - U(1)
+        rested[place], count, unit = unit, count + U(1), own[NEXT]
+    run.counts[RESTED] = count
+    for row in range(len(run.cover)):
+        run.cover[row] -= run.leaving[period, row]
+
+
+@inlined
+def _meet_pins(table: CandidateTable, pins: Ints, run: Run, until: int) -> None:
+    for at in range(run.counts[PINS_MET], len(pins)):
+        if table.tours[pins[at, 1], START] <= until:
+            _record(table.tours[pins[at, 1]], run.units[pins[at, 0]], run.knows, wide(pins[at, 0]), run.figures)
+            run.counts[PINS_MET] += 1
+
+
+@inlined
+def _count_lacking(run: Run, given: Ints, needs: Ints) -> int:
     total = 0
     for row in range(len(needs)):
-        run.lacking[row] = max(0, needs[row] - run.cover[row] - opening.cover[period, row])
+        run.lacking[row] = max(0, needs[row] - run.cover[row] - given[row])
         total += run.lacking[row]
     return total
 
 
-@hot
-def staff(
-    table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, needs: Ints, period: int
-) -> None:
+@inlined
+def _staff(table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, needs: Ints, period: int) -> None:
     """Start the tours that are lacking, priority by priority.
 
     Units that are near enough to being chosen first go where they are known, and the best ranked take the rest.
     """
-    if not run.counts[RESTED] or not _count_lacking(opening, run, needs[-1], period):
-        return
-    _rank(ranking, run, period)
-    for level in range(len(needs)):
-        tours, near = _count_lacking(opening, run, needs[level], period), wide(0)
-        if tours and ranking.same_location > 0:
-            bar = run.ranks[min(run.counts[RESTED], tours) - 1] + ranking.same_location
-            while near < run.counts[RESTED] and (ranking.by_number or run.ranks[U(near)] <= bar):
-                near += 1
-        for turn in range(2):
+    rested, count = run.rested, run.counts[RESTED]
+    for level in range(len(needs) if count else 0):
+        near = _near_enough(ranking, run, _count_lacking(run, opening.cover[period], needs[level]))
+        for is_at_home in range(1, -1, -1):
+            stop = U(near if is_at_home else count)
             for row in range(len(run.lacking)):
-                if run.lacking[row]:
-                    _send(table, opening, run, row, period, run.counts[RESTED] if turn else near, turn == 0)
+                lacking, at, knows = run.lacking[row], U(0), run.knows[U(opening.location[row])]
+                while lacking and at < stop:
+                    unit = rested[at]
+                    if unit != NONE and (not is_at_home or knows[U(unit)]) and not run.barred[row, U(unit)]:
+                        tour = wide(opening.choice[U(period), row, U(table.units[U(unit), KIND])])
+                        if tour != NONE and _start(table, opening, run, unit, tour):
+                            lacking, rested[at] = lacking - 1, NONE
+                    at += U(1)
+                run.lacking[row] = lacking
 
 
 @inlined
-def _rank(ranking: Ranking, run: Run, period: int) -> None:
-    """An insertion sort, since the order changes little from one period to the next. Ties go by number."""
-    for at in range(run.counts[RESTED]):
-        unit, rank = run.rested[U(at)], 0.0
-        if not ranking.by_number:
-            breadth, is_fresh = run.units[U(unit), BREADTH], run.units[U(unit), TOURS] == 0
-            rest = 1.0 if is_fresh else (period - run.units[U(unit), READY]) / len(run.waking)
-            rank = ranking.breadth * breadth / (breadth + 2) - ranking.rest * rest - ranking.fresh * is_fresh
-        place = at
-        while place and (
-            run.ranks[U(place - 1)] > rank
-            or (run.ranks[U(place - 1)] == rank and run.rested[U(place - 1)] > unit)
-        ):
-            run.ranks[U(place)], run.rested[U(place)] = run.ranks[U(place - 1)], run.rested[U(place - 1)]
-            place -= 1
-        run.ranks[U(place)], run.rested[U(place)] = rank, unit
+def _near_enough(ranking: Ranking, run: Run, tours: int) -> int:
+    """How many of the rested rank within `same_location` of the last that so many tours would reach."""
+    near = run.counts[RESTED] if tours and ranking.same_location > 0 else 0
+    if tours < near:
+        bar = run.ranks[run.rested[tours - 1]] + ranking.same_location * len(run.waking)
+        while run.ranks[run.rested[near - 1]] > bar:
+            near -= 1
+    return wide(near)
 
 
 @inlined
-def _send(
-    table: CandidateTable, opening: Opening, run: Run, row: int, period: int, among: int, known_only: bool
-) -> None:
-    location = opening.location[row]
-    for at in range(among):
-        unit = wide(run.rested[U(at)])
-        if known_only and not run.knows[U(location), U(unit)]:
-            continue
-        if run.units[U(unit), READY] > period or run.barred[U(row), U(unit)]:
-            continue
-        tour = wide(opening.choice[U(period), U(row), U(table.units[U(unit), KIND])])
-        if tour != NONE and _is_within_limits(table, opening, run, unit, tour):
-            _take(table, opening, run, unit, tour)
-            run.lacking[row] -= 1
-            if not run.lacking[row]:
-                return
-
-
-@hot
-def order(table: CandidateTable, opening: Opening, run: Run, unit: int, tour: int) -> bool:
-    """Start a tour that was chosen elsewhere, unless the unit is not rested or a limit or a cap forbids it."""
-    if run.units[unit, READY] > table.tours[tour, START]:
+def _start(table: CandidateTable, opening: Opening, run: Run, unit: int, candidate: int) -> bool:
+    """Returns False if a limit or a cap forbids the tour."""
+    tour, taken = table.tours[U(candidate)], run.counts[TAKEN]
+    if len(opening.caps) and not _is_within_caps(opening.caps, run.served[unit], opening.units[unit, LAST_PIN], tour):
         return False
-    if not _is_within_limits(table, opening, run, unit, tour):
+    if len(table.limits) and not _take_room(table.limits[:, unit], table.patterns[:, candidate], run.room, tour):
         return False
-    _take(table, opening, run, unit, tour)
+    for period in range(tour[START], tour[START] + tour[LENGTH] * (len(opening.caps) > 0)):
+        run.served[unit, opening.caps[0, 1] + period] = True
+    run.cover[U(tour[ROW])] += 1
+    run.leaving[U(tour[COVER_TO]), U(tour[ROW])] += 1
+    run.taken[U(taken), 0], run.taken[U(taken), 1], run.counts[TAKEN] = unit, candidate, taken + 1
+    _record(tour, run.units[U(unit)], run.knows, unit, run.figures)
+    _rest_until(run.units, run.waking, unit, wide(table.ready[U(table.units[U(unit), TERMS]), U(candidate)]))
     return True
 
 
-@inlined
-def _is_within_limits(table: CandidateTable, opening: Opening, run: Run, unit: int, tour: int) -> bool:
-    if len(table.limits) and not _count_in_limits(table, run, unit, tour, 0):
-        return False
-    return not len(opening.caps) or _is_within_caps(table, opening, run, unit, tour)
+@helper
+def _take_room(limits: Ints, patterns: Ints, room: Ints, tour: Ints) -> bool:
+    """A place in each limit that counts the tour, if all have one."""
+    for places in range(2):
+        for own in limits:
+            if own[COUNTER] >= 0 and patterns[own[PATTERN]] >= 0:
+                left = room[own[COUNTER] + patterns[own[PATTERN]]]
+                for period in range(tour[ROOM_FROM], tour[ROOM_FROM] + (tour[LENGTH] if own[LASTS] else 1)):
+                    if not places and left[period] <= 0:
+                        return False
+                    left[period] -= places
+    return True
 
 
 @helper
-def _count_in_limits(table: CandidateTable, run: Run, unit: int, tour: int, places: int) -> bool:
-    """Take so many places in each limit. Returns whether one was free."""
-    is_free = True
-    for limit in range(len(table.limits)):
-        own = table.limits[limit, unit]
-        part, first = table.patterns[own[PATTERN], tour], table.tours[tour, ROOM_FROM]
-        if own[COUNTER] >= 0 and part >= 0:
-            for period in range(first, first + (table.tours[tour, LENGTH] if own[LASTS] else 1)):
-                is_free &= run.room[own[COUNTER] + part, period] > 0
-                run.room[own[COUNTER] + part, period] -= places
-    return is_free
-
-
-@helper
-def _is_within_caps(table: CandidateTable, opening: Opening, run: Run, unit: int, tour: int) -> bool:
+def _is_within_caps(caps: Ints, served: Flags, last_pin: int, tour: Ints) -> bool:
     """The fullest window closes as the tour ends, or as a later pin does."""
-    back, start = opening.caps[:, 1].max(), table.tours[tour, START]
-    end = start + table.tours[tour, LENGTH] - 1
-    for most, window in zip(opening.caps[:, 0], opening.caps[:, 1]):  # noqa: B905
-        for last in range(end, min(max(end, opening.units[unit, LAST_PIN]), end + window - 1) + 1):
-            served = 0
+    start, end = tour[START], tour[START] + tour[LENGTH] - 1
+    for cap in range(len(caps)):
+        most, window = caps[cap, 0], caps[cap, 1]
+        for last in range(end, min(max(end, last_pin), end + window - 1) + 1):
+            count = 0
             for period in range(last - window + 1, last + 1):
-                served += start <= period <= end or run.served[unit, back + period]
-            if served > most:
+                count += start <= period <= end or served[caps[0, 1] + period]
+            if count > most:
                 return False
     return True
 
 
 @inlined
-def _take(table: CandidateTable, opening: Opening, run: Run, unit: int, tour: int) -> None:
-    row, taken = table.tours[U(tour), ROW], run.counts[TAKEN]
-    run.cover[U(row)] += 1
-    run.leaving[U(table.tours[U(tour), COVER_TO]), U(row)] += 1
-    run.taken[U(taken), 0], run.taken[U(taken), 1], run.counts[TAKEN] = unit, tour, taken + 1
-    _record(table, run, unit, tour)
-    _rest_until(run, unit, wide(table.ready[U(table.units[U(unit), TERMS]), U(tour)]))
-    if len(table.limits):
-        _count_in_limits(table, run, unit, tour, 1)
-    if len(opening.caps):
-        first = opening.caps[:, 1].max() + table.tours[tour, START]
-        run.served[unit, first : first + table.tours[tour, LENGTH]] = True
-
-
-@inlined
-def _record(table: CandidateTable, run: Run, unit: int, tour: int) -> None:
-    start, length = table.tours[U(tour), START], table.tours[U(tour), LENGTH]
-    if run.units[U(unit), SPAN]:
-        run.figures[RESTS] += 1
-        run.figures[DWELL] += (start - run.units[U(unit), END] - 1) / run.units[U(unit), SPAN]
-    is_new = not run.knows[U(table.tours[U(tour), LOCATION]), U(unit)]
-    run.knows[U(table.tours[U(tour), LOCATION]), U(unit)] = True
-    run.figures[PAIRS] += is_new
-    run.figures[USED] += run.units[U(unit), TOURS] == 0
-    run.units[U(unit), BREADTH] += is_new
-    run.units[U(unit), TOURS] += 1
-    run.units[U(unit), END], run.units[U(unit), SPAN] = start + length - 1, length
+def _record(tour: Ints, own: Ints, knows: Flags, unit: int, figures: Floats) -> None:
+    if own[SPAN]:
+        figures[RESTS] += 1
+        figures[DWELL] += (tour[START] - own[END] - 1) / own[SPAN]
+    is_new, knows[U(tour[LOCATION]), U(unit)] = not knows[U(tour[LOCATION]), U(unit)], True
+    figures[PAIRS] += is_new
+    figures[USED] += own[TOURS] == 0
+    own[BREADTH], own[TOURS] = own[BREADTH] + is_new, own[TOURS] + 1
+    own[END], own[SPAN] = tour[START] + tour[LENGTH] - 1, tour[LENGTH]
 
 
 @hot
-def count_needed(table: CandidateTable, opening: Opening, needs: Ints, run: Run, needed: Ints) -> None:
-    """By future, the like units that its latest starts need: the most that are on tour or resting at once."""
+def count_needed(tours: Ints, ready: Ints, choice: Ints, needs: Ints, leaving: Ints, needed: Ints) -> None:
+    """By future, the like units that its latest starts need: the most that are on tour or resting at once.
+
+    `needs` are by future, period and row. `leaving` is room for a row more than there are, and a period more.
+    """
+    _, periods, rows = needs.shape
     for future in range(len(needs)):
-        run.leaving[:] = 0
-        run.cover[:] = 0
-        run.waking[:] = 0
-        blocked = most = 0
-        for period in range(needs.shape[1]):
-            blocked -= run.waking[period]
-            for row in range(len(run.cover)):
-                run.cover[row] -= run.leaving[period, row]
-                tour = opening.choice[period, row, 0]
-                starts = needs[future, period, -1, row] - run.cover[row] - opening.cover[period, row]
+        for period in range(periods + 1):
+            for row in range(rows + 1):
+                leaving[row, period] = 0
+        for row in range(rows):
+            cover = 0
+            for period in range(periods):
+                cover -= leaving[row, period]
+                tour, starts = choice[period, row, 0], needs[future, period, row] - cover
                 if starts > 0 and tour != NONE:
-                    run.cover[row] += starts
-                    run.leaving[table.tours[tour, COVER_TO], row] += starts
-                    if table.ready[0, tour] < len(run.waking):
-                        run.waking[table.ready[0, tour]] += starts
-                    blocked += starts
-            most = max(most, blocked)
-        needed[future] = most
+                    cover += starts
+                    leaving[row, tours[tour, COVER_TO]] += starts
+                    leaving[rows, period] -= starts
+                    leaving[rows, min(ready[tour], periods)] += starts
+        blocked = 0
+        for period in range(periods):
+            blocked -= leaving[rows, period]
+            needed[future] = max(needed[future], blocked)

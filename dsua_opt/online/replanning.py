@@ -36,7 +36,7 @@ class Replanner:
             moment.order(candidates.number[tour.unit], int(candidates.numbers([tour])[0])) for tour in due
         ]
         if not all(given):  # the search knows no rule of the user's
-            moment.staff_by(TIME_SWEEP)
+            moment.staff()
             self._expected = None
 
     def _replan(self, moment: Moment, expected: Ints) -> None:

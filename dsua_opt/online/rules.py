@@ -58,9 +58,10 @@ def is_compiled(rule: OnlineRule, staffer: Staffer) -> bool:
 class Moment:
     """One period of one future. It holds no demand but what has been `seen`, by period, level and row."""
 
-    def __init__(self, staffer: Staffer, run: Run, seen: Ints) -> None:
+    def __init__(self, staffer: Staffer, present: Flags, run: Run, seen: Ints, ordering: Ordering) -> None:
         self.staffer, self.run, self.seen, self.period = staffer, run, seen, len(seen) - 1
-        self._rosters = dict[int, list[int]]()
+        self._present, self._ordering, self._rosters = present, ordering, dict[int, list[int]]()
+        self.do(online.OPENING)
         for unit, tour in taken_in(run).tolist():
             self._rosters.setdefault(unit, []).append(tour)
 
@@ -69,11 +70,12 @@ class Moment:
 
     def lacking(self, level: int) -> Ints:
         """By row."""
-        return np.maximum(self.seen[-1, level] - self.run.cover - self.staffer.opening.cover[self.period], 0)
+        cover = self.run.cover + self.staffer.opening.cover[self.period]
+        return np.asarray(np.maximum(self.seen[-1, level] - cover, 0))
 
     def rested(self) -> Ints:
         units = np.sort(self.run.rested[: self.run.counts[online.RESTED]])
-        return units[self.run.units[units, online.READY] <= self.period]
+        return np.compress(self.run.units[units, online.READY] <= self.period, units)
 
     def tour_for(self, unit: int, row: int) -> int:
         """The candidate that it would start, or NONE if it may not."""
@@ -81,24 +83,29 @@ class Moment:
         tour = int(self.staffer.opening.choice[self.period, row, candidates.kind[unit]])
         return tour if tour != NONE and candidates.keeps_rules(unit, [*self.roster(unit), tour]) else NONE
 
+    def do(self, phase: int) -> int:
+        """One phase of the period. After the last, returns the units that are short."""
+        short = self.staffer.staff(self._ordering, self._present, self.seen[None], self.run, self.period, phase)[1]
+        return int(short[0, -1])
+
     def order(self, unit: int, tour: int) -> bool:
         """Start a tour, unless a rule or a limit forbids it."""
-        staffer, roster = self.staffer, [*self.roster(unit), tour]
-        is_lawful = staffer.candidates.keeps_rules(unit, roster)
-        if is_lawful := is_lawful and online.order(staffer.table, staffer.opening, self.run, unit, tour):
+        roster, before = [*self.roster(unit), tour], self.run.counts[online.TAKEN]
+        if self.staffer.candidates.keeps_rules(unit, roster):
+            self.run.order[:] = unit, tour
+            self.do(online.STAFFING)
+            self.run.order[:] = NONE
+        if has_started := bool(self.run.counts[online.TAKEN] > before):
             self._rosters[unit] = roster
-        return is_lawful
+        return has_started
 
-    def staff_by(self, ordering: Ordering) -> None:
-        """Start the tours that are lacking."""
-        staffer, barred = self.staffer, self.run.barred
+    def staff(self) -> None:
+        """Start the tours that are lacking, by the built-in ordering."""
         for row in np.flatnonzero(self.lacking(-1)).tolist():
             for unit in self.rested().tolist():
-                barred[row, unit] = self.tour_for(unit, row) == NONE
-        online.staff(
-            staffer.table, staffer.opening, ranking_of(ordering), self.run, self.seen[-1], self.period
-        )
-        barred[:] = False
+                self.run.barred[row, unit] = self.tour_for(unit, row) == NONE
+        self.do(online.STAFFING)
+        self.run.barred[:] = False
 
     def staff_by_own(self, ordering: OwnOrdering) -> None:
         """Priority by priority, the lacking tours go to the rested units for the lowest total score."""
@@ -136,13 +143,10 @@ class Moment:
         return ordering.checked(candidates.units[unit], [*so_far, new], candidates.calendar)
 
 
-def staff_in_steps(
-    staffer: Staffer, present: Flags, needs: Ints, run: Run, step: Callable[[Moment], None]
-) -> None:
-    """One future, whose `needs` are by period, level and row. The `run` is left with its tours and figures."""
-    online.begin(staffer.opening, present, run)
+def staff_in_steps(staffer: Staffer, present: Flags, needs: Ints, run: Run, step: Callable[[Moment], None], ordering: Ordering) -> list[int]:
+    """The units short in each period of one future. The `run` is left with its tours and figures."""
+    short = []
     for period in range(len(needs)):
-        online.open_period(staffer.table, staffer.opening, run, period)
-        step(Moment(staffer, run, needs[: period + 1].copy()))
-        online.close_period(staffer.opening, run, needs[period], period)
-    online.finish(staffer.table, staffer.opening, run)
+        step(moment := Moment(staffer, present, run, needs[: period + 1].copy(), ordering))
+        short.append(moment.do(online.CLOSING))
+    return short

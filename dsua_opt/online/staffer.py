@@ -16,11 +16,14 @@ from dsua_opt.model.sizes import MAX_FLEET_CELLS
 from dsua_opt.plugins.cap import caps_among
 from dsua_opt.seeds.ordering import Ordering
 
+EVERY_PHASE = online.OPENING | online.STAFFING | online.CLOSING
+
 
 def ranking_of(ordering: Ordering) -> Ranking:
     """The ordering's weights, but for those that need the tours still to come."""
-    weights = (float(getattr(ordering, name)) for name in Ranking._fields[1:])
-    return Ranking(ordering.frame == "unit", *weights)
+    if ordering.frame == "unit":  # which goes by the fleet's order
+        return Ranking(float(ordering.same_location), 0.0, 0.0, 0.0)
+    return Ranking(*(float(getattr(ordering, name)) for name in Ranking._fields))
 
 
 def by_period(needs: Ints) -> Ints:
@@ -54,21 +57,25 @@ class Staffer:
             taken=np.zeros((units * longest_roster(self.candidates) + 1, 2), np.int64),
             counts=np.zeros(online.PINS_MET + 1, np.int64),
             figures=np.zeros(online.FIGURES),
-            short=np.zeros(periods, np.int64),
         )
 
-    def staff(self, ordering: Ordering, present: Flags, needs: Ints, run: Run) -> tuple[Floats, Ints]:
-        """Each future's figures, and its units short in each period. The `run` is left with the last one."""
+    def staff(
+        self, ordering: Ordering, present: Flags, needs: Ints, run: Run, first: int = 0, phases: int = EVERY_PHASE
+    ) -> tuple[Floats, Ints]:
+        """Each future's figures, and its units short in each period. The `run` is left with the last future.
+
+        One future can also be taken a phase at a time, with its needs up to the `first` period that is not done.
+        """
         figures, short = np.zeros((len(needs), online.FIGURES)), np.zeros(needs.shape[:2], np.int64)
-        online.staff_futures(
-            self.table, self.opening, ranking_of(ordering), present, needs, run, figures, short
-        )
+        tables, periods = (self.table, self.opening, ranking_of(ordering)), (first, needs.shape[1])
+        online.staff_futures(*tables, present, needs, run, periods, phases, figures, short)
         return figures, short
 
     def needed(self, needs: Ints) -> Ints:
         """By future, the units that its latest starts need, if all are like the first."""
-        needed = np.zeros(len(needs), np.int64)
-        online.count_needed(self.table, self.opening, needs, self.new_run(), needed)
+        left = np.array(needs[:, :, -1] - self.opening.cover, np.int32, order="C")
+        needed, room = np.zeros(len(left), np.int64), np.zeros((left.shape[2] + 1, left.shape[1] + 1), np.int64)
+        online.count_needed(self.table.tours, self.table.ready[0], self.opening.choice, left, room, needed)
         return needed
 
 
@@ -89,17 +96,17 @@ def _opening(candidates: Candidates) -> Opening:
         last[:, LAST_LENGTH],
         last_pin,
     )
-    caps = np.array(caps_among(problem.rules), np.int64).reshape(-1, 2)
+    caps = np.array(sorted(caps_among(problem.rules), key=lambda cap: -cap[1]), np.int64).reshape(-1, 2)
     return Opening(
         choice=_longest_tours(candidates),
         location=np.array([tours.locations.index(name) for name in problem.demand.locations]),
         units=np.column_stack(units).astype(np.int64),
         known=pool.known[candidates.kind].T.copy(),
-        cover=problem.cover(candidates.locked).T.astype(np.int64, order="C"),
+        cover=problem.cover(candidates.locked).T.astype(np.int32, order="C"),
         pins=np.column_stack([pool.lock[pins], pins]).astype(np.int64),
         room=candidates.room.left.copy(),
         caps=caps,
-        served=_served(candidates, int(caps[:, 1].max())) if len(caps) else np.zeros((0, 0), np.bool_),
+        served=_served(candidates, int(caps[0, 1])) if len(caps) else np.zeros((0, 0), np.bool_),
     )
 
 

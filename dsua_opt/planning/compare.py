@@ -12,7 +12,7 @@ from dsua_opt.errors import InputError
 from dsua_opt.model import Fleet, Floats, Front, Plan, Policy, Problem, Tours, Unit
 from dsua_opt.model.plan import FIGURES
 from dsua_opt.model.results.changes import Change, changes_between
-from dsua_opt.model.results.front import costs_of
+from dsua_opt.model.results.choices import costs_of
 
 from .inputs.sources import loaded_if_result, one_plan
 

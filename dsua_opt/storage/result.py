@@ -132,7 +132,8 @@ def run_record(run: Run) -> Record:
 def run_from(record: Record) -> Run:
     operators = {name: OperatorStats(**each) for name, each in record["operators"].items()}
     names = {part: tuple(record.get(part, ())) for part in ("rules", "limits")}
-    return Run(**record | names | {"operators": operators})
+    fields: Record = record | names | {"operators": operators}
+    return Run(**fields)
 
 
 def scores_from(record: Record) -> list[Scores]:

@@ -164,7 +164,7 @@ class TreeProgram:
         vector[self._used] = cost[self.model.span(Part.USED)]
         return vector
 
-    def settle(self, choices: Ints, branches: Ints, used: Ints) -> None:
+    def settle(self, choices: Floats, branches: Ints, used: Ints) -> None:
         """Hold these branches to the futures' `choices`, and use at least so many units of each subpool."""
         values, held = np.zeros(self.choices), np.flatnonzero(np.isin(self.branch, branches))
         values[self.column_of] = choices

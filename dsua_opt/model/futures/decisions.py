@@ -87,7 +87,9 @@ def first_orders(orders: Sequence[Tour], calendar: AnyCalendar) -> str:
         return "none"
     sent = Counter(tour.location for tour in orders if tour.start == orders[0].start)
     places = [f"{count} to {location}" for location, count in sent.most_common()]
-    return f"in {calendar.label(orders[0].start)}, {listed(places, SHOWN_STARTS)}"
+    if len(places) > SHOWN_STARTS + 1:
+        places[SHOWN_STARTS:] = [f"{sum(count for _, count in sent.most_common()[SHOWN_STARTS:])} elsewhere"]
+    return f"in {calendar.label(orders[0].start)}, {listed(places)}"
 
 
 def decision_rows(cases: Sequence[Case], calendar: AnyCalendar) -> list[dict[str, Any]]:

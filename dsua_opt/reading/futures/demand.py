@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import Demand, groups, numbered, within
@@ -44,7 +44,8 @@ def read_futures(source: Source | Sequence[Source], **keywords: Unpack[ReadKeywo
     A table with no `future` is one, named after its sheet or its file. A sheet with only those two columns
     gives the weights of the others.
     """
-    options, sources = read_options(keywords), source if isinstance(source, list | tuple) else [source]
+    options = read_options(keywords)
+    sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     futures, weights = dict[str, _Future](), dict[str, Fraction]()
     for each, name in zip(sources, _names_of(sources), strict=True):
         for future in _in_file(each, name, options, weights):

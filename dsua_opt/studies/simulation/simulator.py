@@ -16,7 +16,7 @@ from dsua_opt.model.named_tours import plan_with
 from dsua_opt.online.replanning import Replanner
 from dsua_opt.online.rules import REPLAN, Moment, OnlineRule, is_compiled, staff_in_steps
 from dsua_opt.online.staffer import Staffer, taken_in
-from dsua_opt.seeds.ordering import Ordering
+from dsua_opt.seeds.ordering import TIME_SWEEP, Ordering
 
 from .sources import BLOCK, Source
 from .tally import Tally
@@ -71,16 +71,17 @@ class Simulator:
         if isinstance(self.rule, Ordering) and self.is_compiled:
             return self.staffer.staff(self.rule, self.present[size], needs, run)
         figures, short = np.zeros((len(needs), online.FIGURES)), np.zeros(needs.shape[:2], np.int64)
+        ordering = self.rule if isinstance(self.rule, Ordering) else TIME_SWEEP
         for at, own in enumerate(needs):
-            staff_in_steps(self.staffer, self.present[size], own, run, self._step())
-            figures[at], short[at] = run.figures, run.short
+            short[at] = staff_in_steps(self.staffer, self.present[size], own, run, self._step(), ordering)
+            figures[at] = run.figures
         return figures, short
 
     def _step(self) -> Callable[[Moment], None]:
         if (rule := self.rule) == REPLAN:
             return Replanner(self.source.forecast, seed=0)
         return lambda moment: (
-            moment.staff_by(rule) if isinstance(rule, Ordering) else moment.staff_by_own(rule)
+            moment.staff() if isinstance(rule, Ordering) else moment.staff_by_own(rule)
         )
 
     def tally(self, numbers: range, worst: int) -> Tally:

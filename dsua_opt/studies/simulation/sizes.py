@@ -33,7 +33,7 @@ def simulator_of(
     policy, fleet = as_terms(
         given["policy"], as_fleet(given["fleet"], source.frame.calendar), need_length=True
     )
-    conditions = given | {"policy": policy, "fleet": fleet}
+    conditions: dict[str, Any] = given | {"policy": policy, "fleet": fleet}
     first = problem_of(source.frame, **conditions)
     if fleet is None and any(source.frame.types):
         raise InputError(
@@ -61,7 +61,8 @@ def simulator_of(
     else:
         every = resized(list(fleet), members, max(sizes[-1], len(members)))
         members += every[len(fleet) :]
-    problem = problem_of(source.frame, **conditions | {"fleet": Fleet(every)})
+    conditions["fleet"] = Fleet(every)
+    problem = problem_of(source.frame, **conditions)
     if problem.owed_tours:
         raise InputError(
             f'a rule needs further tours of unit "{min(problem.owed_tours)}", which no online rule can promise; pin them.'

@@ -147,7 +147,7 @@ class Sampled:
         lasting = round(float(np.mean([ends_of(event.duration) for event in self.events])))
         expected, now = self._base.copy(), len(seen) - 1
         expected[now : now + lasting] += seen[now] - self._base[now]
-        return expected
+        return np.asarray(expected)
 
     def name_of(self, number: int) -> str:
         return f"f{number + 1}"
