@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, Ints, within
+from dsua_opt.model import Ints, within
 from dsua_opt.model.sizes import MAX_CELLS
 
 from ..grid.counts_and_names import count_of
@@ -18,7 +18,7 @@ from ..layout.description import FIGURES, Layout
 from ..options import ReadOptions
 from ..periods.labels import Periods, first_rows, read_periods
 from .find import NONE
-from .lines import Figures, Line, demand_of, given_twice
+from .lines import Figures, Line, given_twice
 
 
 def _figures(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> Ints:
@@ -62,7 +62,7 @@ def _by_period(
     return ordered
 
 
-def wide_demand(layout: Layout) -> Demand:
+def wide_figures(layout: Layout) -> Figures:
     grid, (periods, numbers) = layout.grid, periods_across(layout)
     lines = [
         Line(at, row["location"], row.get("type", ""), row.get("priority", "")) for at, row in layout.rows()
@@ -75,10 +75,10 @@ def wide_demand(layout: Layout) -> Demand:
     def twice(one: Line, other: Line) -> InputError:
         return given_twice(layout, quoted(other.location), (one.row, other.row))
 
-    return demand_of(layout, Figures(lines, counts, periods.calendar, min(numbers.values())), twice)
+    return Figures(lines, counts, periods.calendar, min(numbers.values()), twice)
 
 
-def turned_demand(layout: Layout) -> Demand:
+def turned_figures(layout: Layout) -> Figures:
     grid, rows = layout.grid, list(layout.periods)
     periods = read_periods(
         grid, first_rows(layout.periods.items()), layout.options, series=True, header=layout.name_of("period")
@@ -96,4 +96,4 @@ def turned_demand(layout: Layout) -> Demand:
         return grid.error(other.row, f"{quoted(other.location)} heads two columns; {mend}.")
 
     counts = _by_period(grid, counts, numbers, rows, periods, layout.options)
-    return demand_of(layout, Figures(list(lines.values()), counts, periods.calendar, min(numbers)), twice)
+    return Figures(list(lines.values()), counts, periods.calendar, min(numbers), twice)
