@@ -10,12 +10,14 @@ from typing import Any
 
 from dsua_opt.errors import InputError
 from dsua_opt.model import AnyCalendar, Demand, DwellRule, Fleet, LengthRule, Policy, Problem, Rule, Tours
+from dsua_opt.model.futures.events import Event
 from dsua_opt.model.futures.futures import Futures
 from dsua_opt.model.lengths import is_range, parse_length
 from dsua_opt.plugins.cap import cap
 from dsua_opt.reading.demand.read import read_demand
 from dsua_opt.reading.fleet import read_fleet
 from dsua_opt.reading.futures.demand import read_futures
+from dsua_opt.reading.futures.events import read_events
 from dsua_opt.reading.limits import read_limits
 from dsua_opt.reading.options import OVERRIDES, overrides_in
 from dsua_opt.reading.tours import read_facts, read_tours
@@ -128,6 +130,9 @@ class Inputs:
         if self._future is None:
             return futures
         return Futures({self._future: futures[self._future]})
+
+    def events(self) -> tuple[Event, ...] | None:
+        return read_events(self.files["events"], **self.common) if "events" in self.files else None
 
     def conditions(self, rules: Rules, calendar: AnyCalendar) -> dict[str, Any]:
         """The policy, the fleet, the rules and the `facts`, as keywords."""

@@ -27,9 +27,10 @@ from .jit import U, helper, hot, inlined, wide
 OPENS, LAST_END, LAST_LENGTH, LAST_PIN = range(4)
 READY, NEXT, END, SPAN, BREADTH, TOURS = range(6)
 RESTED, TAKEN, PINS_MET = range(3)
+FIRST, LAST = range(2)
 UNMET, USED, PAIRS, RESTS, DWELL = range(5)  # the figures of a future; DWELL is a sum over the RESTS
 FIGURES = 5
-OPENING, STAFFING, CLOSING = 1, 2, 4  # the phases of a period
+OPENING, ORDERING, STAFFING, CLOSING = 1, 2, 4, 8  # the phases of a period
 
 
 class Opening(NamedTuple):
@@ -40,7 +41,7 @@ class Opening(NamedTuple):
     units: (
         Ints  # by unit: when it OPENS, the LAST_END and LAST_LENGTH of its history, the end of its LAST_PIN
     )
-    known: Flags  # by location and unit
+    known: Flags  # by location and unit; all units know a last location, and a last unit knows none
     cover: Ints  # by period and row, from the history and the pins
     pins: Ints  # units and candidates, in order of start
     room: Ints
@@ -62,11 +63,12 @@ class Run(NamedTuple):
 
     units: Ints  # by unit: when it is READY, the NEXT unit that is ready then, its last tour's END and SPAN,
     # the BREADTH of its locations, and its number of TOURS
-    waking: Ints  # by period, the first unit that is ready then
-    rested: Ints  # best first, with NONE for those that have left in this period
-    ranks: Floats  # by unit; of two alike, the one that joined first goes first
-    knows: Flags  # by location and unit
+    waking: Ints  # by period, the FIRST and the LAST unit that is ready then
+    rested: Ints  # best first; one that has just left is marked by the number of units
+    ranks: Floats  # by unit; of two alike, the first in the fleet goes first
+    knows: Flags  # as `Opening.known`
     barred: Flags  # by row and unit, for this period, by a user's rule
+    order: Ints  # a rested unit and a candidate that were chosen elsewhere, for the phase of ORDERING
     leaving: Ints  # by period and row
     cover: Ints  # by row, in this period
     lacking: Ints  # by row
@@ -101,6 +103,8 @@ def staff_futures(
                     _begin(opening, present, run)
                 _wake(ranking, run, period)
                 _meet_pins(table, opening.pins, run, period)
+            if phases & ORDERING:
+                _give_order(table, opening, run)
             if phases & STAFFING:
                 _staff(table, opening, ranking, run, needs[future, period], period)
             if phases & CLOSING:
@@ -123,7 +127,8 @@ def _copy(source: Ints | Flags, target: Ints | Flags) -> None:
 def _clear_cover(cover: Ints, leaving: Ints) -> None:
     for row in range(len(cover)):
         cover[row] = 0
-        for period in range(len(leaving)):
+    for period in range(len(leaving)):
+        for row in range(len(cover)):
             leaving[period, row] = 0
 
 
@@ -137,8 +142,8 @@ def _begin(opening: Opening, present: Flags, run: Run) -> None:
     for at in range(FIGURES):
         run.figures[at] = 0
     for period in range(len(run.waking)):
-        run.waking[period] = NONE
-    for unit in range(len(present) - 1, -1, -1):
+        run.waking[period, FIRST] = NONE
+    for unit in range(len(present)):
         own, at_first = run.units[unit], opening.units[unit]
         own[END], own[SPAN], own[BREADTH], own[TOURS] = at_first[LAST_END], at_first[LAST_LENGTH], 0, 0
         _rest_until(run.units, run.waking, unit, wide(at_first[OPENS] if present[unit] else len(run.waking)))
@@ -146,27 +151,32 @@ def _begin(opening: Opening, present: Flags, run: Run) -> None:
 
 @inlined
 def _rest_until(units: Ints, waking: Ints, unit: int, ready: int) -> None:
-    units[U(unit), READY] = ready
+    units[U(unit), READY], units[U(unit), NEXT] = ready, NONE
     if ready < len(waking):
-        units[U(unit), NEXT], waking[U(ready)] = waking[U(ready)], unit
+        queue = waking[U(ready)]
+        if queue[FIRST] == NONE:
+            queue[FIRST] = unit
+        else:
+            units[U(queue[LAST]), NEXT] = unit
+        queue[LAST] = unit
 
 
 @inlined
 def _wake(ranking: Ranking, run: Run, period: int) -> None:
     """Tours end, and units join the rested. A fresh unit ranks as if it had rested for the whole horizon."""
-    rested, ranks, count, horizon = run.rested, run.ranks, U(0), len(run.waking)
-    for at in range(U(run.counts[RESTED])):
-        rested[count] = rested[at]
-        count += U(rested[at] != NONE)
-    unit = run.waking[period]
+    rested, ranks, count, horizon = run.rested, run.ranks, U(run.counts[RESTED]), len(run.waking)
+    unit = run.waking[period, FIRST]
     while unit != NONE:
         own = run.units[U(unit)]
-        rank = ranking.rest * period if own[TOURS] else -(ranking.rest + ranking.fresh) * horizon
+        rank = ranking.rest * period if own[SPAN] else -(ranking.rest + ranking.fresh) * horizon
         if ranking.breadth:
             rank += ranking.breadth * horizon * own[BREADTH] / (own[BREADTH] + 2)
         ranks[U(unit)], place = rank, count
-        while place and ranks[U(rested[place - U(1)])] > rank:
-            rested[place], place = rested[place - U(1)], place - U(1)
+        while place:
+            other = rested[place - U(1)]
+            if ranks[U(other)] < rank or (ranks[U(other)] == rank and other < unit):
+                break
+            rested[place], place = other, place - U(1)
         rested[place], count, unit = unit, count + U(1), own[NEXT]
     run.counts[RESTED] = count
     for row in range(len(run.cover)):
@@ -196,27 +206,59 @@ def _staff(table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, 
 
     Units that are near enough to being chosen first go where they are known, and the best ranked take the rest.
     """
-    rested, count = run.rested, run.counts[RESTED]
-    for level in range(len(needs) if count else 0):
-        near = _near_enough(ranking, run, _count_lacking(run, opening.cover[period], needs[level]))
-        for is_at_home in range(1, -1, -1):
+    rested, gone, anywhere = run.rested, len(run.rested), len(run.knows) - 1
+    for level in range(len(needs)):
+        count, tours = run.counts[RESTED], _count_lacking(run, opening.cover[period], needs[level])
+        if not (count and tours):
+            continue
+        near = _near_enough(ranking, run, tours)
+        for is_at_home in range(near > 0, -1, -1):
             stop = U(near if is_at_home else count)
             for row in range(len(run.lacking)):
-                lacking, at, knows = run.lacking[row], U(0), run.knows[U(opening.location[row])]
-                while lacking and at < stop:
+                lacking, at = run.lacking[row], U(0)
+                while lacking:
+                    at = _next_wanted(rested, run.knows[U(opening.location[row] if is_at_home else anywhere)], at, stop)
+                    if at == stop:
+                        break
                     unit = rested[at]
-                    if unit != NONE and (not is_at_home or knows[U(unit)]) and not run.barred[row, U(unit)]:
-                        tour = wide(opening.choice[U(period), row, U(table.units[U(unit), KIND])])
-                        if tour != NONE and _start(table, opening, run, unit, tour):
-                            lacking, rested[at] = lacking - 1, NONE
+                    tour = wide(opening.choice[U(period), row, U(table.units[U(unit), KIND])])
+                    if tour != NONE and not run.barred[row, U(unit)] and _start(table, opening, run, unit, tour):
+                        lacking, rested[at] = lacking - 1, gone
                     at += U(1)
                 run.lacking[row] = lacking
+        _close_up(run)
+
+
+@inlined
+def _next_wanted(rested: Ints, is_wanted: Flags, at: int, stop: int) -> int:
+    while at < stop and not is_wanted[U(rested[at])]:
+        at += U(1)
+    return at
+
+
+@inlined
+def _close_up(run: Run) -> None:
+    """Drop from the rested those that have left."""
+    rested, count = run.rested, U(0)
+    for at in range(U(run.counts[RESTED])):
+        rested[count] = rested[at]
+        count += U(rested[at] != len(rested))
+    run.counts[RESTED] = count
+
+
+@helper
+def _give_order(table: CandidateTable, opening: Opening, run: Run) -> None:
+    unit, tour = run.order[0], run.order[1]
+    for at in range(run.counts[RESTED]):
+        if run.rested[at] == unit and _start(table, opening, run, unit, tour):
+            run.rested[at] = len(run.rested)
+    _close_up(run)
 
 
 @inlined
 def _near_enough(ranking: Ranking, run: Run, tours: int) -> int:
     """How many of the rested rank within `same_location` of the last that so many tours would reach."""
-    near = run.counts[RESTED] if tours and ranking.same_location > 0 else 0
+    near = run.counts[RESTED] if ranking.same_location > 0 else 0
     if tours < near:
         bar = run.ranks[run.rested[tours - 1]] + ranking.same_location * len(run.waking)
         while run.ranks[run.rested[near - 1]] > bar:
@@ -281,30 +323,3 @@ def _record(tour: Ints, own: Ints, knows: Flags, unit: int, figures: Floats) -> 
     figures[USED] += own[TOURS] == 0
     own[BREADTH], own[TOURS] = own[BREADTH] + is_new, own[TOURS] + 1
     own[END], own[SPAN] = tour[START] + tour[LENGTH] - 1, tour[LENGTH]
-
-
-@hot
-def count_needed(tours: Ints, ready: Ints, choice: Ints, needs: Ints, leaving: Ints, needed: Ints) -> None:
-    """By future, the like units that its latest starts need: the most that are on tour or resting at once.
-
-    `needs` are by future, period and row. `leaving` is room for a row more than there are, and a period more.
-    """
-    _, periods, rows = needs.shape
-    for future in range(len(needs)):
-        for period in range(periods + 1):
-            for row in range(rows + 1):
-                leaving[row, period] = 0
-        for row in range(rows):
-            cover = 0
-            for period in range(periods):
-                cover -= leaving[row, period]
-                tour, starts = choice[period, row, 0], needs[future, period, row] - cover
-                if starts > 0 and tour != NONE:
-                    cover += starts
-                    leaving[row, tours[tour, COVER_TO]] += starts
-                    leaving[rows, period] -= starts
-                    leaving[rows, min(ready[tour], periods)] += starts
-        blocked = 0
-        for period in range(periods):
-            blocked -= leaving[rows, period]
-            needed[future] = max(needed[future], blocked)

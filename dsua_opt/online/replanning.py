@@ -9,7 +9,6 @@ import numpy as np
 from dsua_opt.dates.local_search import DateSearch
 from dsua_opt.kernels import online
 from dsua_opt.model import Ints, Tour
-from dsua_opt.seeds.ordering import TIME_SWEEP
 
 from .rules import Moment
 from .staffer import taken_in

@@ -18,7 +18,7 @@ from dsua_opt.plugins.installed import installed
 from dsua_opt.seeds.ordering import FFL, FIRST_FIT, ROUND_ROBIN, TIME_SWEEP, Ordering
 from dsua_opt.seeds.own_ordering import OwnOrdering, load_ordering
 
-from .staffer import Staffer, ranking_of, taken_in
+from .staffer import Staffer, taken_in
 
 REPLAN: Literal["replan"] = "replan"
 OnlineRule = Ordering | OwnOrdering | Literal["replan"]
@@ -74,8 +74,7 @@ class Moment:
         return np.asarray(np.maximum(self.seen[-1, level] - cover, 0))
 
     def rested(self) -> Ints:
-        units = np.sort(self.run.rested[: self.run.counts[online.RESTED]])
-        return np.compress(self.run.units[units, online.READY] <= self.period, units)
+        return np.sort(self.run.rested[: self.run.counts[online.RESTED]])
 
     def tour_for(self, unit: int, row: int) -> int:
         """The candidate that it would start, or NONE if it may not."""
@@ -93,8 +92,7 @@ class Moment:
         roster, before = [*self.roster(unit), tour], self.run.counts[online.TAKEN]
         if self.staffer.candidates.keeps_rules(unit, roster):
             self.run.order[:] = unit, tour
-            self.do(online.STAFFING)
-            self.run.order[:] = NONE
+            self.do(online.ORDERING)
         if has_started := bool(self.run.counts[online.TAKEN] > before):
             self._rosters[unit] = roster
         return has_started

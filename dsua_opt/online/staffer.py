@@ -10,13 +10,14 @@ from dsua_opt.candidates.tables import longest_roster, table_of
 from dsua_opt.kernels import online
 from dsua_opt.kernels.cover import NONE
 from dsua_opt.kernels.online import Opening, Ranking, Run
+from dsua_opt.kernels.sampling import count_needed
 from dsua_opt.model import Flags, Floats, Ints
 from dsua_opt.model.history import LAST_END, LAST_LENGTH
 from dsua_opt.model.sizes import MAX_FLEET_CELLS
 from dsua_opt.plugins.cap import caps_among
 from dsua_opt.seeds.ordering import Ordering
 
-EVERY_PHASE = online.OPENING | online.STAFFING | online.CLOSING
+USUAL_PHASES = online.OPENING | online.STAFFING | online.CLOSING
 
 
 def ranking_of(ordering: Ordering) -> Ranking:
@@ -44,11 +45,12 @@ class Staffer:
         rows = len(opening.location)
         return Run(
             units=np.zeros((units, online.TOURS + 1), np.int64),
-            waking=np.zeros(periods, np.int64),
+            waking=np.zeros((periods, 2), np.int64),
             rested=np.zeros(units, np.int64),
             ranks=np.zeros(units),
             knows=opening.known.copy(),
             barred=np.zeros((rows, units), np.bool_),
+            order=np.zeros(2, np.int64),
             leaving=np.zeros((periods + 1, rows), np.int64),
             cover=np.zeros(rows, np.int64),
             lacking=np.zeros(rows, np.int64),
@@ -60,7 +62,7 @@ class Staffer:
         )
 
     def staff(
-        self, ordering: Ordering, present: Flags, needs: Ints, run: Run, first: int = 0, phases: int = EVERY_PHASE
+        self, ordering: Ordering, present: Flags, needs: Ints, run: Run, first: int = 0, phases: int = USUAL_PHASES
     ) -> tuple[Floats, Ints]:
         """Each future's figures, and its units short in each period. The `run` is left with the last future.
 
@@ -73,9 +75,9 @@ class Staffer:
 
     def needed(self, needs: Ints) -> Ints:
         """By future, the units that its latest starts need, if all are like the first."""
-        left = np.array(needs[:, :, -1] - self.opening.cover, np.int32, order="C")
-        needed, room = np.zeros(len(left), np.int64), np.zeros((left.shape[2] + 1, left.shape[1] + 1), np.int64)
-        online.count_needed(self.table.tours, self.table.ready[0], self.opening.choice, left, room, needed)
+        table, opening, needed = self.table, self.opening, np.zeros(len(needs), np.int64)
+        changes = np.zeros(np.add(opening.cover.shape, 1), np.int64)
+        count_needed(table.tours, table.ready[0], opening.choice, opening.cover, needs, changes, needed)
         return needed
 
 
@@ -101,7 +103,7 @@ def _opening(candidates: Candidates) -> Opening:
         choice=_longest_tours(candidates),
         location=np.array([tours.locations.index(name) for name in problem.demand.locations]),
         units=np.column_stack(units).astype(np.int64),
-        known=pool.known[candidates.kind].T.copy(),
+        known=np.pad(np.vstack([pool.known[candidates.kind].T, np.ones(len(pool), np.bool_)]), ((0, 0), (0, 1))).copy(),
         cover=problem.cover(candidates.locked).T.astype(np.int32, order="C"),
         pins=np.column_stack([pool.lock[pins], pins]).astype(np.int64),
         room=candidates.room.left.copy(),

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dsua_opt.model import Floats, Plan, Problem, Scores, Tour
+from dsua_opt.model.results.choices import FIGURE_OF
 from dsua_opt.model.totals import Direction
 from dsua_opt.plugins.loading import Objective, is_installed, score
 from dsua_opt.plugins.objectives import Measure, ProblemMeasure
@@ -67,6 +68,13 @@ class Scorer:
             if promise in [(per, figure, direction, total) for total in totals]:
                 return each
         return None
+
+    def figure_of(self, objective: Objective) -> str | None:
+        """The figure of every plan that is the objective's value, if there is one."""
+        if objective is self.units:
+            return "units"
+        key = objective.name, self.directions[objective.name]
+        return FIGURE_OF.get(key) if is_installed(objective, "objective") else None
 
     def evaluator(self, problem: Problem) -> Evaluator:
         """The priced objectives, in order, as they apply to a problem."""

@@ -11,6 +11,7 @@ def test_mine():
 try:
     from .contracts import check_limit, check_objective, check_operator, check_ordering, check_rule
     from .fronts import check_front
+    from .online import check_online_rule
     from .strategies import demands, plans, policies
 except ModuleNotFoundError as error:
     if error.name != "hypothesis":
@@ -23,6 +24,7 @@ __all__ = [
     "check_front",
     "check_limit",
     "check_objective",
+    "check_online_rule",
     "check_operator",
     "check_ordering",
     "check_rule",

@@ -41,7 +41,7 @@ NEIGHBOURS = 3  # further plans of each problem, on which what was remembered is
 Check = Callable[[Plan, np.random.Generator], None]
 
 
-def _for_plans(check: Check, examples: int, strategy: st.SearchStrategy[Plan]) -> None:
+def for_plans(check: Check, examples: int, strategy: st.SearchStrategy[Plan]) -> None:
     @settings(
         max_examples=examples,
         derandomize=True,
@@ -70,7 +70,7 @@ def _for_plans(check: Check, examples: int, strategy: st.SearchStrategy[Plan]) -
         raise
 
 
-def _plans(demand: object, fleet: object, fleets: bool) -> st.SearchStrategy[Plan]:
+def plans_for(demand: object, fleet: object, fleets: bool) -> st.SearchStrategy[Plan]:
     return plans_like(None if demand is None else as_demand(demand), as_fleet(fleet), fleets)
 
 
@@ -112,7 +112,7 @@ def check_operator(
     strategy = plans(fleets=fleets)
     for is_wanted, further in ((moves_dates(loaded), with_ranges), (rules, ruled), (limits, limited)):
         strategy = strategy.flatmap(further) if is_wanted else strategy
-    _for_plans(check, examples, strategy)
+    for_plans(check, examples, strategy)
 
 
 def check_objective(
@@ -143,7 +143,7 @@ def check_objective(
                     + (f'it is not the same as "{promise}".' if promise else f"{IMPURE}.")
                 )
 
-    _for_plans(check, examples, _plans(demand, fleet, fleets))
+    for_plans(check, examples, plans_for(demand, fleet, fleets))
 
 
 def check_rule(
@@ -168,7 +168,7 @@ def check_rule(
             if holds == Evaluator(problem).tally(each.assignment[None])[1][0]:
                 raise PluginError(f'rule "{loaded.name}" judged one plan otherwise when compiled; {IMPURE}.')
 
-    _for_plans(check, examples, _plans(demand, fleet, fleets))
+    for_plans(check, examples, plans_for(demand, fleet, fleets))
 
 
 def check_limit(
@@ -193,7 +193,7 @@ def check_limit(
         if {*plain} != {(candidates.catalogue.tallies[0].room - room.left).sum()}:
             raise PluginError(f'limit "{loaded.function_name}" counted one plan in two ways; {IMPURE}.')
 
-    _for_plans(check, examples, _plans(demand, fleet, fleets))
+    for_plans(check, examples, plans_for(demand, fleet, fleets))
 
 
 def check_ordering(
@@ -221,4 +221,4 @@ def check_ordering(
         if first != second:
             raise PluginError(f'ordering "{loaded.name}" built two plans from one problem; {IMPURE}.')
 
-    _for_plans(check, examples, _plans(demand, fleet, fleets))
+    for_plans(check, examples, plans_for(demand, fleet, fleets))

@@ -40,6 +40,16 @@ EXAMPLES = {
         "synthetic tours that the fleet example began before the horizon",
         "dsua solve demand.csv --length 6 --dwell 1 --fleet fleet.csv --history {}",
     ),
+    "events": (
+        "events.csv",
+        "synthetic events that may add to the demand example",
+        "dsua simulate demand.csv --events {} --length 6 --dwell 1",
+    ),
+    "futures": (
+        "futures.csv",
+        "five synthetic futures of the demand example, with weights",
+        "dsua hedge {} --length 6 --dwell 1 --lead 2",
+    ),
     "scenario": ("scenario.toml", "a scenario of the demand and fleet examples", "dsua solve {}"),
 }
 

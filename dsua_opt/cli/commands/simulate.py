@@ -59,7 +59,6 @@ def command(
     """
     from dsua_opt.errors import InputError
     from dsua_opt.planning.hedge.export import RISK_FILES, WORST_FUTURES, write_simulation
-    from dsua_opt.reading.futures.events import read_events
     from dsua_opt.report.futures.risk_words import answer, headline, risk_table
     from dsua_opt.storage.folder import Folder
     from dsua_opt.studies.simulation.run import simulate
@@ -76,7 +75,7 @@ def command(
     keywords = inputs.conditions(rules, frame.calendar)
     with progress_bar() as progress:
         found = simulate(
-            given or frame, events=None if events is None else read_events(events, **inputs.common),
+            given or frame, events=inputs.events(),
             futures=futures, units=None if units is None else whole_numbers_of(units, "--units"), group=group,
             ordering=ordering, profile=profile, worst=worst, seed=seed, workers=workers, scheduler=scheduler,
             resume=out, progress=progress, **keywords,

@@ -7,7 +7,17 @@ from typing import Annotated
 
 from typer import Option
 
-from ..options import CapOption, FleetOption, Processes, Reading, RulesOption, Scheduler, Text, grouped
+from ..options import (
+    CapOption,
+    EventsOption,
+    FleetOption,
+    Processes,
+    Reading,
+    RulesOption,
+    Scheduler,
+    Text,
+    grouped,
+)
 from ..study_options import Demands, Dwells, Handover, Lengths, Out, Seed, demands_of, lengths_of
 from ..terminal import progress_bar, say, say_table
 from ..value_lists import values_of
@@ -34,6 +44,13 @@ def command(
     fleet: FleetOption = None,
     cap: CapOption = None,
     rules: RulesOption = None,
+    events: EventsOption = None,
+    futures: Annotated[
+        int | None, Option(metavar="N", help="How many to tune on.  [default: 1,000, or 10 for a slow rule]")
+    ] = None,
+    units: Annotated[
+        int | None, Option(metavar="N", help="The units that staff them.  [default: enough for 95% of them]")
+    ] = None,
     held_out: Annotated[
         list[str] | None, Option(metavar="FILE", help="Demand to test on. Repeatable.")
     ] = None,
@@ -57,7 +74,7 @@ def command(
 ) -> None:
     """Tune the seed ordering or the search with Optuna.
 
-    Writes a profile for dsua solve --profile. Run it again to resume.
+    Writes a profile for dsua solve --profile or, with --events, for dsua simulate. Run it again to resume.
     """
     from dsua_opt.model import Policy
     from dsua_opt.search.profile import profile_record
@@ -75,13 +92,14 @@ def command(
         for ratio in values_of(dwell, "--dwell")
     ]
     named, unseen = demands_of(demands, reading), demands_of(held_out, reading) if held_out else None
-    units = Inputs(None, reading, fleet=fleet).fleet()
+    inputs = Inputs(None, reading, fleet=fleet, events=events)
     with progress_bar() as progress:
         tuning = tune(
             named, policies, target=target, objectives=objectives, held_out=unseen, trials=trials,
             time_limit=time_limit, generations=generations, seed=seed, storage=storage or out / JOURNAL,
             study=study, workers=workers, scheduler=scheduler, progress=progress,
-            ordering=ordering, fleet=units, rules=own_rules(cap, rules),
+            ordering=ordering, fleet=inputs.fleet(), rules=own_rules(cap, rules),
+            events=inputs.events(), futures=futures, units=units,
         )  # fmt: skip
     about = {"study": tuning.study.study_name, "held_out": tuning.held_out, "comparison": tuning.comparison}
     Folder(out).write({PROFILE: profile_text(profile_record(tuning.profile), about)})
@@ -96,4 +114,4 @@ def command(
     if isinstance(tuned := tuning.profile.ordering, OwnOrdering):
         say(f"Tuned: {', '.join(f'{name} = {value:.4g}' for name, value in tuned.values.items())}.")
     also = f" --ordering {ordering}" if ordering else ""
-    say(f"Saved {out / PROFILE}; use it with: dsua solve ... --profile {out / PROFILE}{also}")
+    say(f"Saved {out / PROFILE}; use it with: dsua {'simulate' if events else 'solve'} ... --profile {out / PROFILE}{also}")

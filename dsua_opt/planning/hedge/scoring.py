@@ -12,9 +12,8 @@ from dsua_opt.errors import DsuaError
 from dsua_opt.model import Plan, Problem, Scores
 from dsua_opt.model.futures.hedged_plan import HedgedPlan, broken_in
 from dsua_opt.model.futures.risk import Rank
-from dsua_opt.model.results.choices import FIGURE_OF
 from dsua_opt.model.totals import rounded
-from dsua_opt.plugins.loading import Objective, is_installed, score
+from dsua_opt.plugins.loading import Objective, score
 from dsua_opt.plugins.objectives import Measure, ProblemMeasure
 from dsua_opt.search.archive import unbeaten
 from dsua_opt.search.scoring import Scorer, cost_of
@@ -29,7 +28,7 @@ class Scored(NamedTuple):
 def scored(orders: Orders, options: TreeCandidates, scorer: Scorer) -> Scored:
     """Each future's plan is checked against every rule, and scored in plain Python."""
     plan = HedgedPlan(options.candidates.problem, options.tree, options.risk, options.by_branch(orders))
-    figures = {each.name: figure for each in scorer.objectives if (figure := _figure_of(each, scorer))}
+    figures = {each.name: figure for each in scorer.objectives if (figure := scorer.figure_of(each))}
     values: dict[Objective, list[float | None]] = {
         each: [] for each in scorer.objectives if each.name not in figures
     }
@@ -42,13 +41,6 @@ def scored(orders: Orders, options: TreeCandidates, scorer: Scorer) -> Scored:
     scores = {name: getattr(plan, figure) for name, figure in figures.items()}
     scores |= {name: None if mean is None else rounded(mean) for name, mean in means.items()}
     return Scored(orders, plan, {each.name: scores[each.name] for each in scorer.objectives})
-
-
-def _figure_of(objective: Objective, scorer: Scorer) -> str | None:
-    if objective is scorer.units:
-        return "units"
-    key = objective.name, scorer.directions[objective.name]
-    return FIGURE_OF.get(key) if is_installed(objective, "objective") else None
 
 
 def _value(objective: Objective, problem: Problem, plan: Plan | None) -> float | None:

@@ -105,8 +105,7 @@ def _fan(simulator: Simulator, size: int, futures: int) -> Fan:
         else futures
     )
     demand, short, run = [], [], simulator.staffer.new_run()
-    for first in range(0, count, simulator.job_size):
-        needs = source.needs(range(first, min(first + simulator.job_size, count)))
+    for needs in map(source.needs, simulator.jobs(range(count))):
         demand.append(needs[:, :, -1].sum(axis=2))
         short.append(simulator.staffed(needs, size, run)[1])
     weights = source.weights(range(count))

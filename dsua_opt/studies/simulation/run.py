@@ -13,15 +13,13 @@ from dsua_opt.budget.signals import signals_passed_on
 from dsua_opt.budget.threads import in_threads
 from dsua_opt.errors import DsuaError, InputError
 from dsua_opt.model import Policy, whole
-from dsua_opt.model.futures.events import Event
 from dsua_opt.model.futures.simulation import Simulation
 from dsua_opt.model.sizes import MAX_FUTURE_CELLS, MAX_FUTURES
 from dsua_opt.online.rules import OnlineRule, load_rule
 from dsua_opt.planning.hedge.api import as_futures
 from dsua_opt.planning.inputs.request import Request
-from dsua_opt.planning.inputs.sources import as_demand, is_table
+from dsua_opt.planning.inputs.sources import as_demand
 from dsua_opt.plugins.loading import RulesLike
-from dsua_opt.reading.futures.events import read_events
 from dsua_opt.search.profile import Profile
 
 from ..findings import Reporter
@@ -30,7 +28,7 @@ from .findings import findings_of
 from .progress import Checkpoint
 from .simulator import Simulator
 from .sizes import simulator_of
-from .sources import Given, Sampled, Source
+from .sources import Given, Sampled, Source, as_events
 from .tally import Tally
 
 USUAL_FUTURES, USUAL_SLOW_FUTURES, MOST_FUTURES = 10_000, 200, 1_000_000_000
@@ -105,15 +103,8 @@ def source_of(demand: object, events: Any, futures: int | None, seed: int) -> tu
                 "futures are sampled from events; give --events, or leave out --futures to use given ones."
             )
         return Given(given := as_futures(demand)), len(given)
-    listed = (
-        read_events(events)
-        if is_table(events)
-        else tuple(events if isinstance(events, Iterable) else [events])
-    )
-    if not listed or not all(isinstance(each, Event) for each in listed):
-        raise InputError(f"events is {events!r}; give a list of Event, a path or a data frame.")
     count = None if futures is None else whole(futures, "futures", 1, MOST_FUTURES)
-    return Sampled(as_demand(demand), listed, whole(seed, "seed", 0)), count
+    return Sampled(as_demand(demand), as_events(events), whole(seed, "seed", 0)), count
 
 
 def _rule(ordering: Any, profile: Profile | str | os.PathLike[str] | None) -> OnlineRule:
@@ -156,10 +147,10 @@ class _Runner:
 
     def _parts(self, simulator: Simulator, numbers: range, worst: int) -> Iterator[Tally]:
         """Job by job, in order. The first round is always run."""
-        size, pool = simulator.job_size, self._pool
-        step = size * pool.count * (JOBS_A_WORKER if simulator.is_compiled else 1)
+        pool = self._pool
+        step = simulator.job_size * pool.count * (JOBS_A_WORKER if simulator.is_compiled else 1)
         for first in range(0, len(numbers), step):
-            jobs = [numbers[at : at + size] for at in range(first, min(first + step, len(numbers)), size)]
+            jobs = simulator.jobs(numbers[first : first + step])
             if simulator.is_compiled and not self._is_remote:
                 yield from in_threads(partial(simulator.tally, worst=worst), jobs, pool.count)
             else:

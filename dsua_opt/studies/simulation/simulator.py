@@ -66,6 +66,9 @@ class Simulator:
         fitting = 1 << max(0, (JOB_CELLS // self.source.frame.needs.size).bit_length() - 1)
         return min(BLOCK if self.is_compiled else SLOW_JOB, fitting)
 
+    def jobs(self, numbers: range) -> list[range]:
+        return [numbers[at : at + self.job_size] for at in range(0, len(numbers), self.job_size)]
+
     def staffed(self, needs: Ints, size: int, run: Run) -> tuple[Floats, Ints]:
         """As `Staffer.staff`, by any rule."""
         if isinstance(self.rule, Ordering) and self.is_compiled:

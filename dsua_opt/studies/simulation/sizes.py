@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import Fleet, Problem, Unit, whole
+from dsua_opt.model import Fleet, Policy, Problem, Unit, whole
+from dsua_opt.model.futures.simulation import COVERED_SHARE
 from dsua_opt.model.sizes import MAX_UNITS
 from dsua_opt.online.rules import OnlineRule
 from dsua_opt.planning.inputs.problem import problem_of
@@ -21,65 +22,52 @@ from ..sweeps.fleet_variants import members_of, resized
 from .simulator import Simulator
 from .sources import BLOCK, Source
 
-MOST_SIZES = 1000
+MOST_SIZES, PILOT_FUTURES = 1000, 4 * BLOCK
 USUAL_SHARES = (0.1, 0.3, 0.5, 0.75, 0.9, 0.95, 0.99)  # of the futures, that the usual sizes would cover
 BEYOND = (1.0, 1.05, 1.1, 1.2, 1.35)  # times the last of those, where units are not all alike
+SLIGHT = 1e-12  # the weight of a future that has none
 
 
 def simulator_of(
     source: Source, futures: int, rule: OnlineRule, units: Any, group: str | None, given: dict[str, Any]
 ) -> Simulator:
     """`given` has the keywords of `problem_of`. Sizes are of the whole fleet, or of one `group`."""
-    policy, fleet = as_terms(
-        given["policy"], as_fleet(given["fleet"], source.frame.calendar), need_length=True
-    )
-    conditions: dict[str, Any] = given | {"policy": policy, "fleet": fleet}
-    first = problem_of(source.frame, **conditions)
-    if fleet is None and any(source.frame.types):
-        raise InputError(
-            "demand for types of unit needs a fleet; give one, with --group for the units to vary."
-        )
-    members = members_of(fleet, group) if group is not None else list(fleet or ())
-    if units is not None:
-        sizes = _checked(units, least=0 if group else 1)
-        if (
-            fleet
-            and group is None
-            and sizes != [len(fleet)]
-            and len({replace(each, name="any") for each in fleet}) > 1
-        ):
-            raise InputError("the fleet's units differ; say with --group which of them --units counts.")
-    else:
-        sizes = (
-            _usual_sizes(source, futures, rule, first)
-            if fleet is None
-            else _around(len(members), bool(group))
-        )
+    fleet = as_fleet(given.get("fleet"), source.frame.calendar)
+    policy, fleet = as_terms(given["policy"], fleet, need_length=True)
+    conditions: dict[str, Any] = given | {"policy": policy}
+    first = problem_of(source.frame, **conditions | {"fleet": fleet})
     if fleet is None:
-        members = [Unit(unit.name) for unit in first.pool.named]
-        every = members = [*members, *_spares(first, sizes[-1] - len(members))]
+        if any(source.frame.types) or group is not None:
+            what = "demand for types of unit" if group is None else "--group"
+            raise InputError(f"{what} needs a fleet; give one, and name with --group the units to vary.")
+        sizes = _usual_sizes(source, futures, rule, first) if units is None else _checked(units, least=1)
+        named = [Unit(unit.name) for unit in first.pool.named]
+        every = varied = [*named, *_spares(first, sizes[-1] - len(named))]
     else:
-        every = resized(list(fleet), members, max(sizes[-1], len(members)))
-        members += every[len(fleet) :]
-    conditions["fleet"] = Fleet(every)
-    problem = problem_of(source.frame, **conditions)
+        varied = list(fleet) if group is None else members_of(fleet, group)
+        sizes = _sizes_of_group(len(varied), units) if group is not None else _sizes_of_fleet(fleet, units)
+        every = resized(list(fleet), varied, max(sizes[-1], len(varied)))
+        varied += every[len(fleet) :]
+    problem = problem_of(source.frame, **conditions | {"fleet": Fleet(every)})
+    _check_online(problem, varied[sizes[0] :], sizes[0])
+    names = np.array([unit.name for unit in every])
+    present = {size: ~np.isin(names, [each.name for each in varied[size:]]) for size in sizes}
+    return Simulator(problem, source, rule, present)
+
+
+def _check_online(problem: Problem, absent: Sequence[Unit], size: int) -> None:
+    """The `absent` units are those that the smallest `size` lacks."""
     if problem.owed_tours:
         raise InputError(
-            f'a rule needs further tours of unit "{min(problem.owed_tours)}", which no online rule can promise; pin them.'
+            f'a rule needs further tours of unit "{min(problem.owed_tours)}", which no online rule can promise; '
+            "pin them."
         )
-    names, pinned = np.array([unit.name for unit in every]), {tour.unit for tour in problem.tours}
-    for unit in (
-        each for each in members[sizes[0] :] if each.name in pinned or problem.histories.of(each.name)
-    ):
+    pinned = {tour.unit for tour in problem.tours}
+    if needed := [each.name for each in absent if each.name in pinned or problem.histories.of(each.name)]:
         raise InputError(
-            f'with {sizes[0]:,} units there would be no "{unit.name}", which has a history or a pin; give larger sizes.'
+            f'with {size:,} units there would be no "{needed[0]}", which has a history or a pin; give larger '
+            "sizes."
         )
-    return Simulator(
-        problem,
-        source,
-        rule,
-        {size: ~np.isin(names, [each.name for each in members[size:]]) for size in sizes},
-    )
 
 
 def _checked(units: Any, least: int) -> list[int]:
@@ -93,20 +81,35 @@ def _spares(problem: Problem, number: int) -> list[Unit]:
     return [Unit(name) for name in islice(problem.pool.spare_names(), max(0, number))]
 
 
-def _around(size: int, may_vary: bool) -> list[int]:
-    return sorted({round(size * each) for each in (0.9, *BEYOND)} | {size + 1}) if may_vary else [size]
+def _sizes_of_group(members: int, units: Any) -> list[int]:
+    if units is not None:
+        return _checked(units, least=0)
+    return sorted({members + 1, *(round(members * each) for each in BEYOND)})
+
+
+def _sizes_of_fleet(fleet: Fleet, units: Any) -> list[int]:
+    sizes = [len(fleet)] if units is None else _checked(units, least=1)
+    if sizes != [len(fleet)] and len({replace(each, name="any") for each in fleet}) > 1:
+        raise InputError("the fleet's units differ; say with --group which of them --units counts.")
+    return sizes
 
 
 def _usual_sizes(source: Source, futures: int, rule: OnlineRule, problem: Problem) -> list[int]:
-    """From what the first futures would need of like units, with no rule or limit."""
-    plain = Problem(problem.tours.unlocked(), problem.policy, problem.demand, Fleet(["any"]))
-    pilot = Simulator(plain, source, TIME_SWEEP, {})
-    numbers = range(min(futures, BLOCK * 4))
-    parts = (numbers[at : at + pilot.job_size] for at in range(0, len(numbers), pilot.job_size))
-    needed = np.concatenate([pilot.staffer.needed(source.needs(each)) for each in parts])
-    sizes = np.quantile(
-        needed, USUAL_SHARES, weights=source.weights(numbers) + 1e-12, method="inverted_cdf"
-    ).tolist()
+    sizes = _sizes_to_cover(USUAL_SHARES, source, futures, problem)
     if problem.rules or problem.limits or problem.pool.named or not isinstance(rule, Ordering):
         sizes = [*sizes[::2], *(round(sizes[-1] * each) for each in BEYOND)]
-    return sorted({max(int(each), len(problem.pool.named), 1) for each in sizes})
+    return sorted({max(each, len(problem.pool.named)) for each in sizes})
+
+
+def size_for_most(source: Source, policy: Policy) -> int:
+    """The like units that cover 95% of the first sampled futures."""
+    return _sizes_to_cover([COVERED_SHARE], source, PILOT_FUTURES, problem_of(source.frame, policy))[0]
+
+
+def _sizes_to_cover(shares: Sequence[float], source: Source, futures: int, problem: Problem) -> list[int]:
+    """So many `shares` of the first futures, with like units and no rule or limit."""
+    plain = Problem(problem.tours.unlocked(), problem.policy, problem.demand, Fleet(["any"]))
+    pilot, numbers = Simulator(plain, source, TIME_SWEEP, {}), range(min(futures, PILOT_FUTURES))
+    needed = np.concatenate([pilot.staffer.needed(source.needs(job)) for job in pilot.jobs(numbers)])
+    sizes = np.quantile(needed, shares, weights=source.weights(numbers) + SLIGHT, method="inverted_cdf")
+    return [max(1, int(each)) for each in sizes]

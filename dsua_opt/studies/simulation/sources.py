@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from dsua_opt.errors import InputError
+from dsua_opt.kernels.sampling import add_events
 from dsua_opt.model import Demand, Floats, Ints, within
 from dsua_opt.model.demand import layered
 from dsua_opt.model.futures.events import Event, ends_of
 from dsua_opt.model.futures.futures import Futures
 from dsua_opt.online.staffer import by_period
+from dsua_opt.planning.inputs.sources import is_table
+from dsua_opt.reading.futures.events import read_events
 from dsua_opt.reading.grid.counts_and_names import folded
 from dsua_opt.storage import records
 from dsua_opt.storage.hedge import futures_record
@@ -40,6 +43,15 @@ class Source(Protocol):
 
     def record(self) -> object:
         """Plain data that tells it from other sources."""
+
+
+def as_events(source: Any) -> tuple[Event, ...]:
+    if is_table(source):
+        return read_events(source)
+    events = tuple(source if isinstance(source, Iterable) else [source])
+    if not events or not all(isinstance(each, Event) for each in events):
+        raise InputError(f"events is {source!r}; give a list of Event, a path or a data frame.")
+    return events
 
 
 class Given:
@@ -106,24 +118,11 @@ class Sampled:
         return sorted(added, key=lambda name: -added[name])
 
     def needs(self, numbers: range) -> Ints:
-        width, steps = (
-            len(self._base),
-            np.zeros((len(numbers), len(self._base) + 1, *self._base.shape[1:]), np.int32),
-        )
+        needs = np.repeat(self._base[None], len(numbers), axis=0)
         for block in range(numbers.start // BLOCK, -(-numbers.stop // BLOCK)):
             for at, (level, row) in enumerate(self._places):
-                drawn = self._drawn(at, block)
-                future, start, duration, demand = drawn[
-                    :, (drawn[0] >= numbers.start) & (drawn[0] < numbers.stop)
-                ]
-                for own in range(level, steps.shape[2]):
-                    np.add.at(steps, (future - numbers.start, start, own, row), demand)
-                    np.add.at(
-                        steps,
-                        (future - numbers.start, np.minimum(start + duration, width), own, row),
-                        -demand,
-                    )
-        return np.asarray(steps[:, :-1].cumsum(axis=1, dtype=np.int32) + self._base)
+                add_events(needs, self._drawn(at, block), numbers.start, level, row)
+        return needs
 
     def _drawn(self, at: int, block: int) -> Ints:
         """The future, start, duration and demand of each that begins. Poisson numbers in each period are a Poisson

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,8 +16,7 @@ from optuna.trial import FixedTrial, TrialState
 
 from dsua_opt.budget.clock import Progress
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, Policy, counted, whole
-from dsua_opt.planning.inputs.problem import problem_of
+from dsua_opt.model import Policy, whole
 from dsua_opt.planning.inputs.request import Request
 from dsua_opt.planning.inputs.sources import as_fleet, as_terms
 from dsua_opt.plugins.loading import (
@@ -31,16 +30,16 @@ from dsua_opt.plugins.loading import (
 from dsua_opt.search.profile import Profile
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.seeds.own_ordering import OwnOrdering, load_ordering
-from dsua_opt.storage import records
 
 from ..findings import Reporter, Row, fingerprint, inputs_of_plugins, named_demands
-from ..generators import noisy
+from ..simulation.sources import as_events
 from ..workers import Failure, Workers
+from .over_futures import ONLINE, are_compiled
+from .scenarios import Sampling, Setting, known_scenarios, sampled_scenarios
 from .storage import open_study
-from .targets import OrderingTarget, Outcome, OwnOrderingTarget, Scenario, SearchTarget
+from .targets import Judge, OrderingTarget, Outcome, OwnOrderingTarget, Scenario, SearchTarget
 
 SEARCH_SECONDS = 2.0
-NOISY_COPIES = 4
 TUNED = "tuned"
 
 
@@ -76,6 +75,9 @@ def tune(
     ordering: OwnOrdering | str | None = None,
     fleet: object = None,
     rules: RulesLike = None,
+    events: object = None,
+    futures: int | None = None,
+    units: int | None = None,
 ) -> Tuning:
     """Tune the `target`, "ordering" or "search", on every demand under every policy, to `trials`
     finished trials.
@@ -86,33 +88,39 @@ def tune(
 
     Given an `ordering` of your own, its parameters are what is tuned. The `fleet` and `rules` hold in every
     scenario.
+
+    With `events`, the ordering is tuned as an online rule of `simulate`, with so many `units`, on so many `futures`
+    of each demand. It is tested on as many fresh ones.
     """
     chosen = _target(target, objectives, ordering, time_limit, generations, seed)
+    if events is None and (futures, units) != (None, None):
+        raise InputError("--futures and --units are for tuning over sampled futures; give --events too.")
     terms = [
         as_terms(each, None, need_length=True)[0]
         for each in (policies if isinstance(policies, Iterable) else [policies])
     ]
     if not terms:
         raise InputError("give at least one policy.")
-    units, own = as_fleet(fleet), load_rules(rules)
-    units = units and units.overridden(length=True, dwell=True)
-    training, testing, about = _split(named_demands(demands), held_out)
-    train, test = (
-        [partial(problem_of, demand, policy, None, units, own) for demand in part for policy in terms]
-        for part in (training, testing)
-    )
-    for scenario in (*train, *test):
-        Scorer(chosen.objectives).evaluator(scenario())
-    stored = [(records.demand_record(d), records.policy_record(policy)) for d in training for policy in terms]
+    given = as_fleet(fleet)
+    setting = Setting(terms, given and given.overridden(length=True, dwell=True), load_rules(rules))
+    named, scorer = named_demands(demands), Scorer(chosen.objectives)
+    if events is None:
+        train, test, about, stored = known_scenarios(named, held_out, setting, scorer)
+    elif isinstance(chosen, SearchTarget):
+        raise InputError('the search is tuned on known demand; leave out --events, or tune the "ordering".')
+    else:
+        chosen, is_fast = replace(chosen, judge=ONLINE), ordering is None and are_compiled(scorer)
+        sampling = Sampling(as_events(events), futures, units, seed, is_fast)
+        train, test, about, stored = sampled_scenarios(named, held_out, setting, sampling)
     inputs = [target, [each.name for each in chosen.objectives], getattr(chosen, "budget", None), stored]
-    priced = [each for each in Scorer(chosen.objectives).priced if not is_installed(each, "objective")]
-    if units or own or ordering or priced:
-        inputs.append(inputs_of_plugins(units, priced, own, getattr(chosen, "ordering", None)))
+    priced = [each for each in scorer.priced if not is_installed(each, "objective")]
+    if setting.fleet or setting.rules or ordering or priced:
+        inputs.append(inputs_of_plugins(setting.fleet, priced, setting.rules, getattr(chosen, "ordering", None)))
     identity = fingerprint(*inputs)
     with _quiet(), Workers(workers, scheduler) as pool:
         running = open_study(storage, study or f"{target}-{identity[:8]}", identity, chosen.directions, seed)
         _optimise(running, chosen, train, whole(trials, "trials", 1), pool, progress)
-        profile = chosen.suggest(FixedTrial(_best(running).params))
+        profile = chosen.suggest(FixedTrial(_best(running, chosen.judge).params))
         candidates = chosen.defaults | {TUNED: profile}
         measures = dict(
             pool.run({name: partial(chosen.measure, each, test) for name, each in candidates.items()})
@@ -148,24 +156,6 @@ def _target(
     return SearchTarget(load_objectives(objectives or DEFAULT_OBJECTIVES), budget)
 
 
-def _split(named: dict[str, Demand], held_out: object) -> tuple[list[Demand], list[Demand], str]:
-    """The demands to tune on, those to test on, and words for the latter."""
-    unseen = (
-        {name: named[name] for name in list(named)[2::3]} if held_out is None else named_demands(held_out)
-    )
-    training = [demand for name, demand in named.items() if held_out is not None or name not in unseen]
-    if seen := [name for name, demand in unseen.items() if demand in training]:
-        raise InputError(f"{seen[0]} is both tuned on and held out; a fair test needs other demand.")
-    if unseen:
-        return training, list(unseen.values()), ", ".join(unseen)
-    copies = [noisy(demand, noise=0.25, seed=at) for demand in training for at in range(NOISY_COPIES)]
-    return (
-        training,
-        copies,
-        f"{counted(len(copies), 'synthetic scenario')} of noise around {', '.join(named)}",
-    )
-
-
 def _measured(result: Outcome | Failure) -> Outcome:
     if isinstance(result, Failure):
         raise InputError(f"a trial failed: {result.message}")
@@ -191,18 +181,18 @@ def _optimise(
         for trial, result in pool.run(
             {trial: partial(target.measure, target.suggest(trial), scenarios) for trial in batch}
         ):
-            trial.set_constraint("units above FFL", _measured(result).excess)
+            trial.set_constraint(target.judge.constraint, _measured(result).excess)
             study.tell(trial, result.values, skip_if_finished=True)
             done += 1
             if progress:
                 progress(Progress(f"Tuning: {done} of {trials} trials", done / trials, 0))
 
 
-def _best(study: optuna.Study) -> optuna.trial.FrozenTrial:
+def _best(study: optuna.Study, judge: Judge) -> optuna.trial.FrozenTrial:
     """Of the trials that no other beats, the one nearest to the best in every value."""
     trials = study.best_trials
     if not trials:
-        raise InputError("no trial staffed every scenario within FFL's units; give more --trials.")
+        raise InputError(f"no trial {judge.demands}; give more --trials.")
     costs = np.array([trial.values for trial in trials]) * [
         1 if each.name == "MINIMIZE" else -1 for each in study.directions
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -24,12 +24,12 @@ from dsua_opt.seeds.own_ordering import OwnOrdering
 
 from ..findings import Row, uninterrupted
 
-Scenario = Callable[[], Problem]  # built where it is measured, so that it travels light
+Figures = dict[str, float | None]
+Scenario = Callable[[], Any]  # built where it is measured, so that it travels light
 WEIGHT_STEP = 0.25
 WEIGHT_SPANS = {"same_location": (0, 10), "spare": (0, 1), "scarcity": (-1, 4)} | dict.fromkeys(
     ("rest", "home_rest", "fresh", "breadth"), (-3, 3)
 )
-_ALWAYS = ("units", "pairs", "dwell")  # the figures that are compared whatever the objectives
 REFERENCE = 1.1  # the hypervolume's, in ranges of the seeds' costs
 
 
@@ -41,12 +41,55 @@ class Outcome(NamedTuple):
     figures: Row
 
 
+class Match(NamedTuple):
+    """An ordering's figures in one scenario beside FFL's, and how far it is past its constraint."""
+
+    ours: Figures
+    theirs: Figures
+    excess: float
+
+
+class Judge(NamedTuple):
+    """A way to use orderings: the `weights` that matter, the constraint's name and what it `demands` of a trial.
+
+    `match` gives None where an ordering has no plan.
+    """
+
+    weights: Sequence[str]
+    constraint: str
+    demands: str
+    match: Callable[[Ordering | OwnOrdering, Any, Scorer], Match | None]
+
+
+def _match(ordering: Ordering | OwnOrdering, scenario: Scenario, scorer: Scorer) -> Match | None:
+    problem = scenario()
+    ours, theirs = ordering.build(problem), _yardstick(problem)
+    if ours is None:
+        return None
+    return Match(_figures(ours, scorer), _figures(theirs, scorer), ours.units - theirs.units)
+
+
+def _yardstick(problem: Problem) -> Plan:
+    """FFL's plan or, where a fleet or a rule leaves FFL with none, the first that `solve` finds."""
+    plan = FFL.build(problem) or attempt(problem, Clock(), np.random.default_rng(0), dogged=True).plan
+    if plan is None:
+        raise NoPlanError(f"no way was found to staff {problem.origin}, which tuning needs; add units.")
+    return plan
+
+
+def _figures(plan: Plan, scorer: Scorer) -> Figures:
+    return {"units": plan.units, "pairs": plan.pairs, "dwell": plan.average_dwell, **scorer.scores(plan)}
+
+
+OFFLINE = Judge(tuple(WEIGHT_SPANS), "units above FFL", "staffed every scenario within FFL's units", _match)
+
+
 @dataclass(frozen=True)
 class OrderingTarget:
-    """Orderings with no local search. Each value is the mean change in an objective against FFL, and no
-    scenario may need more units than FFL does."""
+    """Orderings with no local search. Each value is the mean change in an objective against FFL."""
 
     objectives: Sequence[Objective]
+    judge: Judge = field(default=OFFLINE, kw_only=True)
 
     @property
     def directions(self) -> list[str]:
@@ -72,30 +115,21 @@ class OrderingTarget:
                 ordering=Ordering(frame="unit", same_location=trial.suggest_float("patience", 0, 1))
             )
         weights = {
-            name: trial.suggest_float(name, *span, step=WEIGHT_STEP) for name, span in WEIGHT_SPANS.items()
+            name: trial.suggest_float(name, *WEIGHT_SPANS[name], step=WEIGHT_STEP) for name in self.judge.weights
         }
         return Profile(ordering=Ordering(**weights))
 
     def measure(self, profile: Profile, scenarios: Sequence[Scenario]) -> Outcome:
-        changes, extra = [], []
+        matches = []
         for scenario in scenarios:
-            problem, scorer = scenario(), Scorer(self.objectives)
-            ours, theirs = (profile.ordering or TIME_SWEEP).build(problem), self.yardstick(problem)
-            if ours is None:
+            if not (match := self.judge.match(profile.ordering or TIME_SWEEP, scenario, Scorer(self.objectives))):
                 return Outcome([0.0] * len(self.objectives), 1.0, {})
-            changes.append(list(map(_change, _figures(ours, scorer), _figures(theirs, scorer))))
-            extra.append(ours.units - theirs.units)
-        means = [fmean(column) for column in zip(*changes, strict=True)]
-        names = [*_ALWAYS, *(each.name for each in self.objectives)]
-        return Outcome(means[len(_ALWAYS) :], max(extra), dict(zip(names, means, strict=True)))
-
-    @staticmethod
-    def yardstick(problem: Problem) -> Plan:
-        """FFL's plan or, where a fleet or a rule leaves FFL with none, the first that `solve` finds."""
-        plan = FFL.build(problem) or attempt(problem, Clock(), np.random.default_rng(0), dogged=True).plan
-        if plan is None:
-            raise NoPlanError(f"no way was found to staff {problem.origin}, which tuning needs; add units.")
-        return plan
+            matches.append(match)
+        means = {
+            name: fmean(_change(each.ours[name], each.theirs[name]) for each in matches)
+            for name in matches[0].ours
+        }
+        return Outcome([means[each.name] for each in self.objectives], max(each.excess for each in matches), means)
 
 
 @dataclass(frozen=True)
@@ -122,10 +156,6 @@ class OwnOrderingTarget(OrderingTarget):
         return Profile(ordering=self.ordering.tuned(**values))
 
 
-def _figures(plan: Plan, scorer: Scorer) -> list[float | None]:
-    return [plan.units, plan.pairs, plan.average_dwell, *scorer.scores(plan).values()]
-
-
 def _change(ours: float | None, theirs: float | None) -> float:
     return 0.0 if ours is None or theirs is None else (ours - theirs) / (abs(theirs) or 1)
 
@@ -141,6 +171,7 @@ class SearchTarget:
     budget: dict[str, Any]
     directions = ("maximize",)
     names = ("hypervolume gain",)
+    judge = OFFLINE
 
     @property
     def defaults(self) -> dict[str, Profile]:
