@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -10,22 +9,29 @@ from itertools import count
 from typing import Any
 
 from dsua_opt.budget.clock import Progress
-from dsua_opt.errors import DsuaError
 from dsua_opt.model import Front, NoPlanError
 from dsua_opt.report.words.unmet import shortfall_words
 
+from .wording import for_the_page, in_words
+
 KEPT_FRONTS = 5  # so that a plan can be picked from the one that the page still shows
-SHOWN_RANGES = 4
+SHOWN_RANGES = 4  # of unmet demand
 _NUMBERS = count(1)
 
 
 class Job:
-    """`work` gives the words of its outcome. `fronts` has the last few that it found, by their numbers."""
+    """A solve, mend, simulate or hedge, whose `work` gives the words of its outcome.
+
+    `fronts` has the last few that it found, by keys of their own, the latest last.
+    """
 
     def __init__(self, kind: str, work: Callable[[Job], str]) -> None:
-        self.kind, self.number, self.stop = kind, next(_NUMBERS), threading.Event()
-        self.fronts: dict[int, Front] = {}
-        self._progress, self._began = Progress("Starting", 0.0, 0), time.monotonic()
+        self.kind = kind
+        self.number = next(_NUMBERS)
+        self.stop = threading.Event()
+        self.fronts: dict[str, Front] = {}
+        self._progress = Progress("Starting", 0.0, 0)
+        self._began = time.monotonic()
         self._outcome: dict[str, Any] | None = None
         self._thread = threading.Thread(target=self._run, args=[work], name="dsua-job", daemon=True)
 
@@ -43,38 +49,31 @@ class Job:
         self._progress = progress
 
     def show(self, front: Front) -> None:
-        self.fronts = dict([*self.fronts.items(), (next(_NUMBERS), front)][-KEPT_FRONTS:])
+        fronts = [*self.fronts.items(), (f"found-{next(_NUMBERS)}", front)]
+        self.fronts = dict(fronts[-KEPT_FRONTS:])
 
     def _run(self, work: Callable[[Job], str]) -> None:
         try:
             self._outcome = {"said": work(self)}
-        except NoPlanError as error:
-            details = list(shortfall_words(error.shortfall, SHOWN_RANGES)) if error.shortfall else []
-            self._outcome = {"error": str(error), "details": details, "isShort": bool(details)}
         except Exception as error:
-            self._outcome = {"error": in_words(error), "details": []}
+            shortfall = error.shortfall if isinstance(error, NoPlanError) else None
+            details = shortfall_words(shortfall, SHOWN_RANGES) if shortfall else []
+            self._outcome = {
+                "error": in_words(error),
+                "details": [for_the_page(line) for line in details],
+                "isShort": isinstance(error, NoPlanError),
+            }
 
     def status(self) -> dict[str, Any]:
+        outcome = self._outcome
         return {
             "kind": self.kind,
             "number": self.number,
-            "running": self.is_running,
+            "running": outcome is None,
             "stopping": self.stop.is_set(),
             "stage": self._progress.stage,
             "done": self._progress.done,
             "seconds": round(time.monotonic() - self._began),
-            "front": max(self.fronts, default=None),
-        } | (self._outcome or {})
-
-
-def in_words(error: Exception) -> str:
-    """Any failure, for the page. One that is our own fault is also logged."""
-    if isinstance(error, DsuaError):
-        return str(error)
-    if isinstance(error, OSError):
-        return f"cannot use {error.filename or 'the project'}: {error.strerror or error}."
-    if isinstance(error, MemoryError):
-        return "the machine ran out of memory; lower the most units, or split the problem."
-    words = f"the workbench failed ({type(error).__name__}: {error}). The project's files are safe."
-    logging.getLogger("dsua_opt").error(words)
-    return words
+            "front": next(reversed(self.fronts), None),
+            **(outcome or {}),
+        }

@@ -12,12 +12,14 @@ from dsua_opt.errors import InputError
 from .jobs import Job
 from .project.journal import Digests
 from .project.project import Project
+from .project.uploads import waiting_upload
 
 
 class Workbench:
     def __init__(self, project: Project) -> None:
         self.project = project
         self.job: Job | None = None
+        self.files_of_job: Digests = {}  # as they were when it started
         self._lock = threading.RLock()
 
     @contextmanager
@@ -31,25 +33,36 @@ class Workbench:
             finally:
                 self.project.seen = {}
 
-    def start(self, kind: str, work: Callable[[Job], str]) -> None:
+    def require_readiness(self) -> None:
+        """A job would take no notice of a file that is still to be confirmed."""
         if self.job and self.job.is_running:
             raise InputError("a search is running already; stop it, or wait for it.")
+        if upload := waiting_upload(self.project):
+            raise InputError(f"{upload.name} is waiting under Data; use it or discard it first.")
+
+    def start(self, kind: str, work: Callable[[Job], str]) -> None:
         self.job = Job(kind, work)
+        self.files_of_job = self.project.catch_up()
         self.job.start()
 
     def status(self) -> dict[str, Any]:
         """All that the page needs to know whether to ask again for what it shows."""
-        project, job = self.project, self.job and self.job.status()
-        files, entries, result = project.catch_up(), project.journal.entries, project.result_name()
-        if job and "error" in job:
-            job["error"] = project.folder.shortened(job["error"])
+        project = self.project
+        files = project.catch_up()
+        done, undone = project.journal.entries.done, project.journal.entries.undone
         return {
             "name": project.folder.root.name,
             "folder": str(project.folder.root),
             "files": files,
-            "result": result and project.folder.digest(result),
-            "hasPlan": files[project.names.plan] is not None,
-            "undo": entries.done[-1].label if entries.done else None,
-            "redo": entries.undone[-1].label if entries.undone else None,
-            "job": job,
+            "results": [project.folder.digest(name) for name in project.result_names()],
+            "undo": done[-1].label if done else None,
+            "redo": undone[-1].label if undone else None,
+            "editedOutside": done[-1].after if done and done[-1].is_from_outside else None,
+            "job": self.job and self._status_of(self.job, files),
         }
+
+    def _status_of(self, job: Job, files: Digests) -> dict[str, Any]:
+        status: dict[str, Any] = job.status() | {"isCurrent": files == self.files_of_job}
+        if "error" in status:
+            status["error"] = self.project.folder.shortened(status["error"])
+        return status

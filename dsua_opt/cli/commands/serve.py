@@ -38,8 +38,9 @@ def command(
     address = Address(port)
     with address.socket:
         print(address.url, flush=True)
+        from dsua_opt.workbench.project.examples import FIRST_EXAMPLE, open_example
+        from dsua_opt.workbench.project.opening import open_project
         from dsua_opt.workbench.project.plugins import Plugins
-        from dsua_opt.workbench.project.starters import open_example, open_project
         from dsua_opt.workbench.server import serve
         from dsua_opt.workbench.workbench import Workbench
 
@@ -47,7 +48,7 @@ def command(
             handler.setLevel(logging.ERROR)
         project = open_project(folder, Plugins(_listed([objectives or ""]), _listed(rules or [])))
         if example and not project.folder.has(project.names.scenario):
-            open_example(project, "rotation")
+            open_example(project, FIRST_EXAMPLE)
         print(f"Each change is saved in {project.folder.root}. Ctrl-C stops the workbench.", file=sys.stderr)
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=[address.url], daemon=True).start()

@@ -4,53 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from dsua_opt.errors import DsuaError, InputError
 from dsua_opt.model import AnyCalendar, Front, Problem, Rule
 from dsua_opt.planning.inputs.problem import problem_of
 from dsua_opt.plugins.cap import cap
 from dsua_opt.plugins.loading import DEFAULT_OBJECTIVES
-from dsua_opt.storage.result import RESULT, load
-from dsua_opt.storage.scenario import Scenario, read_scenario
+from dsua_opt.storage.hedge import load_either
+from dsua_opt.storage.result import RESULT
+from dsua_opt.storage.scenario import MAIN_TABLES, Scenario, read_scenario
 
 from .draft import Draft
 from .folder import ProjectFolder
+from .names import INPUTS, UNCERTAIN, Names
 from .notes import Note, taking_notes
 from .plugins import Plugins
 from .tables import Table, read_table
 
-SCENARIO, OWN_FILES = "scenario.toml", ".workbench"
-INPUTS = ("demand", "tours", "fleet", "limits", "history", "pins")
+LONGEST_CAP = 20  # in digits
 Value = TypeVar("Value")
-
-
-class Names(NamedTuple):
-    """The files that go with a scenario. Those under `home` are the workbench's own."""
-
-    scenario: str
-    plan: str
-    result: str
-    home: str
-
-    @classmethod
-    def of(cls, scenario: str) -> Names:
-        stem = PurePosixPath(scenario).stem
-        plan, result = (
-            ("plan.csv", "dsua-result") if scenario == SCENARIO else (f"{stem}-plan.csv", f"{stem}-result")
-        )
-        return cls(scenario, plan, result, f"{OWN_FILES}/{stem}")
-
-    @property
-    def picked(self) -> str:
-        """The plan as it was before it was edited."""
-        return f"{self.home}/picked.csv"
 
 
 class Contents:
     def __init__(self, folder: ProjectFolder, names: Names, plugins: Plugins) -> None:
-        self.folder, self.names, self.plugins = folder, names, plugins
+        self.folder = folder
+        self.names = names
+        self.plugins = plugins
         self._memory: dict[str, tuple[Hashable, object]] = {}
 
     def remembered(self, what: str, key: Hashable, work_out: Callable[[], Value]) -> Value:
@@ -75,6 +55,8 @@ class Contents:
         return names
 
     def table(self, kind: str) -> Table | None:
+        if kind in UNCERTAIN:
+            return self._read(kind, UNCERTAIN[kind]) if self.folder.has(UNCERTAIN[kind]) else None
         if (path := self.scenario().files.get(kind)) is None:
             return None
         try:
@@ -83,36 +65,43 @@ class Contents:
             return Table(kind, path.name, error=InputError(self.folder.shortened(str(error))))
 
     def _read(self, kind: str, name: str) -> Table:
-        key, arguments = self._reading(kind, name)
-        return self.remembered(f"{kind} {name}", key, lambda: read_table(*arguments))
+        def read() -> Table:
+            keywords = self.scenario().keywords(kind)
+            return read_table(kind, self.folder.path(name), name, keywords, self.calendar_for(kind))
 
-    def _reading(
-        self, kind: str, name: str
-    ) -> tuple[Hashable, tuple[str, Path, str, Any, AnyCalendar | None]]:
-        keywords = self.scenario().keywords(kind)
-        calendar = None if kind in ("demand", "tours") else self.calendar()
-        key = self.folder.digest(name), repr(keywords), calendar
-        return key, (kind, self.folder.path(name), name, keywords, calendar)
+        return self.remembered(f"{kind} {name}", self._reading_key(kind, name), read)
+
+    def _reading_key(self, kind: str, name: str) -> Hashable:
+        return self.folder.digest(name), repr(self.scenario().keywords(kind)), self.calendar_for(kind)
 
     def calendar(self) -> AnyCalendar | None:
-        frame = self.table("demand") or self.table("tours")
-        return frame.value.calendar if frame and not frame.error else None
+        main = self.table("demand") or self.table("tours")
+        return main.value.calendar if main and not main.error else None
+
+    def calendar_for(self, kind: str) -> AnyCalendar | None:
+        """The demand and fixed tours bring their own, in which the other tables are read."""
+        return None if kind in MAIN_TABLES else self.calendar()
 
     def terms(self) -> dict[str, Any]:
         """The keywords that `solve` and `check` share."""
-        scenario, tables = self.scenario(), {kind: self.table(kind) for kind in INPUTS}
+        tables = {kind: self.table(kind) for kind in INPUTS}
         if not tables["demand"] and not tables["tours"]:
             raise InputError("there is no demand yet; open an example, drop in a file or paste cells.")
         terms: dict[str, Any] = {kind: table and table.checked() for kind, table in tables.items()}
-        terms["policy"], terms["fleet"] = scenario.terms(terms["fleet"])
-        return terms | {"rules": (*cap_of(scenario), *self.plugins.rules)}
+        terms["policy"], terms["fleet"] = self.scenario().terms(terms["fleet"])
+        terms["rules"] = (*cap_of(self.scenario()), *self.plugins.rules)
+        return terms
 
-    def _terms_key(self, *but: str) -> Hashable:
-        return repr(self.scenario().policy), *(self.table(kind) for kind in INPUTS if kind not in but)
+    def _terms_key(self, *left_out: str) -> Hashable:
+        return repr(self.scenario().policy), *(self.table(kind) for kind in INPUTS if kind not in left_out)
 
     def objective_names(self) -> list[str]:
         usual = dict.fromkeys([*DEFAULT_OBJECTIVES, *self.plugins.own_objectives])
         return list(self.scenario().search.get("objectives", usual))
+
+    def search_settings(self) -> dict[str, Any]:
+        """The scenario's keywords for `solve`, with the objectives loaded."""
+        return self.scenario().search | {"objectives": self.plugins.objectives(self.objective_names())}
 
     def problem(self) -> tuple[Problem, list[Note]]:
         """The inputs, checked against each other, and what there is to say about that."""
@@ -130,11 +119,16 @@ class Contents:
         plan = self._read("plan", self.names.plan)
         return self.remembered("draft", (plan, self._terms_key()), lambda: Draft.of(plan, self.terms()))
 
+    def needed_draft(self) -> Draft:
+        if (draft := self.draft()) is None:
+            raise InputError("there is no plan yet; solve first.")
+        return draft
+
     def remember_draft(self, draft: Draft) -> None:
         """That the plan's file was just written from this draft, which saves reading it back."""
         name = self.names.plan
         plan = Table("plan", name, draft.tours)
-        self._memory[f"plan {name}"] = self._reading("plan", name)[0], plan
+        self._memory[f"plan {name}"] = self._reading_key("plan", name), plan
         self._memory["draft"] = (plan, self._terms_key()), draft
 
     def picked(self) -> Draft | None:
@@ -145,23 +139,31 @@ class Contents:
             return self.remembered("picked", key, lambda: Draft.of(plan, self.terms() | {"pins": None}))
         return None
 
+    def has_edits(self) -> bool:
+        """Whether the plan is the user's own work, and not one that was picked from a front."""
+        plan = self.folder.digest(self.names.plan)
+        return plan is not None and plan != self.folder.digest(self.names.picked)
+
     def result_name(self) -> str | None:
         """The last solve's result.json or, before any, that of the result's folder which was opened."""
-        return next(
-            (name for name in (f"{self.names.result}/{RESULT}", RESULT) if self.folder.has(name)), None
-        )
+        return next(filter(self.folder.has, [f"{self.names.result}/{RESULT}", RESULT]), None)
 
     def front(self) -> Front | None:
         if (name := self.result_name()) is None:
             return None
-        return self.remembered("front", self.folder.digest(name), lambda: load(self.folder.path(name)))
+        result = self.remembered(
+            "front", self.folder.digest(name), lambda: load_either(self.folder.path(name))
+        )
+        return result if isinstance(result, Front) else None
 
     def is_current(self, front: Front) -> bool:
         """Whether a front was solved for the data and the rules as they are now."""
         try:
-            return _facts(front.problem, front.run.rules) == _facts(self.problem()[0])
+            problem = self.problem()[0]
         except DsuaError:
             return False
+        has_the_rules = sorted(front.run.rules) == sorted(rule.name for rule in problem.rules)
+        return has_the_rules and _facts(front.problem) == _facts(problem)
 
 
 def cap_of(scenario: Scenario) -> list[Rule]:
@@ -169,15 +171,14 @@ def cap_of(scenario: Scenario) -> list[Rule]:
     if (text := scenario.policy.get("cap")) is None:
         return []
     periods, _, window = (part.strip() for part in text.partition("/"))
-    if not (periods.isdecimal() and window.isdecimal() and len(periods + window) < 20):
+    if not (periods.isdecimal() and window.isdecimal() and len(periods + window) < LONGEST_CAP):
         raise InputError(
             f'the cap is "{text}"; write it like 24/60, for at most 24 periods on tour in any 60.'
         )
     return [cap(int(periods), int(window))]
 
 
-def _facts(problem: Problem, rules: tuple[str, ...] | None = None) -> tuple[object, ...]:
-    names = sorted(rule.name for rule in problem.rules) if rules is None else sorted(rules)
+def _facts(problem: Problem) -> tuple[object, ...]:
     needs = problem.demand or sorted([*problem.tours, *(problem.left_out or ())])
     locked = sorted(tour for tour in problem.tours if tour.unit)
-    return needs, problem.policy, problem.fleet, problem.history, problem.limits, locked, names
+    return needs, problem.policy, problem.fleet, problem.history, problem.limits, locked

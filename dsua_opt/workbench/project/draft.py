@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from dsua_opt.errors import InputError
@@ -47,19 +47,18 @@ class Draft:
 
     @classmethod
     def of(cls, table: Table, terms: Mapping[str, Any]) -> Draft:
-        tours, layout = table.checked(), table.layout
-        name = next(layout.rows())[1].get("plan", "") if layout and "plan" in layout.place else ""
-        return cls(name or EDITED, tours, terms)
+        """Its name is in the table's column `plan`, if there is one."""
+        tours = table.checked()
+        first_row = next(table.layout.rows())[1] if table.layout and "plan" in table.layout.place else {}
+        return cls(first_row.get("plan") or EDITED, tours, terms)
 
     @cached_property
     def rows(self) -> list[Tour]:
         """The problem's tours in their order, each with the name of its unit."""
-        names, pairs = (
-            self.problem.pool.names,
-            zip(self.problem.tours, self.plan.assignment.tolist(), strict=True),
-        )
+        names = self.problem.pool.names
         return [
-            Tour(location, start, end, names[unit], kind) for (location, start, end, _, kind), unit in pairs
+            Tour(tour.location, tour.start, tour.end, names[unit], tour.type)
+            for tour, unit in zip(self.problem.tours, self.plan.assignment.tolist(), strict=True)
         ]
 
     @cached_property
@@ -98,44 +97,42 @@ class Draft:
                 "that tour is no longer in the plan; the page now shows the plan as it is."
             ) from None
 
-    def bars(self, edit: Edit, units: Sequence[int]) -> list[Objection | None]:
+    def objections(self, edit: Edit, units: Sequence[int]) -> list[Objection | None]:
         """For each of these units, the first rule that would be broken if it had the edit's new tour."""
         assert edit.now is not None
-        at = None if edit.was is None else self.index(edit.was)
-        rosters, names = self._rosters.without(self._leaving(edit)), self.with_spares.problem.pool.names
-        holder = None if at is None else int(self.plan.assignment[at])
-        for_all = self._bar_of_tour(edit, at)
-        tied = None if holder is None else rosters.broken_rule(holder, rosters.of(holder))
+        if for_all := self._objection_to_tour(edit):
+            return [for_all for _ in units]
+        tour, names = edit.now, self.with_spares.problem.pool.names
+        rosters = self._rosters.without(self._leaving(edit))
+        holder = None if edit.was is None else self._number(edit.was.unit)
+        left_broken = None if holder is None else rosters.broken_rule(holder, rosters.of(holder))
 
-        def bar(number: int) -> Objection | None:
-            assert edit.now is not None
+        def objection(number: int) -> Objection | None:
             name = names[number]
-            if why := for_all or rosters.objection(number, edit.now._replace(unit=name if edit.firm else "")):
-                return (
-                    why if for_all else (why[0], f"{name} {why[1]}".replace(f"{name} that tour", "that tour"))
-                )
-            if tied and edit.was and number != holder:
-                return tied.name, f"{edit.was.unit} would be left breaking {tied.name}"
+            if why := rosters.objection(number, tour._replace(unit=name if edit.firm else "")):
+                rule, reason = why
+                return rule, reason if reason.startswith("that tour") else f"{name} {reason}"
+            if left_broken and holder is not None and number != holder:
+                return left_broken.name, f"{names[holder]} would be left breaking {left_broken.name}"
             return None
 
-        return list(map(bar, units))
+        return list(map(objection, units))
 
-    def _bar_of_tour(self, edit: Edit, at: int | None) -> Objection | None:
+    def _is_pinned(self, tour: Tour) -> bool:
+        return bool(self.problem.tours[self.index(tour)].unit)
+
+    def _objection_to_tour(self, edit: Edit) -> Objection | None:
         """What is wrong with the new tour, whichever unit has it."""
         assert edit.now is not None
-        problem, tour = self.problem, edit.now._replace(unit="")
-        if at is not None and problem.tours[at].unit and not edit.firm:
-            return "lock", f"the tour is pinned to {problem.tours[at].unit}"
+        problem, was, tour = self.problem, edit.was, edit.now._replace(unit="")
+        if was and self._is_pinned(was) and not edit.firm:
+            return "lock", f"the tour is pinned to {was.unit}"
         if (fixed := self.terms["tours"]) is not None:
-            if edit.was and edit.was in fixed:
-                return "lock", f"the fixed tours lock it to {edit.was.unit}"
-            is_kept = edit.was is not None and edit.was._replace(unit="") == tour
-            return (
-                None
-                if is_kept or tour in (problem.left_out or ())
-                else ("cover", "it is not among the fixed tours")
-            )
-        policy = Policy() if edit.firm or problem.pool.own_lengths else problem.policy
+            if was and was in fixed:
+                return "lock", f"the fixed tours lock it to {was.unit}"
+            is_fixed = (was and was._replace(unit="") == tour) or tour in (problem.left_out or ())
+            return None if is_fixed else ("cover", "it is not among the fixed tours")
+        policy = Policy() if edit.firm or problem.pool.own_lengths else problem.policy  # a pin has any length
         alone = Problem(problem.tours.with_rows([tour]), policy, problem.demand, may_fall_short=True)
         for broken in Plan(alone, [0]).violations():
             reason = broken.message.rpartition(", but ")[2]
@@ -144,15 +141,13 @@ class Draft:
 
     def in_the_way(self, edit: Edit) -> list[Tour]:
         """The unit's tours that the new one would overlap or leave without rest, and that are not pinned."""
-        if edit.now is None:
+        if (new := edit.now) is None:
             return []
-        now, number, ready = edit.now, self._number(edit.now.unit), self._rosters.ready
-        own = (tour._replace(unit=now.unit) for tour in self._rosters.of(number) if not tour.unit)
-        return [
-            tour
-            for tour in own
-            if tour != edit.was and tour.start < ready(number, now) and now.start < ready(number, tour)
-        ]
+        number = self._number(new.unit)
+        ready = partial(self._rosters.ready, number)
+        unpinned = [tour._replace(unit=new.unit) for tour in self._rosters.of(number) if not tour.unit]
+        clashing = [tour for tour in unpinned if tour.start < ready(new) and new.start < ready(tour)]
+        return [tour for tour in clashing if tour != edit.was]
 
     def _number(self, unit: str) -> int:
         if (number := self.with_spares.problem.pool.number.get(unit)) is None:
@@ -161,21 +156,23 @@ class Draft:
 
     def after(self, edit: Edit) -> Draft:
         """The draft with the edit made, unless that would break a rule."""
-        leaving = self._leaving(edit)
-        if edit.now is not None:
-            if why := self.bars(edit, [self._number(edit.now.unit)])[0]:
-                raise BarredError(*why)
-        elif edit.was is not None and self.problem.tours[leaving[0]].unit and not edit.firm:
+        if edit.now and (why := self.objections(edit, [self._number(edit.now.unit)])[0]):
+            raise BarredError(*why)
+        if edit.was and self._is_pinned(edit.was) and not edit.firm:
             raise BarredError("lock", f"the tour is pinned to {edit.was.unit}")
-        rows = [tour for at, tour in enumerate(self.rows) if at not in leaving] + [*filter(None, [edit.now])]
+        leaving = self._leaving(edit)
+        coming = [edit.now] if edit.now else []
+        rows = [tour for at, tour in enumerate(self.rows) if at not in leaving] + coming
         if not rows:
             raise InputError("a plan needs at least one tour.")
-        pins = [*self._pins_but(edit.was), *filter(None, [edit.now])] if edit.firm else self.pins
+        pins = self._pins_but(edit.was) + coming if edit.firm else self.pins
         return self._with(rows, pins, EDITED)
 
     def _leaving(self, edit: Edit) -> list[int]:
-        """The numbers of the tours that the edit takes out of the plan, its own first."""
-        tours = [*filter(None, [edit.was]), *(self.in_the_way(edit) if edit.firm else ())]
+        """The numbers of the tours that the edit takes out of the plan."""
+        tours = [edit.was] if edit.was else []
+        if edit.firm:
+            tours += self.in_the_way(edit)
         return [self.index(tour) for tour in dict.fromkeys(tours)]
 
     def with_pins(self, tours: Sequence[Tour], pinned: bool) -> Draft:

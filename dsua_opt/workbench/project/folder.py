@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import time
+from itertools import chain, count
 from pathlib import Path
 
 from dsua_opt.errors import InputError
@@ -27,9 +28,8 @@ class ProjectFolder:
 
     def path(self, name: str | Path) -> Path:
         """Where a file is, once every link is followed."""
-        if "\0" in str(name) or not (path := Path(os.path.realpath(self.root / name))).is_relative_to(
-            self.root
-        ):
+        path = None if "\0" in str(name) else Path(os.path.realpath(self.root / name))
+        if path is None or not path.is_relative_to(self.root):
             raise InputError(
                 f"{self.shortened(str(name))} lies outside the project's folder; copy it there, or drop it "
                 "on the page."
@@ -47,9 +47,10 @@ class ProjectFolder:
 
     def digest(self, name: str) -> str | None:
         """Of a file's content, or None if there is no such file."""
-        if not self.has(name):
+        path = self.path(name)
+        if not path.is_file():
             return None
-        stat = self.path(name).stat()
+        stat = path.stat()
         mark = stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
         if name in self._digests and self._digests[name][0] == mark:
             return self._digests[name][1]
@@ -60,10 +61,8 @@ class ProjectFolder:
 
     def free_name(self, stem: str, suffix: str = "") -> str:
         """The name or, if something has it, the first like it that is free."""
-        name, number = f"{stem}{suffix}", 1
-        while os.path.lexists(self.root / name):
-            name = f"{stem}-{(number := number + 1)}{suffix}"
-        return name
+        names = chain([f"{stem}{suffix}"], (f"{stem}-{number}{suffix}" for number in count(2)))
+        return next(name for name in names if not os.path.lexists(self.root / name))
 
     def shortened(self, message: str) -> str:
         """A message that calls files by their names."""

@@ -2,34 +2,42 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from dsua_opt.errors import InputError
 from dsua_opt.model.wording import listed
 from dsua_opt.storage.atomic import write_together
-from dsua_opt.storage.records import Record, check_version
+from dsua_opt.storage.records import Record
 
 from .folder import ProjectFolder, digest_of
+from .own_files import read_record, record_bytes
 
 JOURNAL_VERSION = 1
 MOST_STEPS = 200
 Digests = dict[str, str | None]  # by a file's name; None where there is no such file
+_IF_DAMAGED = "remove it, which loses only the steps that could be undone"
 
 
 class ConflictError(InputError):
     """A file is no longer as the page saw it."""
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """One change: what it is called, and its files before and after."""
 
     label: str
     before: Digests
     after: Digests
+    is_from_outside: bool = False
+
+    def reversed(self) -> Step:
+        return self._replace(before=self.after, after=self.before)
+
+
+NO_STEP = Step("", {}, {})
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,14 @@ class Entries:
     done: list[Step] = field(default_factory=list)
     undone: list[Step] = field(default_factory=list)
 
+    def after(self, step: Step) -> Entries:
+        return Entries(self.files | step.after, [*self.done, step][-MOST_STEPS:])
+
+    def digests(self) -> set[str | None]:
+        """Of every content that these name."""
+        sides = [side for step in (*self.done, *self.undone) for side in (step.before, step.after)]
+        return {digest for side in (self.files, *sides) for digest in side.values()}
+
 
 class Journal:
     """Keeps journal.json in its `home`, and in contents/ each content that this names, by its digest.
@@ -49,99 +65,95 @@ class Journal:
 
     def __init__(self, folder: ProjectFolder, home: str) -> None:
         self._folder = folder
-        self._name, self._saving, self._contents = (
-            f"{home}/{name}" for name in ("journal.json", "saving.json", "contents")
-        )
-        self.entries, self._digest = Entries(), ""
+        self._name = f"{home}/journal.json"
+        self._saving = f"{home}/saving.json"
+        self._contents = f"{home}/contents"
+        self._digest: str | None = None  # of journal.json, when it held the entries
+        self.entries = Entries()
         self._load()
         self._finish_saving()
 
     def catch_up(self, watched: Iterable[str]) -> Digests:
         """The digests of these files. One that was edited outside becomes a step like any other."""
         self._load()
-        now, known = {name: self._folder.digest(name) for name in watched}, self.entries.files
-        if now != known:
-            edited = {name: digest for name, digest in now.items() if known.get(name, digest) != digest}
-            entries = replace(self.entries, files=now)
-            if edited:
-                label = f"the edit of {listed(list(edited))} outside the workbench"
-                entries = _with_step(entries, Step(label, {name: known[name] for name in edited}, edited))
-            with suppress(InputError):  # on a full disk, the project can still be looked at
-                self._save(entries, Step("", {}, {}), self._present(now))
+        known = self.entries.files
+        now = {name: self._folder.digest(name) for name in watched}
+        if now == known:
+            return now
+        entries = replace(self.entries, files=now)
+        if edited := {name: digest for name, digest in now.items() if known.get(name, digest) != digest}:
+            label = f"the edit of {listed(list(edited))} outside the workbench"
+            before = {name: known[name] for name in edited}
+            entries = entries.after(Step(label, before, edited, is_from_outside=True))
+        with suppress(InputError):  # on a full disk, the project can still be looked at
+            self._save(entries, NO_STEP, self._contents_to_keep(now))
         return now
 
     def change(self, label: str, files: Mapping[str, bytes | None], seen: Digests) -> None:
         """Write or remove files, all or none, unless one differs from what the page has `seen`."""
+        self._refuse_if_changed({name: digest for name, digest in seen.items() if name in files})
         before = {name: self._folder.digest(name) for name in files}
         after = {name: None if data is None else digest_of(data) for name, data in files.items()}
-        self._refuse_if_changed({name: digest for name, digest in seen.items() if name in files})
         if before != after:
             step = Step(label, before, after)
             contents = {digest_of(data): data for data in files.values() if data is not None}
-            entries = replace(_with_step(self.entries, step), files=self.entries.files | after)
-            self._save(entries, step, contents | self._present(before))
+            self._save(self.entries.after(step), step, contents | self._contents_to_keep(before))
 
     def undo(self, seen: Digests) -> str:
         """Take back the last step, and give its label."""
-        done, undone = self.entries.done, self.entries.undone
-        if not done:
+        if not self.entries.done:
             raise InputError("there is nothing to undo.")
-        step = done[-1]
-        self._take(Step(step.label, step.after, step.before), done[:-1], [*undone, step], seen)
+        *done, step = self.entries.done
+        self._retrace(step.reversed(), done, [*self.entries.undone, step], seen)
         return step.label
 
     def redo(self, seen: Digests) -> str:
-        done, undone = self.entries.done, self.entries.undone
-        if not undone:
+        if not self.entries.undone:
             raise InputError("there is nothing to redo.")
-        self._take(undone[-1], [*done, undone[-1]], undone[:-1], seen)
-        return undone[-1].label
+        *undone, step = self.entries.undone
+        self._retrace(step, [*self.entries.done, step], undone, seen)
+        return step.label
 
-    def _take(self, step: Step, done: list[Step], undone: list[Step], seen: Digests) -> None:
+    def _retrace(self, step: Step, done: list[Step], undone: list[Step], seen: Digests) -> None:
         self._refuse_if_changed(seen)
         self._refuse_if_changed(step.before)
         self._save(Entries(self.entries.files | step.after, done, undone), step, {})
 
     def _refuse_if_changed(self, expected: Digests) -> None:
-        if changed := [name for name, digest in expected.items() if self._folder.digest(name) != digest]:
-            raise ConflictError(
-                f"{changed[0]} was changed meanwhile, in another tab or outside the workbench, so nothing "
-                "was overwritten. The page now shows it as it is."
-            )
+        for name, digest in expected.items():
+            if self._folder.digest(name) != digest:
+                raise ConflictError(
+                    f"{name} was changed meanwhile, in another tab or outside the workbench, so nothing was "
+                    "overwritten. The page now shows it as it is."
+                )
 
-    def _present(self, files: Digests) -> dict[str, bytes]:
-        """The contents that these files have, and that are not yet kept."""
-        lacking = (
-            name for name, digest in files.items() if digest and not self._folder.has(self._kept(digest))
-        )
+    def _contents_to_keep(self, files: Digests) -> dict[str, bytes]:
+        """Those that these files have now, and that are not yet kept."""
+        lacking = [name for name, each in files.items() if each and not self._folder.has(self._kept(each))]
         return {digest_of(data): data for data in map(self._folder.read, lacking)}
 
     def _kept(self, digest: str) -> str:
         return f"{self._contents}/{digest}"
 
     def _save(self, entries: Entries, step: Step, contents: Mapping[str, bytes]) -> None:
-        steps = {"done": list(map(vars, entries.done)), "undone": list(map(vars, entries.undone))}
-        journal = _json({"files": entries.files} | steps)
-        files = {self._kept(digest): data for digest, data in contents.items()}
-        files = {name: data for name, data in files.items() if not self._folder.has(name)}
-        files |= {self._saving: _json(asdict(step) | {"journal": digest_of(journal)}), self._name: journal}
+        """In this order: new contents, saving.json, the journal, and the files that the step changes."""
+        folder = self._folder
+        journal = record_bytes(_record_of(entries), JOURNAL_VERSION)
+        files = {
+            self._kept(each): data for each, data in contents.items() if not folder.has(self._kept(each))
+        }
+        files[self._saving] = record_bytes(step._asdict() | {"journal": digest_of(journal)}, JOURNAL_VERSION)
+        files[self._name] = journal
         for name, digest in step.after.items():
             if digest is not None:
-                files[name] = (
-                    contents[digest] if digest in contents else self._folder.read(self._kept(digest))
-                )
-        write_together({self._folder.path(name): data for name, data in files.items()})
+                files[name] = contents[digest] if digest in contents else folder.read(self._kept(digest))
+        write_together({folder.path(name): data for name, data in files.items()})
         self.entries, self._digest = entries, digest_of(journal)
-        self._remove([*(name for name, digest in step.after.items() if digest is None), self._saving])
-        self._forget_contents()
-
-    def _forget_contents(self) -> None:
-        """Those that no step needs any more."""
-        steps = *self.entries.done, *self.entries.undone
-        needed = {*self.entries.files.values()}
-        needed.update(digest for step in steps for digest in (*step.before.values(), *step.after.values()))
-        kept = self._folder.path(self._contents).glob("[!.]*")
-        self._remove(self._kept(path.name) for path in kept if path.name not in needed)
+        self._remove(name for name, digest in step.after.items() if digest is None)
+        self._remove([self._saving])
+        needed = entries.digests()
+        kept = (path.name for path in folder.path(self._contents).glob("[!.]*"))
+        self._remove(self._kept(digest) for digest in kept if digest not in needed)
 
     def _remove(self, names: Iterable[str]) -> None:
         for name in names:
@@ -152,65 +164,47 @@ class Journal:
         """A step counts once the journal has it. A file that was edited since is left alone."""
         if not self._folder.has(self._saving):
             return
-        record = self._record(self._saving)
-        if record.get("journal") == self._digest:
-            step = _step_of(record, self._saving)
-            left = {
-                name: each
-                for name, each in step.after.items()
-                if self._folder.digest(name) == step.before[name]
-            }
-            self._save(self.entries, Step(step.label, {name: step.before[name] for name in left}, left), {})
+        step, journal = read_record(self._folder, self._saving, JOURNAL_VERSION, _saving_from, _IF_DAMAGED)
+        if journal == self._digest:
+            unwritten = [name for name, each in step.before.items() if self._folder.digest(name) == each]
+            self._save(self.entries, step._replace(after={name: step.after[name] for name in unwritten}), {})
         self._remove([self._saving])
 
     def _load(self) -> None:
         """Another server on the same folder may have written it."""
-        if (digest := self._folder.digest(self._name) or "") == self._digest:
-            return
-        record = self._record(self._name) if digest else {"files": {}, "done": [], "undone": []}
-        if not all(isinstance(record.get(name), list) for name in ("done", "undone")):
-            raise _damaged(self._name)
-        done, undone = ([_step_of(each, self._name) for each in record[name]] for name in ("done", "undone"))
-        self.entries, self._digest = (
-            Entries(_digests_of(record.get("files"), self._name), done, undone),
-            digest,
-        )
-
-    def _record(self, name: str) -> Record:
-        try:
-            record = json.loads(self._folder.read(name))
-        except (ValueError, RecursionError):
-            raise _damaged(name) from None
-        if not isinstance(record, dict):
-            raise _damaged(name)
-        check_version(record, JOURNAL_VERSION, name)
-        return record
+        digest = self._folder.digest(self._name)
+        if digest is None:
+            self.entries = Entries()
+        elif digest != self._digest:
+            self.entries = read_record(self._folder, self._name, JOURNAL_VERSION, _entries_from, _IF_DAMAGED)
+        self._digest = digest
 
 
-def _with_step(entries: Entries, step: Step) -> Entries:
-    return replace(entries, done=[*entries.done, step][-MOST_STEPS:], undone=[])
+def _record_of(entries: Entries) -> Record:
+    return {
+        "files": entries.files,
+        "done": [step._asdict() for step in entries.done],
+        "undone": [step._asdict() for step in entries.undone],
+    }
 
 
-def _json(record: Record) -> bytes:
-    return json.dumps({"format_version": JOURNAL_VERSION} | record).encode()
+def _entries_from(record: Record) -> Entries:
+    done, undone = ([_step_from(each) for each in record[name]] for name in ("done", "undone"))
+    return Entries(_digests_from(record["files"]), done, undone)
 
 
-def _damaged(name: str) -> InputError:
-    return InputError(f"{name} is damaged; remove it, which loses only the steps that could be undone.")
+def _saving_from(record: Record) -> tuple[Step, str]:
+    return _step_from(record), record["journal"]
 
 
-def _step_of(record: object, name: str) -> Step:
-    if not isinstance(record, dict):
-        raise _damaged(name)
-    before, after = (_digests_of(record.get(side), name) for side in ("before", "after"))
+def _step_from(record: Record) -> Step:
+    before, after = _digests_from(record["before"]), _digests_from(record["after"])
     if before.keys() != after.keys():
-        raise _damaged(name)
-    return Step(str(record.get("label")), before, after)
+        raise ValueError("a step has the same files before and after")
+    return Step(str(record["label"]), before, after, bool(record["is_from_outside"]))
 
 
-def _digests_of(record: object, name: str) -> Digests:
-    if not isinstance(record, dict) or not all(
-        each is None or str(each).isalnum() for each in record.values()
-    ):
-        raise _damaged(name)
-    return record
+def _digests_from(record: Any) -> Digests:
+    if not all(digest is None or digest.isalnum() for digest in record.values()):
+        raise ValueError("a digest is letters and digits")
+    return dict(record)

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from dsua_opt.plugins.installed import installed
-from dsua_opt.plugins.loading import Objective, load_objectives, load_rules
+from dsua_opt.plugins.loading import DEFAULT_OBJECTIVES, Objective, load_objectives, load_rules
+
+NOT_FOR_A_SOLVE = ("changes", "unmet")  # the mending and the settings have their own ways to these
 
 
 class Plugins:
@@ -14,12 +16,14 @@ class Plugins:
         loaded = load_objectives(objectives) if objectives else []
         self._objectives = {each.name: each for each in loaded}
         self._references = dict(zip(self._objectives, map(_from_anywhere, objectives), strict=True))
-        self.rules, self.rule_references = load_rules(rules), list(map(_from_anywhere, rules))
+        self.rules = load_rules(rules)
+        self.rule_references = list(map(_from_anywhere, rules))
 
     @property
-    def objective_names(self) -> list[str]:
-        """Those that the page may choose from."""
-        return list(dict.fromkeys([*self._objectives, *installed("objective")]))
+    def offered_objectives(self) -> list[str]:
+        """Those that the page may choose from, the usual ones first."""
+        names = dict.fromkeys([*DEFAULT_OBJECTIVES, *self._objectives, *installed("objective")])
+        return [name for name in names if name not in NOT_FOR_A_SOLVE]
 
     @property
     def own_objectives(self) -> list[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 import shutil
 import tempfile
@@ -13,18 +12,19 @@ from typing import NamedTuple
 
 from dsua_opt.errors import InputError
 from dsua_opt.storage.atomic import write_together
-from dsua_opt.storage.records import check_version
 from dsua_opt.storage.result import RESULT
 
-from .contents import SCENARIO, Contents, Names
+from .contents import Contents
 from .folder import ProjectFolder
+from .names import UNCERTAIN, Names
+from .own_files import read_record, record_bytes
 from .project import Files, Project
-from .settings import with_changes
+from .scenario_edits import with_changes
 
 REVISION_VERSION = 1
 REVISIONS, ABOUT = "revisions", "revision.json"
 LONGEST_NAME, LONGEST_FOLDER_NAME = 120, 40
-_NAMES = Names.of(SCENARIO)
+_NAMES = Names()
 
 
 class Revision(NamedTuple):
@@ -38,22 +38,22 @@ class Revision(NamedTuple):
 
 def revisions_of(project: Project) -> list[Revision]:
     """The oldest first."""
-    found = (
-        _revision(project, path.parent.name) for path in project.folder.path(REVISIONS).glob(f"[!.]*/{ABOUT}")
-    )
+    abouts = project.folder.path(REVISIONS).glob(f"[!.]*/{ABOUT}")
+    found = [_revision(project, path.parent.name) for path in abouts]
     return sorted(found, key=lambda each: (each.saved, each.key))
 
 
 def _revision(project: Project, key: str) -> Revision:
-    name = f"{REVISIONS}/{key}/{ABOUT}"
     try:
-        record = json.loads(project.folder.read(name))
-        check_version(record, REVISION_VERSION, name)
-        return Revision(key, str(record["name"]), str(record["saved"]))
+        return read_record(
+            project.folder,
+            f"{REVISIONS}/{key}/{ABOUT}",
+            REVISION_VERSION,
+            lambda record: Revision(key, str(record["name"]), str(record["saved"])),
+            "delete the revision",
+        )
     except InputError as error:
         return Revision(key, key, "", str(error))
-    except (ValueError, LookupError, AttributeError, RecursionError):
-        return Revision(key, key, "", f"{name} is damaged.")
 
 
 def find_revision(project: Project, key: str) -> Revision:
@@ -74,35 +74,42 @@ def _copies(source: Contents, names: Names) -> Files:
     folder, own = source.folder, source.names
     tables = {kind: name for kind, name in source.files().items() if folder.has(name)}
     files: Files = {name: folder.read(name) for name in tables.values()}
-    files[names.scenario] = with_changes(folder.read(own.scenario), own.scenario, tables)[0]
-    for theirs, ours in ((names.plan, own.plan), (names.picked, own.picked)):
-        files[theirs] = folder.read(ours) if folder.has(ours) else None
+    files[names.scenario] = with_changes(folder.read(own.scenario), own.scenario, tables)
+    copied = {names.plan: own.plan, names.picked: own.picked} | {name: name for name in UNCERTAIN.values()}
+    for copy, original in copied.items():
+        files[copy] = folder.read(original) if folder.has(original) else None
     return files
 
 
 def save_revision(project: Project, name: str) -> Revision:
     """It appears whole or not at all."""
-    if not (name := " ".join(name.split())) or len(name) > LONGEST_NAME:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= LONGEST_NAME:
         raise InputError(f"give the revision a name, of up to {LONGEST_NAME} letters.")
     if any(each.name == name for each in revisions_of(project)):
         raise InputError(f'there is a revision "{name}" already; give this one another name.')
-    project.terms()
-    folder, saved = project.folder, datetime.now().astimezone().isoformat(timespec="milliseconds")
+    project.terms()  # which refuses a project that has no demand, or a faulty table
+    saved = datetime.now().astimezone().isoformat(timespec="milliseconds")
     files = _copies(project, _NAMES)
-    files[ABOUT] = json.dumps({"format_version": REVISION_VERSION, "name": name, "saved": saved}).encode()
+    files[ABOUT] = record_bytes({"name": name, "saved": saved}, REVISION_VERSION)
     with suppress(InputError):
-        if (result := project.result_name()) and (front := project.front()) and project.is_current(front):
-            files[f"{_NAMES.result}/{RESULT}"] = folder.read(result)
-    words = re.sub("[^a-z0-9]+", "-", name.lower())[:LONGEST_FOLDER_NAME].strip("-")
-    target = folder.path(
-        folder.free_name(f"{REVISIONS}/{len(revisions_of(project)) + 1}-{words}".rstrip("-"))
-    )
+        result, front = project.result_name(), project.front()
+        if result and front and project.is_current(front):
+            files[f"{_NAMES.result}/{RESULT}"] = project.folder.read(result)
+    target = _new_folder(project, name)
     target.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".dsua-", dir=target.parent) as scratch:
         draft = Path(scratch) / target.name
         write_together({draft / file: data for file, data in files.items() if data is not None})
         draft.rename(target)
     return Revision(target.name, name, saved)
+
+
+def _new_folder(project: Project, name: str) -> Path:
+    """Such as revisions/2-longer-tours, whatever the name holds."""
+    words = re.sub("[^a-z0-9]+", "-", name.lower())[:LONGEST_FOLDER_NAME].strip("-")
+    stem = f"{REVISIONS}/{len(revisions_of(project)) + 1}-{words}".rstrip("-")
+    return project.folder.path(project.folder.free_name(stem))
 
 
 def restore_revision(project: Project, revision: Revision) -> None:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dsua_opt.errors import InputError
+from dsua_opt.model import within
+from dsua_opt.model.sizes import MAX_TABLE_CELLS
 from dsua_opt.reading.formats.text import decode, rows_of, separator_of, unprotect
 from dsua_opt.reading.headers import NAMES, key
+from dsua_opt.reading.layout.description import Layout
 
 from .contents import Contents
+from .names import UNCERTAIN
 from .tables import KINDS, Cells, Table, clean_cells
 
 _ROLES = {"first": "start", "last": "end"}
@@ -25,19 +29,24 @@ def plain_sheet(contents: Contents, table: Table) -> Sheet | None:
 
     So are those of any CSV file with a fault, so that this can be mended in its cell.
     """
-    keywords, layout = contents.scenario().keywords(table.kind), table.layout
-    if table.name != contents.files().get(table.kind) or not table.name.lower().endswith(".csv"):
+    keywords = contents.scenario().keywords(table.kind)
+    is_inside = table.name == (contents.files() | UNCERTAIN).get(table.kind)
+    if not is_inside or not table.name.lower().endswith(".csv"):
         return None
-    if not table.error and layout:
-        is_plain = layout.shape in _PLAIN_SHAPES and layout.header == range(1) and layout.grid.numbers[0] == 1
-        if not is_plain or layout.aside or any(keywords.values()):
-            return None
+    if table.layout and not table.error and (any(keywords.values()) or not _is_plain(table.layout)):
+        return None
     try:
         text = decode(contents.folder.read(table.name), table.name, keywords.get("encoding"))
-        rows = rows_of(text, separator := separator_of(text), table.name)
+        separator = separator_of(text)
+        rows = rows_of(text, separator, table.name)
         return Sheet([[unprotect(cell) for cell in row] for row in rows], separator)
     except InputError:
         return None
+
+
+def _is_plain(layout: Layout) -> bool:
+    has_one_header = layout.header == range(1) and layout.grid.numbers[0] == 1
+    return layout.shape in _PLAIN_SHAPES and has_one_header and not layout.aside
 
 
 def cells_to_edit(contents: Contents, kind: str) -> Cells:
@@ -68,6 +77,19 @@ def put(cells: Cells, row: int, column: int, text: str) -> None:
     cells += [[] for _ in range(row + 1 - len(cells))]
     cells[row] += [""] * (column + 1 - len(cells[row]))
     cells[row][column] = text
+
+
+def edited(cells: Cells, edits: list[Any]) -> Cells:
+    """Each of the edits is a row, a column and a text."""
+    for each in edits:
+        if not isinstance(each, list) or list(map(type, each)) != [int, int, str] or min(each[:2]) < 0:
+            raise InputError("give each cell as its row, its column and its text.")
+    height = max([len(cells), *(row + 1 for row, _, _ in edits)])
+    width = max([*map(len, cells), *(column + 1 for _, column, _ in edits)])
+    within(height * width, MAX_TABLE_CELLS, "cells in a table", "split it")
+    for row, column, text in edits:
+        put(cells, row, column, text)
+    return cells
 
 
 def tidied(cells: Cells) -> Cells:

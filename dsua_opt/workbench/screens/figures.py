@@ -24,10 +24,11 @@ def demand_plot(demand: Demand) -> dict[str, Any]:
 
 def figures_of(contents: Contents, draft: Draft) -> list[dict[str, Any]]:
     """Those of `check`, and then the values of the further objectives that are chosen."""
-    audit, new = draft.audit, "New locations" if draft.problem.pool.known.any() else "Locations"
+    audit = draft.audit
+    locations = "New locations" if draft.problem.pool.known.any() else "Locations"
     figures = [
         ("units", "Units", audit.units, "min"),
-        ("locations", f"{new} per unit", audit.locations_per_unit, "min"),
+        ("locations", f"{locations} per unit", audit.locations_per_unit, "min"),
         ("dwell", "Average dwell", audit.average_dwell, "max"),
         ("min-dwell", "Worst rest", audit.min_dwell, "max"),
         ("tours", "Tours", audit.tours, ""),
@@ -85,9 +86,6 @@ def scene_of(draft: Draft) -> dict[str, Any]:
 def faults_of(draft: Draft) -> dict[str, Any]:
     """The rules that the draft breaks and the demand that it leaves unmet, the first few of each."""
     audit, calendar, first = draft.audit, draft.problem.tours.calendar, periods_of(draft)[0]
-    blamed = {
-        (each.unit, each.location, calendar.period(each.period)) for each in audit.violations if each.unit
-    }
     gaps = [
         {
             "location": run[0].location,
@@ -101,12 +99,17 @@ def faults_of(draft: Draft) -> dict[str, Any]:
     return {
         "broken": [each._asdict() for each in audit.violations[:SHOWN_FAULTS]],
         "brokenInAll": len(audit.violations),
-        "blamed": [at for at, t in enumerate(draft.rows) if (t.unit, t.location, t.start) in blamed]
-        if blamed
-        else [],
+        "blamed": _blamed_tours(draft),
         "gaps": gaps[:SHOWN_FAULTS],
         "gapsInAll": len(gaps),
     }
+
+
+def _blamed_tours(draft: Draft) -> list[int]:
+    """The numbers of those that break a rule."""
+    period, broken = draft.problem.tours.calendar.period, draft.audit.violations
+    blamed = {(each.unit, each.location, period(each.period)) for each in broken if each.unit and each.period}
+    return [at for at, tour in enumerate(draft.rows) if (tour.unit, tour.location, tour.start) in blamed]
 
 
 def changed_in(draft: Draft, earlier: Draft) -> list[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from dsua_opt.errors import DsuaError, InputError
 from dsua_opt.model import Demand, Fleet, Front, counted
@@ -13,6 +13,7 @@ from dsua_opt.planning.compare import compare_fronts, compare_plans, trailing_wo
 from dsua_opt.report.page.front_data import front_data
 
 from ..project.contents import Contents
+from ..project.draft import Draft
 from ..project.project import Project
 from ..project.revisions import (
     contents_of,
@@ -38,48 +39,61 @@ def save(workbench: Workbench, name: str) -> dict[str, str]:
 
 
 def restore(workbench: Workbench, key: str) -> str:
-    restore_revision(workbench.project, revision := find_revision(workbench.project, key))
+    revision = find_revision(workbench.project, key)
+    restore_revision(workbench.project, revision)
     return f'The project is as it was in "{revision.name}". Undo takes that back.'
 
 
 def delete(workbench: Workbench, key: str) -> str:
-    delete_revision(workbench.project, revision := find_revision(workbench.project, key))
+    revision = find_revision(workbench.project, key)
+    delete_revision(workbench.project, revision)
     return f'Deleted "{revision.name}".'
 
 
-def _side(project: Project, key: str) -> tuple[str, Contents]:
+class Side(NamedTuple):
+    name: str
+    contents: Contents
+    draft: Draft | None
+    front: Front | None
+
+
+def _side(project: Project, key: str) -> Side:
     """The key "" is the project as it is."""
-    if not key:
-        return NOW, project
-    revision = find_revision(project, key)
-    return revision.name, contents_of(project, revision)
+    revision = find_revision(project, key) if key else None
+    contents = contents_of(project, revision) if revision else project
+    return Side(revision.name if revision else NOW, contents, contents.draft(), _front_of(contents))
 
 
 def compare(workbench: Workbench, first: str, second: str) -> dict[str, Any]:
-    names, sides = zip(*(_side(workbench.project, key) for key in (first, second)), strict=True)
-    drafts, fronts, views = [each.draft() for each in sides], list(map(_front_of, sides)), []
-    for name, contents, draft, other, front in zip(names, sides, drafts, drafts[::-1], fronts, strict=True):
-        view = {"name": name, "front": front and front_data(front), "scene": draft and scene_of(draft)}
-        if draft:
-            view |= {"figures": figures_of(contents, draft), "broken": len(draft.audit.violations)}
-            view["changed"] = changed_in(draft, other) if other else []
-        views.append(view)
+    one, other = _side(workbench.project, first), _side(workbench.project, second)
     changes, trailing = [], []
     with suppress(InputError):  # they may have other periods, or other objectives
-        if drafts[0] and drafts[1]:
-            changes = list(compare_plans(drafts[0].tours, drafts[1].tours).changes)
-        if fronts[0] and fronts[1]:
-            both = compare_fronts(fronts[0], fronts[1])
+        if one.draft and other.draft:
+            changes = list(compare_plans(one.draft.tours, other.draft.tours).changes)
+        if one.front and other.front:
+            both = compare_fronts(one.front, other.front)
             trailing = [
                 trailing_words("Front A", "front B", both.first),
                 trailing_words("Front B", "front A", both.second),
             ]
     return {
-        "sides": views,
-        "inputs": list(_differences(*(each.terms() for each in sides))),
+        "sides": [_view_of(one, other), _view_of(other, one)],
+        "inputs": list(_differences(one.contents.terms(), other.contents.terms())),
         "changes": [each.describe() for each in changes[:SHOWN_CHANGES]],
         "changesInAll": len(changes),
         "trailing": trailing,
+    }
+
+
+def _view_of(side: Side, other: Side) -> dict[str, Any]:
+    view = {"name": side.name, "front": side.front and front_data(side.front)}
+    if side.draft is None:
+        return view
+    return view | {
+        "scene": scene_of(side.draft),
+        "figures": figures_of(side.contents, side.draft),
+        "broken": len(side.draft.audit.violations),
+        "changed": changed_in(side.draft, other.draft) if other.draft else [],
     }
 
 
@@ -93,9 +107,9 @@ def _front_of(contents: Contents) -> Front | None:
 def _differences(one: dict[str, Any], other: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     """What differs among the inputs, and how it is in each."""
     for name, in_words in _IN_WORDS.items():
-        a, b = (
-            [rule.name for rule in each[name]] if name == "rules" else each[name] for each in (one, other)
-        )
+        a, b = one[name], other[name]
+        if name == "rules":
+            a, b = [rule.name for rule in a], [rule.name for rule in b]
         if a != b:
             yield name.capitalize(), in_words(a, b) if a else "none", in_words(b, a) if b else "none"
 

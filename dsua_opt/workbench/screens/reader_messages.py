@@ -14,7 +14,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from dsua_opt.reading.grid.grid import quoted
 from dsua_opt.reading.headers import key
-from dsua_opt.reading.options import OVERRIDES
+from dsua_opt.reading.options import OVERRIDES, overrides_in
 
 _QUOTED = re.compile(r'"[^"]*"')
 _OPTION = re.compile(
@@ -51,31 +51,30 @@ class Choice(NamedTuple):
 
 def cell_of(message: str, rows: Mapping[int, Sequence[str]]) -> tuple[int, int | None] | None:
     """The row's number and the column, among rows by their numbers. The column is None if it is not told."""
-    texts, header = _QUOTED.findall(message), next(iter(rows.values()), ())
     if address := re.search(r"\bcell ([A-Z]{1,3}[0-9]+)\b", _QUOTED.sub("", message)):
         row, column = xl_cell_to_rowcol(address[1])
         return row + 1, column
+    header = next(iter(rows.values()), ())
     if found := re.search(r", row ([0-9]+): ", message):
-        number, words = int(found[1]), message[found.end() :]
-    elif holding := [at for at, row in rows.items() if texts and _columns_with(texts[0], row)]:
-        number, words = holding[0], message
-    else:
-        return None
-    plain = _QUOTED.sub("", words).partition(";")[0]
-    named = [at for at, name in enumerate(header) if key(name) in map(key, re.findall(r"\w+", plain))]
-    columns = [
-        at
-        for text in reversed(_QUOTED.findall(words.partition("; ")[0]))
-        for at in _columns_with(text, rows.get(number, ()))
-    ]
-    return number, next(
-        iter([at for at in columns if at in named] or _but_subject(columns, named, words)), None
-    )
+        number = int(found[1])
+        return number, _column_blamed(message[found.end() :], header, rows.get(number, ()))
+    for text in _QUOTED.findall(message)[:1]:
+        for number, cells in rows.items():
+            if _columns_with(text, cells):
+                return number, _column_blamed(message, header, cells)
+    return None
 
 
-def _but_subject(columns: list[int], named: list[int], words: str) -> list[int]:
-    """In `unit "A": away ends before it starts`, the fault is not in the name."""
-    return named[1:] + columns if re.match(r'unit "[^"]*": ', words) else columns + named
+def _column_blamed(message: str, header: Sequence[str], row: Sequence[str]) -> int | None:
+    """At best, the message names the column and quotes its cell. Its mend does not count."""
+    words = set(map(key, re.findall(r"\w+", _QUOTED.sub("", message).partition(";")[0])))
+    named = [at for at, name in enumerate(header) if key(name) in words]
+    texts = _QUOTED.findall(message.partition("; ")[0])
+    cited = [at for text in reversed(texts) for at in _columns_with(text, row)]
+    both = [at for at in cited if at in named]
+    if re.match(r'unit "[^"]*": ', message):  # the fault is not in the unit's name
+        return next(iter(both[1:] + named[1:] + cited), None)
+    return next(iter(both + cited + named), None)
 
 
 def _columns_with(text: str, row: Sequence[str]) -> list[int]:
@@ -101,13 +100,10 @@ def _choices_of(found: re.Match[str], sheets: Sequence[str]) -> Iterator[Choice]
     elif (option, value) in _ONE_VALUE:
         yield Choice(_ONE_VALUE[option, value], option, value)
     elif option in OVERRIDES and value and value.count("'") != 1:
-        value = re.sub(
-            "^(fleet|tours|plan|history|pins|limits):",
-            "",
-            shlex.split(value)[0] if value[0] == "'" else value,
-        )
-        words = f"{_VERBS.get(option, option.replace('_', ' ').capitalize())} {value}"
-        yield Choice(words + meaning.replace(" for ", " as ", 1), option, value)
+        unquoted = shlex.split(value)[0] if value.startswith("'") else value
+        ((_, value),) = overrides_in(unquoted)
+        verb = _VERBS.get(option, option.replace("_", " ").capitalize())
+        yield Choice(f"{verb} {value}{meaning.replace(' for ', ' as ', 1)}", option, value)
 
 
 def without_options(message: str) -> str:

@@ -20,8 +20,8 @@ _SHEETS = ("fleet_sheet", "plan_sheet")
 Changes = Mapping[str, Any]  # by names such as "fleet" and "policy.length"; None removes a setting
 
 
-def with_changes(text: bytes, name: str, changes: Changes) -> tuple[bytes, Scenario]:
-    """The file with the changes made, and what it then says."""
+def with_changes(text: bytes, name: str, changes: Changes) -> bytes:
+    """The file with the changes made, unless it would then be refused."""
     try:
         document: Any = tomlkit.parse(decode(text, name))
     except TOMLKitError as error:
@@ -29,14 +29,19 @@ def with_changes(text: bytes, name: str, changes: Changes) -> tuple[bytes, Scena
     for setting, value in changes.items():
         section, _, key = setting.rpartition(".")
         if value in (None, []):
-            (document.get(section, {}) if section else document).pop(key, None)
-        else:
-            (document.setdefault(section, tomlkit.table()) if section else document)[key] = value
+            table = document.get(section, {}) if section else document
+            table.pop(key, None)
+            continue
+        table = document.setdefault(section, tomlkit.table()) if section else document
+        try:
+            table[key] = value
+        except TOMLKitError:
+            raise InputError(f"{key} is {value!r}, which is the wrong kind of value.") from None
     settings = document.unwrap()
-    scenario = scenario_of(settings, name)
+    scenario_of(settings, name)
     if settings.get("format_version", 0) < (version := first_version(settings)):
         document["format_version"] = version
-    return tomlkit.dumps(document).encode(), scenario
+    return tomlkit.dumps(document).encode()
 
 
 def without_reading(scenario: Scenario, table: str) -> Changes:

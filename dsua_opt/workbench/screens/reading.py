@@ -1,0 +1,181 @@
+"""A file that was dropped or pasted: how it is understood, corrections of that, and taking it in."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import asdict, replace
+from typing import Any
+
+from dsua_opt.errors import InputError
+from dsua_opt.reading.grid.sources import NoTableError
+from dsua_opt.reading.headers import key
+from dsua_opt.reading.options import LAYOUTS, PERIODS
+
+from ..project.names import TABLES
+from ..project.notes import Note, taking_notes
+from ..project.opening import first_policy, likeliest
+from ..project.project import Files, Project
+from ..project.scenario_edits import policy_changes
+from ..project.sheets import edited
+from ..project.tables import KINDS, Cells, clean_cells, csv_bytes
+from ..project.uploads import (
+    Upload,
+    grid_read,
+    grids_in,
+    no_upload_files,
+    table_of,
+    upload_files,
+    waiting_upload,
+)
+from ..workbench import Workbench
+from .figures import demand_plot
+from .file_view import SHOWN_CELLS, cells_in_place, first_rows, layout_view
+from .reader_messages import cell_of, choices_in, without_options
+
+LONGEST_NAME = 200
+PASTED = "the pasted table"
+_LIKELIEST_FIRST = ("events", "plan", "demand", "tours", "limits", "fleet")
+
+
+def _needed(project: Project) -> Upload:
+    if (upload := waiting_upload(project)) is None:
+        raise InputError("no file is waiting to be read; drop one in.")
+    return upload
+
+
+def receive(workbench: Workbench, name: str, table: str, content: bytes) -> None:
+    project = workbench.project
+    upload = Upload(re.split(r"[/\\]", name)[-1][:LONGEST_NAME] or PASTED, table)
+    project.change("the bringing of a file", upload_files(project, upload, content))
+    if (kind := _likeliest_kind(project, upload)) != table:
+        project.change(f"the reading as {kind}", upload_files(project, replace(upload, table=kind)))
+
+
+def _likeliest_kind(project: Project, upload: Upload) -> str:
+    """A file that does not hold the table for which it was brought may hold another."""
+    error = table_of(project, upload).error
+    if error and upload.table == "demand" and _names_futures(project, upload):
+        return "futures"
+    if isinstance(error, NoTableError):
+        for kind in _LIKELIEST_FIRST:
+            if not table_of(project, replace(upload, table=kind)).error:
+                return kind
+    return upload.table
+
+
+def _names_futures(project: Project, upload: Upload) -> bool:
+    grids = grids_in(project, upload)
+    return len(grids) == 1 and "future" in grids[0].labels
+
+
+def reread(workbench: Workbench, table: str) -> None:
+    """Correct the reading of a file that the project has already."""
+    project = workbench.project
+    if (name := project.files().get(table)) is None:
+        raise InputError(f"the project's folder has no {table}.")
+    options = {option: each for option, each in project.scenario().keywords(table).items() if each}
+    files = upload_files(project, Upload(name, table, options), project.folder.read(name))
+    project.change("the second look at a file", files)
+
+
+def reading_view(project: Project, upload: Upload) -> dict[str, Any]:
+    table, grid = table_of(project, upload), grid_read(project, upload)
+    sheets = [each.sheet for each in grids_in(project, upload) if each.sheet]
+    rows = first_rows(grid) if grid else {}
+
+    def with_choices(note: Note) -> dict[str, Any]:
+        choices = [each._asdict() for each in choices_in(note.text, sheets)]
+        return {"text": without_options(note.text), "warns": note.warns, "choices": choices}
+
+    fault = None
+    if table.error:
+        fault = with_choices(Note(str(table.error), warns=True)) | {"cell": cell_of(str(table.error), rows)}
+    with taking_notes() as losses:
+        clean = [] if table.error else clean_cells(upload.table, table.value)
+    return asdict(upload) | {
+        "offered": {"table": list(KINDS), "sheet": sheets, "layout": LAYOUTS, "periods": PERIODS},
+        "numbers": list(rows),
+        "cells": list(rows.values()),
+        "rowsInAll": len(grid.rows) if grid else 0,
+        "layout": table.layout and layout_view(table.layout),
+        "fault": fault,
+        "notes": [with_choices(note) for note in (*table.notes, *losses)],
+        "clean": clean and clean[: SHOWN_CELLS // len(clean[0]) + 2],
+        "plot": demand_plot(table.value) if upload.table == "demand" and not table.error else None,
+    }
+
+
+def correct(workbench: Workbench, option: str, value: object) -> None:
+    """Set a reading option, or with "" take it away. Saying which "table" it is takes them all away."""
+    project = workbench.project
+    upload = _needed(project)
+    if option == "table":
+        upload = Upload(upload.name, str(value))
+    else:
+        upload = upload.without(option) if value == "" else upload.corrected(option, value)
+    project.change("the correction of the reading", upload_files(project, upload))
+
+
+def edit(workbench: Workbench, cells: list[Any]) -> None:
+    """Type in the waiting copy of the file. Of a workbook, that leaves only the sheet which is shown."""
+    project = workbench.project
+    upload = _needed(project)
+    if (grid := grid_read(project, upload)) is None:
+        raise InputError(f"{upload.name} has no cells.")
+    content = csv_bytes(edited(cells_in_place(grid), cells), grid.separator or ",")
+    project.change("the edit of a cell", upload_files(project, upload.without("sheet", "encoding"), content))
+
+
+def accept(workbench: Workbench) -> dict[str, str]:
+    """The project gets a clean copy of the table. A workbook's sheet for a further table then comes next."""
+    project = workbench.project
+    upload = _needed(project)
+    kind, value = upload.table, table_of(project, upload).checked()
+    if kind == "plan":
+        files, remark = project.plan_files("brought", value, picked=True), ""
+    else:
+        files, remark = _files_for(project, kind, value)
+    if further := _further_table(project, upload):
+        files |= upload_files(project, further)
+        remark += f" It also has a sheet of the {further.table}."
+    else:
+        files |= no_upload_files(project)
+    project.change(f"the new {kind}", files)
+    return {"table": kind, "said": f"{upload.name} is now the project's {kind}.{remark}"}
+
+
+def _files_for(project: Project, kind: str, value: Any) -> tuple[Files, str]:
+    """Demand and fixed tours take each other's place, and need a policy that suits them."""
+    tables: dict[str, Cells | None] = {kind: clean_cells(kind, value)}
+    policy, settings, remark = project.scenario().policy, dict[str, Any](), ""
+    demand = value if kind == "demand" else None
+    if kind == "futures" and not project.table("demand"):
+        demand, remark = likeliest(value), " The likeliest future is its demand."
+    if demand is not None:
+        tables |= {"demand": clean_cells("demand", demand), "tours": None}
+        if "length" not in policy:
+            usual = first_policy(len(demand.periods)).but(dwell=policy.get("dwell", 1))
+            settings |= policy_changes(usual)
+            remark += f" The policy starts as {usual.describe()}; change it under Plans."
+    elif kind == "tours":
+        tables["demand"] = None
+        settings = dict.fromkeys(("policy.length", "policy.lengths", "policy.handover", "search.starts"))
+        settings["policy.dwell"] = policy.get("dwell", "1:1")
+    return project.table_files(tables, settings), remark
+
+
+def _further_table(project: Project, upload: Upload) -> Upload | None:
+    """After the demand, a workbook's sheets that are called Fleet, Limits and so on are offered in turn."""
+    sheets = {key(grid.sheet): grid.sheet for grid in grids_in(project, upload)}
+    later = TABLES[TABLES.index(upload.table) + 1 :] if upload.table in TABLES else ()
+    for kind in later:
+        if kind in sheets and kind != "tours" and len(sheets) > 1:
+            return Upload(upload.name, kind, {"sheet": sheets[kind]})
+    return None
+
+
+def discard(workbench: Workbench) -> None:
+    workbench.project.change("the discarding of a file", no_upload_files(workbench.project))
+
+
+CALLS = (reread, correct, edit, accept, discard)
