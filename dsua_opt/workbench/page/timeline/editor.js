@@ -1,64 +1,81 @@
-// Edits of the plan on the board. The page proposes one, and the server says which units may take it and whether it holds.
-import { attempt, button, fill, part, tell } from "../controls.js";
-import { ask, call } from "../server.js";
+// Edits of the plan on the board. The page proposes one, and the server says who may take it and if it holds.
+import { element, tourAt } from "/shared.js";
+import { button, fill, note, part, row, strong } from "../parts/controls.js";
+import { attempt, tell } from "../parts/notices.js";
+import { ask, call, settled, working } from "../server.js";
 
-const KEYS = "Drag a tour to another unit or date, or drag its end. Keys: arrows choose, Enter picks up and drops, Shift+arrows lengthen, P pins, Delete cancels, N adds, A marks away, M mends.";
+const HINT = "Drag a tour to another unit or date, or drag its end. Double-click an empty place to add one.";
 
+// A tour's record is as the server knows it: its unit, location, start, end and type.
 export class Editor {
-  #answers = new Map();
+  #answers = new Map(); // the objections to a tour on some dates
   #isAsking = false;
-  #isDropping = false;
+  #edits = 0;
+  isDropping = false;
   verdict = element("div", { className: "verdict", id: "verdict", role: "status" });
-  wanted = null; // the tour, or else the unit, that the cursor is to be on once the plan is drawn again
+  wanted = null; // the unit and the period that the cursor is to be on, once the plan is drawn again
+  insist = null; // makes the edit that was last refused, as a firm one
 
   // `onChange` is called when the selection changes, or what is known about it.
   constructor(board, onChange) {
     Object.assign(this, { board, onChange });
   }
 
-  // A tour as the server knows it.
+  // From the sending of an edit until its plan is drawn.
+  get isEditing() {
+    return this.#edits > 0 || this.isDropping;
+  }
+
   recordOf(tour) {
-    const { scene, tours } = this.board, { location, start, end, type } = tourAt(tours, tour);
-    return { unit: tours.units[scene.assignment[tour]], location, start: scene.first + start, end: scene.first + end, type };
+    const { scene, tours } = this.board;
+    const { location, start, end, type } = tourAt(tours, tour);
+    const unit = tours.units[scene.assignment[tour]];
+    return { unit, location, start: scene.first + start, end: scene.first + end, type };
   }
 
   get selected() {
-    return this.board.cursor?.tour === undefined ? null : this.recordOf(this.board.cursor.tour);
+    const tour = this.board.cursor?.tour;
+    return tour === undefined ? null : this.recordOf(tour);
   }
 
   get #proposed() {
-    const { ghost, rows, tours, scene } = this.board;
-    return ghost ? { ...this.selected, unit: tours.units[rows[ghost.row].unit], start: scene.first + ghost.start, end: scene.first + ghost.end } : this.selected;
+    const { ghost, scene } = this.board;
+    if (!ghost) return this.selected;
+    const unit = this.board.nameIn(ghost.row);
+    return { ...this.selected, unit, start: scene.first + ghost.start, end: scene.first + ghost.end };
   }
 
-  inWords({ unit, location, start, end }) {
+  // To the selected tour on its own dates, if the server has told them.
+  get objectionsToSelected() {
+    return this.#answers.get(questionOf(this.selected, this.selected));
+  }
+
+  datesOf({ start, end }) {
     const { periods, first } = this.board.scene;
-    return `${unit} at ${location}, ${periods[start - first]} to ${periods[end - first]}`;
+    return `${periods[start - first]} to ${periods[end - first]}`;
   }
 
-  describe(tour) {
-    return this.inWords(this.recordOf(tour));
+  inWords(record) {
+    return `${record.unit} at ${record.location}, ${this.datesOf(record)}`;
   }
 
-  isDropping() {
-    return this.#isDropping;
-  }
-
-  // Answers about the last plan do not hold for a new one.
+  // What was said of the last plan does not hold for a new one.
   forget() {
     this.#answers = new Map();
+    this.insist = null;
   }
 
   select(row, period, tour) {
     const { board } = this;
     board.cursor = row === null ? null : { row, period, tour };
-    this.wanted = row === null ? null : (this.selected ?? { unit: board.tours.units[board.rows[row].unit], period });
+    this.wanted = row === null ? null : { unit: board.nameIn(row), period: board.scene.first + period };
     this.#light();
     this.onChange();
   }
 
   lift() {
     const { cursor, tours } = this.board;
+    if (!this.selected) return;
     this.board.ghost = { row: cursor.row, ...tourAt(tours, cursor.tour) };
     this.#light();
   }
@@ -66,9 +83,10 @@ export class Editor {
   carry(row, start, end) {
     const { ghost, scene } = this.board;
     if (!ghost) return;
-    const inside = start >= 0 && end < scene.periods.length ? { row, start, end } : { row };
-    if (Object.keys(inside).every((name) => ghost[name] === inside[name])) return;
-    Object.assign(ghost, inside);
+    const isOnBoard = start >= 0 && end < scene.periods.length;
+    const place = isOnBoard ? { row, start, end } : { row };
+    if (Object.keys(place).every((name) => ghost[name] === place[name])) return;
+    Object.assign(ghost, place);
     this.#light();
   }
 
@@ -78,56 +96,88 @@ export class Editor {
     this.#light();
   }
 
+  // The ghost stays where it was dropped until the answer is drawn.
   async drop() {
-    const was = this.selected, now = this.#proposed;
-    if (!this.board.ghost || JSON.stringify(was) === JSON.stringify(now)) return this.letGo();
-    this.#isDropping = true;
-    const isDone = await this.edit(was, now);
-    this.#isDropping = false;
-    if (!isDone) this.letGo();
+    if (this.board.ghost && JSON.stringify(this.selected) !== JSON.stringify(this.#proposed)) {
+      this.isDropping = true;
+      await this.edit(this.selected, this.#proposed);
+      this.isDropping = false;
+    }
+    this.letGo();
   }
 
-  // Resolves to whether the edit was made. A refusal names its rule, and may offer a firm edit in its place.
+  // Either record may be null, to add a tour or to cancel one.
   async edit(was, now, firm = false) {
-    let answer = null;
     const before = this.wanted;
-    this.wanted = now ?? { unit: was.unit, period: was.start - this.board.scene.first };
-    await attempt(async () => (answer = await call("timeline/edit", { was, now, firm })).said);
-    if (answer?.rule) this.#refuse(answer, () => this.edit(was, now, true));
-    if (!answer?.said) this.wanted = before;
-    return Boolean(answer?.said);
+    const { unit, start } = now ?? was;
+    this.wanted = { unit, period: start };
+    const isDone = await this.#send("timeline/edit", { was, now, firm }, () => this.edit(was, now, true));
+    if (!isDone) this.wanted = before;
   }
 
-  async pin(tours, pinned) {
-    let answer = null;
-    await attempt(async () => (answer = await call("timeline/pin", { tours, pinned })).said);
-    if (answer?.rule) this.#refuse(answer);
+  pin(tours, pinned) {
+    return this.#send("timeline/pin", { tours, pinned });
+  }
+
+  // Resolves to whether the change was made. A refusal names its rule, and may offer a firm edit.
+  #send(route, given, insist) {
+    this.#edits++;
+    return working(async () => {
+      let answer = {};
+      await attempt(async () => {
+        answer = await call(route, given);
+        return answer.said;
+      });
+      await settled();
+      this.#edits--;
+      if (answer.rule) this.#refuse(answer, insist);
+      return Boolean(answer.said);
+    });
   }
 
   #refuse({ rule, reason, offer }, insist) {
-    this.insist = offer ? () => (this.board.root.focus(), (this.insist = null), insist()) : null;
-    tell(`That would break the rule “${rule}”: ${reason}.`, "fault", offer && part("span", "row", button(offer, this.insist), part("span", "note", "or press F")));
+    const accept = () => {
+      this.insist = null;
+      this.board.root.focus();
+      insist();
+    };
+    this.insist = offer ? accept : null;
+    const way = offer && row(button(offer, accept), note("or press F"));
+    tell(`That would break the rule “${rule}”: ${reason}.`, "fault", way);
   }
 
-  // Light the units that may take the tour on its proposed dates. While one question is out, only the latest waits.
+  // Light the units that may take the tour on its proposed dates. One question is out at a time.
   async #light() {
-    const { board } = this, answers = this.#answers, was = this.selected, now = this.#proposed, key = JSON.stringify([was, now?.start, now?.end]);
-    board.bars = answers.get(key) ?? null;
-    board.draw();
+    const answers = this.#answers;
+    const was = this.selected;
+    const now = this.#proposed;
+    const question = questionOf(was, now);
+    this.board.objections = answers.get(question) ?? null;
+    this.board.draw();
     this.#drawVerdict();
-    if (!was || answers.has(key) || this.#isAsking) return;
+    if (!was || answers.has(question) || this.#isAsking) return;
     this.#isAsking = true;
-    answers.set(key, await ask("timeline/bars", { was, now }).catch(() => null));
-    this.#isAsking = false;
-    this.#light();
-    if (!board.ghost) this.onChange();
+    await working(async () => {
+      answers.set(question, await ask("timeline/objections", { was, now }).catch(() => null));
+      this.#isAsking = false;
+      if (question === questionOf(this.selected, this.selected)) this.onChange();
+      await this.#light();
+    });
   }
 
   #drawVerdict() {
-    const { ghost, bars, rows } = this.board, bar = ghost && bars?.[rows[ghost.row].unit];
-    this.verdict.className = `verdict ${!ghost || !bars ? "" : bar ? "barred" : "open"}`;
-    if (!ghost) return fill(this.verdict, this.selected && part("span", "unseen", `${this.inWords(this.selected)}. `), KEYS);
-    const outcome = !bars ? "" : bar ? ` × Breaks the rule “${bar[0]}”: ${bar[1]}.` : " ✓ Allowed.";
-    fill(this.verdict, part("strong", "", `${this.inWords(this.#proposed)}.`), outcome);
+    const { ghost, objections, rows } = this.board;
+    this.verdict.className = "verdict";
+    if (!ghost) {
+      fill(this.verdict, this.selected && part("span", "unseen", `${this.inWords(this.selected)}. `), HINT);
+      return;
+    }
+    fill(this.verdict, strong(`${this.inWords(this.#proposed)}. `));
+    if (!objections) return;
+    const [rule, reason] = objections[rows[ghost.row].unit] ?? [];
+    this.verdict.classList.add(rule ? "barred" : "open");
+    this.verdict.append(rule ? `× Breaks the rule “${rule}”: ${reason}.` : "✓ Allowed.");
   }
 }
+
+const questionOf = (was, now) => JSON.stringify([was, now?.start, now?.end]);

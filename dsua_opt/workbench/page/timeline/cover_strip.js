@@ -1,0 +1,47 @@
+// The cover against the demand, beneath the board and in line with its periods.
+import { Cover } from "/shared.js";
+import { div } from "../parts/controls.js";
+import { GUTTER } from "./sizes.js";
+
+const DELAY_MILLISECONDS = 40; // the plot is slower, so the board is painted first
+
+export class CoverStrip {
+  #timer = 0;
+  #cover = null;
+  root = div("chart cover");
+
+  constructor(board) {
+    this.board = board;
+  }
+
+  show(scene, location) {
+    this.#cover = new Cover(scene, scene.tours, location);
+    this.redraw();
+  }
+
+  redraw() {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#draw(), DELAY_MILLISECONDS);
+  }
+
+  #draw() {
+    const { clientLeft, clientWidth, offsetWidth } = this.board.root;
+    if (!clientWidth) return;
+    const range = this.board.periodsInView.map((edge) => edge - 0.5);
+    this.#cover?.draw(this.root, {
+      x: { range, fixedrange: true, showticklabels: false, showgrid: false, automargin: false },
+      y: { title: "", fixedrange: true, dtick: null, nticks: 4, automargin: false },
+      layout: {
+        margin: {
+          l: clientLeft + GUTTER,
+          r: offsetWidth - clientWidth - clientLeft,
+          t: 4,
+          b: 8,
+          autoexpand: false,
+        },
+        legend: { xref: "container", x: 0, y: 0.5, yanchor: "middle", itemwidth: 30, font: { size: 11 } },
+        showlegend: true,
+      },
+    });
+  }
+}
