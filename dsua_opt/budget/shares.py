@@ -124,12 +124,13 @@ class Hedging:
 
     SCORING_SECONDS_A_TOUR = 2e-5  # of the envelope, in each future of one plan
     SAVING_SECONDS_A_TOUR = 1e-6
-    LEAST_UNMET = 0.7  # and the fewest units, where nothing else is to be done but to compare
+    LEAST_UNMET = 0.8  # and the fewest units, where nothing else is to be done but to compare
     FORESIGHT = 0.3  # each future alone, for a bound
     COVERING = 0.75  # the fewest units that leave nothing unmet
     PROGRAM = 0.9  # and then the search
-    EARLIER_GOAL = 0.75  # of a program
-    RELAXATION = 0.7
+    AT_THE_BOUNDS = 0.9  # of a program with several goals
+    EARLIER_GOAL = 0.75  # of what is then left
+    RELAXATION = 0.8
     UNITS_WHEN_SHORT = 0.35
     BESIDE_FEWER_UNITS = 0.6  # for all the above, where unmet demand is traded for units
     ONE_COUNT = 0.3  # at least, of what is left for that

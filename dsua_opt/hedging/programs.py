@@ -8,28 +8,25 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.budget.threads import in_threads
 from dsua_opt.candidates.prices import Prices
 from dsua_opt.candidates.tree import Orders, TreeCandidates
 from dsua_opt.exact.costs.precision import Precision
-from dsua_opt.exact.highs import INFINITY, WHOLE_GAP, rounded_up
+from dsua_opt.exact.highs import INFINITY, rounded_up
 from dsua_opt.exact.program.ceilings import Ceilings
-from dsua_opt.exact.program.diving import dive
 from dsua_opt.exact.program.fewest_pairs import fewest_pairs
 from dsua_opt.exact.program.tour_program import TourProgram
 from dsua_opt.exact.program.tree_program import Goal, TreeProgram
 from dsua_opt.model import Floats
 from dsua_opt.model.futures.risk import WORST, Rank
-from dsua_opt.model.totals import rounded
+
+from .rounding import in_rank, lowest
 
 Result = TypeVar("Result")
 CHOICES_IN_A_SECOND = 2400  # the time grows as the square of the columns,
 SIMPLEX_GAIN = 1.5  # and so many times more are solved where the simplex method suits
-UNTIMED_CHOICES, BRANCHING_CHOICES, FIRST_PART_CHOICES = 10_000, 1500, 4000
-TIDINESS = 0.25  # what all the tours together cost, beside a goal. That also spares the solver many ties
-PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
+UNTIMED_CHOICES, FIRST_PART_CHOICES = 10_000, 4000
 TOLERANCE = 1e-6
 
 
@@ -63,13 +60,13 @@ class Programs:
         return units - len(self._candidates.in_use)
 
     def least_unmet(self, units: int, clock: Clock) -> Found:
-        values, bounds = self._in_rank(whole := self._on(self._every), units, clock, bounded=True)
+        values, bounds = in_rank(whole := self._on(self._every), self._counted(units), clock, bounded=True)
         return Found(None if values is None else self._dealt(whole.by_future(values)), bounds)
 
     def fewest_units(self, units: int, rank: Rank | None, clock: Clock) -> Found:
         """Among plans that have no worse a rank or, with none, that leave nothing unmet."""
         whole, ceilings = self._within(units, rank)
-        values, bound = self._lowest(whole, whole.units, ceilings, clock, bounded=True)
+        values, bound = lowest(whole, whole.units, ceilings, clock, bounded=True)
         orders = None if values is None else self._dealt(whole.by_future(values))
         return Found(
             orders,
@@ -84,7 +81,7 @@ class Programs:
         cost = whole.lifted(self.model.priced(prices))
         precision = Precision(cost, np.append(cost, prices.paid), whole.choices + units)
         goal = Goal(cost / precision.unit, 1.0)
-        values, bound = self._lowest(whole, goal, ceilings, clock, bounded=True, gap=precision.gap)
+        values, bound = lowest(whole, goal, ceilings, clock, bounded=True, gap=precision.gap)
         has_bound = math.isfinite(bound) and not prices.fixed.any()
         orders = None if values is None else self._dealt(whole.by_future(values))
         return Found(orders, (precision.least(bound, prices.paid),) if has_bound else ())
@@ -98,64 +95,6 @@ class Programs:
             math.floor(goal.scale * each + TOLERANCE) for goal, each in zip(whole.goals, figures, strict=True)
         ]
         return whole, Ceilings(self._counted(units), most)
-
-    def _in_rank(
-        self, part: TreeProgram, units: int, clock: Clock, *, bounded: bool = False
-    ) -> tuple[Floats | None, tuple[float, ...]]:
-        """Lower each of the goals in turn."""
-        best, reached, bounds = None, list[int](), list[float]()
-        for goal in part.goals:
-            share = 1 if goal is part.goals[-1] else shares.Hedging.EARLIER_GOAL
-            ceilings = Ceilings(self._counted(units), reached)
-            values, bound = self._lowest(part, goal, ceilings, clock.part(share), bounded=bounded)
-            bounds.append(rounded(max(0, rounded_up(bound)) / goal.scale))
-            trials = [each for each in (values, best) if each is not None]
-            if not trials:
-                break
-            best = min(trials, key=lambda each: [earlier.cost @ each for earlier in part.goals])
-            reached.append(round(float(goal.cost @ best)))
-        return best, tuple(bounds)
-
-    def _lowest(
-        self,
-        part: TreeProgram,
-        goal: Goal,
-        ceilings: Ceilings,
-        clock: Clock,
-        *,
-        bounded: bool,
-        gap: float = WHOLE_GAP,
-    ) -> tuple[Floats | None, float]:
-        """A whole solution, and a bound. Where a dive does not end, its tours are rounded down."""
-        tidy = goal.cost + TIDINESS * goal.scale / len(self._candidates.problem.tours) * part.tours
-        method = {"solver": "simplex"} if part.suits_simplex else {}
-        relaxation = part.program(tidy, ceilings, integer=False, **method)
-        if not (relaxed := relaxation.solve(clock.part(shares.Hedging.RELAXATION))).optimal:
-            return None, INFINITY if relaxed.infeasible else -INFINITY
-        bound = -INFINITY
-        if bounded:
-            relaxation.set(solver="simplex", simplex_strategy=PRIMAL_SIMPLEX)
-            relaxation.set_cost(goal.cost)
-            bound = relaxation.solve(clock.part(shares.Hedging.RELAXATION)).bound
-            relaxation.set(simplex_strategy=DUAL_SIMPLEX)
-            relaxation.set_cost(tidy)
-        end = dive(relaxation, relaxed, part.choices, clock).values
-        assert end is not None
-        values = part.completed(end)
-        is_whole = np.abs(values - end)[: part.choices].max(initial=0) < 0.5 and (values <= part.high).all()
-        if (
-            bounded
-            and part.choices <= BRANCHING_CHOICES
-            and (not is_whole or goal.cost @ values - bound > gap)
-        ):
-            exact = part.program(goal.cost, ceilings, integer=True, mip_abs_gap=gap).solve(clock, values)
-            bound = (
-                INFINITY
-                if exact.infeasible
-                else max(bound, exact.objective - gap if exact.optimal else exact.bound)
-            )
-            values = values if exact.values is None else part.completed(exact.values)
-        return values, bound
 
     def in_turn(
         self, parts: Iterable[list[int]], units: int, clock: Clock, *, covering: bool = False
@@ -176,11 +115,9 @@ class Programs:
             part = self._on(futures, covering=covering)
             part.settle(counts[futures, : model.choices], np.flatnonzero(settled), used)
             if covering:
-                values = self._lowest(part, part.units, Ceilings(self._counted(units)), clock, bounded=False)[
-                    0
-                ]
+                values = lowest(part, part.units, Ceilings(self._counted(units)), clock, bounded=False)[0]
             else:
-                values = self._in_rank(part, units, clock)[0]
+                values = in_rank(part, self._counted(units), clock)[0]
             if values is None:
                 break
             for future, own in zip(futures, part.by_future(values), strict=True):

@@ -187,7 +187,9 @@ def _wake(ranking: Ranking, run: Run, period: int) -> None:
 def _meet_pins(table: CandidateTable, pins: Ints, run: Run, until: int) -> None:
     for at in range(run.counts[PINS_MET], len(pins)):
         if table.tours[pins[at, 1], START] <= until:
-            _record(table.tours[pins[at, 1]], run.units[pins[at, 0]], run.knows, wide(pins[at, 0]), run.figures)
+            _record(
+                table.tours[pins[at, 1]], run.units[pins[at, 0]], run.knows, wide(pins[at, 0]), run.figures
+            )
             run.counts[PINS_MET] += 1
 
 
@@ -201,7 +203,9 @@ def _count_lacking(run: Run, given: Ints, needs: Ints) -> int:
 
 
 @inlined
-def _staff(table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, needs: Ints, period: int) -> None:
+def _staff(
+    table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, needs: Ints, period: int
+) -> None:
     """Start the tours that are lacking, priority by priority.
 
     Units that are near enough to being chosen first go where they are known, and the best ranked take the rest.
@@ -217,12 +221,18 @@ def _staff(table: CandidateTable, opening: Opening, ranking: Ranking, run: Run, 
             for row in range(len(run.lacking)):
                 lacking, at = run.lacking[row], U(0)
                 while lacking:
-                    at = _next_wanted(rested, run.knows[U(opening.location[row] if is_at_home else anywhere)], at, stop)
+                    at = _next_wanted(
+                        rested, run.knows[U(opening.location[row] if is_at_home else anywhere)], at, stop
+                    )
                     if at == stop:
                         break
                     unit = rested[at]
                     tour = wide(opening.choice[U(period), row, U(table.units[U(unit), KIND])])
-                    if tour != NONE and not run.barred[row, U(unit)] and _start(table, opening, run, unit, tour):
+                    if (
+                        tour != NONE
+                        and not run.barred[row, U(unit)]
+                        and _start(table, opening, run, unit, tour)
+                    ):
                         lacking, rested[at] = lacking - 1, gone
                     at += U(1)
                 run.lacking[row] = lacking
@@ -270,9 +280,13 @@ def _near_enough(ranking: Ranking, run: Run, tours: int) -> int:
 def _start(table: CandidateTable, opening: Opening, run: Run, unit: int, candidate: int) -> bool:
     """Returns False if a limit or a cap forbids the tour."""
     tour, taken = table.tours[U(candidate)], run.counts[TAKEN]
-    if len(opening.caps) and not _is_within_caps(opening.caps, run.served[unit], opening.units[unit, LAST_PIN], tour):
+    if len(opening.caps) and not _is_within_caps(
+        opening.caps, run.served[unit], opening.units[unit, LAST_PIN], tour
+    ):
         return False
-    if len(table.limits) and not _take_room(table.limits[:, unit], table.patterns[:, candidate], run.room, tour):
+    if len(table.limits) and not _take_room(
+        table.limits[:, unit], table.patterns[:, candidate], run.room, tour
+    ):
         return False
     for period in range(tour[START], tour[START] + tour[LENGTH] * (len(opening.caps) > 0)):
         run.served[unit, opening.caps[0, 1] + period] = True

@@ -84,7 +84,9 @@ class Moment:
 
     def do(self, phase: int) -> int:
         """One phase of the period. After the last, returns the units that are short."""
-        short = self.staffer.staff(self._ordering, self._present, self.seen[None], self.run, self.period, phase)[1]
+        short = self.staffer.staff(
+            self._ordering, self._present, self.seen[None], self.run, self.period, phase
+        )[1]
         return int(short[0, -1])
 
     def order(self, unit: int, tour: int) -> bool:
@@ -141,7 +143,14 @@ class Moment:
         return ordering.checked(candidates.units[unit], [*so_far, new], candidates.calendar)
 
 
-def staff_in_steps(staffer: Staffer, present: Flags, needs: Ints, run: Run, step: Callable[[Moment], None], ordering: Ordering) -> list[int]:
+def staff_in_steps(
+    staffer: Staffer,
+    present: Flags,
+    needs: Ints,
+    run: Run,
+    step: Callable[[Moment], None],
+    ordering: Ordering,
+) -> list[int]:
     """The units short in each period of one future. The `run` is left with its tours and figures."""
     short = []
     for period in range(len(needs)):

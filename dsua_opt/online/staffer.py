@@ -62,7 +62,13 @@ class Staffer:
         )
 
     def staff(
-        self, ordering: Ordering, present: Flags, needs: Ints, run: Run, first: int = 0, phases: int = USUAL_PHASES
+        self,
+        ordering: Ordering,
+        present: Flags,
+        needs: Ints,
+        run: Run,
+        first: int = 0,
+        phases: int = USUAL_PHASES,
     ) -> tuple[Floats, Ints]:
         """Each future's figures, and its units short in each period. The `run` is left with the last future.
 
@@ -103,7 +109,9 @@ def _opening(candidates: Candidates) -> Opening:
         choice=_longest_tours(candidates),
         location=np.array([tours.locations.index(name) for name in problem.demand.locations]),
         units=np.column_stack(units).astype(np.int64),
-        known=np.pad(np.vstack([pool.known[candidates.kind].T, np.ones(len(pool), np.bool_)]), ((0, 0), (0, 1))).copy(),
+        known=np.pad(
+            np.vstack([pool.known[candidates.kind].T, np.ones(len(pool), np.bool_)]), ((0, 0), (0, 1))
+        ).copy(),
         cover=problem.cover(candidates.locked).T.astype(np.int32, order="C"),
         pins=np.column_stack([pool.lock[pins], pins]).astype(np.int64),
         room=candidates.room.left.copy(),

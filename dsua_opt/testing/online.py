@@ -17,7 +17,9 @@ from .contracts import for_plans, plans_for
 PERIODS, MOST_DEMAND, LONGEST_TOUR = 10, 2, 3
 
 
-def check_online_rule(rule: object, *, examples: int = 50, demand: object = None, fleet: object = None) -> None:
+def check_online_rule(
+    rule: object, *, examples: int = 50, demand: object = None, fleet: object = None
+) -> None:
     """In two futures that agree up to some period, the rule must start the same tours on the same units up to
     then, and keep every rule. It is named as `simulate`'s `ordering` is.
 
@@ -39,7 +41,9 @@ def check_online_rule(rule: object, *, examples: int = 50, demand: object = None
         note(f"{policy.describe()}; the two futures: {counts.tolist()}")
         size = len(plan.problem.fleet or ()) or plan.units + 1
         conditions = {"policy": policy, "fleet": plan.problem.fleet}
-        simulator = simulator_of(Given(Futures({"one": one, "other": other})), 2, loaded, size, None, conditions)
+        simulator = simulator_of(
+            Given(Futures({"one": one, "other": other})), 2, loaded, size, None, conditions
+        )
         ours, theirs = (_before(simulator.plan_of(future, size), first + agreeing) for future in range(2))
         if differing := ours ^ theirs:
             start = tours.calendar.label(min(tour.start for tour in differing))

@@ -114,4 +114,6 @@ def command(
     if isinstance(tuned := tuning.profile.ordering, OwnOrdering):
         say(f"Tuned: {', '.join(f'{name} = {value:.4g}' for name, value in tuned.values.items())}.")
     also = f" --ordering {ordering}" if ordering else ""
-    say(f"Saved {out / PROFILE}; use it with: dsua {'simulate' if events else 'solve'} ... --profile {out / PROFILE}{also}")
+    say(
+        f"Saved {out / PROFILE}; use it with: dsua {'simulate' if events else 'solve'} ... --profile {out / PROFILE}{also}"
+    )

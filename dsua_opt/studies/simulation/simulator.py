@@ -83,9 +83,7 @@ class Simulator:
     def _step(self) -> Callable[[Moment], None]:
         if (rule := self.rule) == REPLAN:
             return Replanner(self.source.forecast, seed=0)
-        return lambda moment: (
-            moment.staff() if isinstance(rule, Ordering) else moment.staff_by_own(rule)
-        )
+        return lambda moment: moment.staff() if isinstance(rule, Ordering) else moment.staff_by_own(rule)
 
     def tally(self, numbers: range, worst: int) -> Tally:
         """Every size meets the same futures."""

@@ -22,7 +22,12 @@ from ..simulation.sources import Sampled
 from ..simulation.tally import named_figures
 from .targets import Figures, Judge, Match
 
-COMPILED_FIGURES = {"units": "used", "average_dwell": "dwell", "unmet": "unmet", "locations_per_unit": "breadth"}
+COMPILED_FIGURES = {
+    "units": "used",
+    "average_dwell": "dwell",
+    "unmet": "unmet",
+    "locations_per_unit": "breadth",
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,9 @@ def are_compiled(scorer: Scorer) -> bool:
 
 def _match(ordering: Ordering | OwnOrdering, scenario: FuturesScenario, scorer: Scorer) -> Match:
     yardstick = scenario()
-    ours, theirs = (_means(each, scenario.numbers, scorer) for each in (yardstick.but(rule=ordering), yardstick))
+    ours, theirs = (
+        _means(each, scenario.numbers, scorer) for each in (yardstick.but(rule=ordering), yardstick)
+    )
     return Match(ours, theirs, (ours["unmet"] or 0) - (theirs["unmet"] or 0))
 
 

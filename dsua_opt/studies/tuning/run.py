@@ -115,7 +115,9 @@ def tune(
     inputs = [target, [each.name for each in chosen.objectives], getattr(chosen, "budget", None), stored]
     priced = [each for each in scorer.priced if not is_installed(each, "objective")]
     if setting.fleet or setting.rules or ordering or priced:
-        inputs.append(inputs_of_plugins(setting.fleet, priced, setting.rules, getattr(chosen, "ordering", None)))
+        inputs.append(
+            inputs_of_plugins(setting.fleet, priced, setting.rules, getattr(chosen, "ordering", None))
+        )
     identity = fingerprint(*inputs)
     with _quiet(), Workers(workers, scheduler) as pool:
         running = open_study(storage, study or f"{target}-{identity[:8]}", identity, chosen.directions, seed)

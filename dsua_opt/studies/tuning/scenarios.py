@@ -50,7 +50,9 @@ class Scenarios(NamedTuple):
     record: object
 
 
-def known_scenarios(named: dict[str, Demand], held_out: object, setting: Setting, scorer: Scorer) -> Scenarios:
+def known_scenarios(
+    named: dict[str, Demand], held_out: object, setting: Setting, scorer: Scorer
+) -> Scenarios:
     policies, fleet, rules = setting
     training, testing, about = _split(named, held_out)
     train, test = (
@@ -60,7 +62,9 @@ def known_scenarios(named: dict[str, Demand], held_out: object, setting: Setting
     for scenario in (*train, *test):
         scorer.evaluator(scenario())
     record = [
-        (records.demand_record(demand), records.policy_record(policy)) for demand in training for policy in policies
+        (records.demand_record(demand), records.policy_record(policy))
+        for demand in training
+        for policy in policies
     ]
     return Scenarios(train, test, about, record)
 

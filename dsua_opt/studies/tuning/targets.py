@@ -115,21 +115,26 @@ class OrderingTarget:
                 ordering=Ordering(frame="unit", same_location=trial.suggest_float("patience", 0, 1))
             )
         weights = {
-            name: trial.suggest_float(name, *WEIGHT_SPANS[name], step=WEIGHT_STEP) for name in self.judge.weights
+            name: trial.suggest_float(name, *WEIGHT_SPANS[name], step=WEIGHT_STEP)
+            for name in self.judge.weights
         }
         return Profile(ordering=Ordering(**weights))
 
     def measure(self, profile: Profile, scenarios: Sequence[Scenario]) -> Outcome:
         matches = []
         for scenario in scenarios:
-            if not (match := self.judge.match(profile.ordering or TIME_SWEEP, scenario, Scorer(self.objectives))):
+            if not (
+                match := self.judge.match(profile.ordering or TIME_SWEEP, scenario, Scorer(self.objectives))
+            ):
                 return Outcome([0.0] * len(self.objectives), 1.0, {})
             matches.append(match)
         means = {
             name: fmean(_change(each.ours[name], each.theirs[name]) for each in matches)
             for name in matches[0].ours
         }
-        return Outcome([means[each.name] for each in self.objectives], max(each.excess for each in matches), means)
+        return Outcome(
+            [means[each.name] for each in self.objectives], max(each.excess for each in matches), means
+        )
 
 
 @dataclass(frozen=True)
