@@ -3,8 +3,11 @@
 import math
 
 
-def staff_online(demand, units, length, dwell, same_location=10.0):
-    """`demand` is a list of locations, each a list by period. Returns the unmet, the pairs and the mean dwell."""
+def staff_online(demand, units, length, dwell, stays=True):
+    """`demand` is by location and period. Returns the unmet, the pairs and the mean dwell.
+
+    The longest rested go first and, if a unit `stays`, to a location that it knows.
+    """
     periods, rest = len(demand[0]), math.ceil(length * dwell)
     ready, last_end, known = [0] * units, [None] * units, [set() for _ in range(units)]
     cover = [[0] * (periods + length) for _ in demand]
@@ -22,7 +25,7 @@ def staff_online(demand, units, length, dwell, same_location=10.0):
         lacking = [max(0, needs[period] - cover[at][period]) for at, needs in enumerate(demand)]
         rested = [unit for unit in range(units) if ready[unit] <= period]
         rested.sort(key=lambda unit: -periods if last_end[unit] is None else ready[unit] - period)
-        for location in range(len(demand)) if same_location else ():
+        for location in range(len(demand)) if stays else ():
             for unit in rested:
                 if not lacking[location]:
                     break

@@ -36,8 +36,8 @@ class Orders(NamedTuple):
 class TreeCandidates:
     """An *option* is a candidate in one branch. Options are numbered by `branch`, and then by `candidate`.
 
-    The `candidates` are those of the futures' envelope, and periods count as theirs do. A branch has those that
-    start from its `first` to before its `stop`. `needs` are as theirs, for each future.
+    The `candidates` are those of the futures' envelope, and periods count as theirs do. A branch has those
+    that start from its `first` to before its `stop`. `needs` are as theirs, for each future.
     """
 
     def __init__(self, candidates: Candidates, tree: Tree, risk: str) -> None:
@@ -126,7 +126,7 @@ class TreeCandidates:
         return rank_of(self.unmet(cover), self.futures.chances, self.risk)
 
     def summed(self, table: Floats | Flags) -> Floats:
-        """By option, the sum over the cells that it covers in its futures, in a table that is like a cover."""
+        """By option, the sum over the cells that it covers in its futures, in a table like a cover."""
         futures, rows, width = table.shape
         before = np.zeros((len(self.first), rows, width + 1))
         np.cumsum(
@@ -141,7 +141,7 @@ class TreeCandidates:
         return np.asarray(opening + np.array([candidates.cover_from, candidates.cover_to])[:, self.candidate])
 
     def busiest_units(self, orders: Orders, count: int) -> Ints:
-        """So many: those that must serve, those with most to do in the orders, and then the least restricted."""
+        """So many: those that must serve, those with most to do in the orders, then the least restricted."""
         candidates, counted = self.candidates, np.flatnonzero(self.candidates.counted)
         size, chances = len(candidates.units), self.chances[self.branch[orders.options]]
         merits = (

@@ -19,8 +19,8 @@ TOLERANCE = 1e-9
 
 
 class Cells(NamedTuple):
-    """What is needed in each cell, which cells each tour `covers`, what a unit short in each `weighs`, and the
-    most that a plan may leave unmet.
+    """What is needed in each cell, which cells each tour `covers`, what a unit short in each `weighs`, and
+    the most that a plan may leave unmet.
     """
 
     needs: Ints

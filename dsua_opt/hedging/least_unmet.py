@@ -40,8 +40,8 @@ class Hedge(NamedTuple):
 class Fitting:
     """`found` has every plan that was the best in its time, and `on_found` is told of each.
 
-    `unmet_bounds` are by the most units, and no plan's `Rank.risk` is below them. No plan with the `best` one's
-    rank has fewer units than `units_bound`.
+    `unmet_bounds` are by the most units, and no plan's `Rank.risk` is below them. No plan with the `best`
+    one's rank has fewer units than `units_bound`.
     """
 
     def __init__(
@@ -89,7 +89,7 @@ class Fitting:
         return hedge
 
     def lawful(self, orders: Orders, units: int, clock: Clock) -> Orders:
-        """A program's orders, with other units where theirs may not take them, and without what is still barred."""
+        """A program's orders, with other units where theirs are barred, and without what is barred still."""
         if not self.programs.model.is_exact:
             working = np.union1d(orders.units, self._options.busiest_units(orders, units))
             orders = Rematcher(self._options).swept(orders, working, self._rng, clock)

@@ -1,4 +1,4 @@
-"""Orders and bounds from the program: on the whole tree, on one part after another, or on each future alone."""
+"""Orders and bounds from the program: on the whole tree, part by part, or on each future alone."""
 
 from __future__ import annotations
 
@@ -180,7 +180,7 @@ class Programs:
         return np.array(self._each_alone(bound, order, clock))
 
     def unmet_if_known(self, units: int, clock: Clock) -> Floats:
-        """By future and level, a bound on what it would leave unmet, were it known. NaN if that was not reached."""
+        """By future and level, a bound on what it would leave unmet, were it known. NaN if time ran out."""
 
         def bounds(future: int, own: Clock) -> list[float]:
             if own.expired:

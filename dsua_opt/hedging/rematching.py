@@ -1,7 +1,8 @@
 """Better units for the same tours, by matching units' pasts to what they do next.
 
 At one period of one branch, a unit's *tail* is its tours from then on in all the branch's futures. Tails can
-change units with no order coming to depend on what is not yet known, and the best way is an assignment problem.
+change units with no order coming to depend on what is not yet known, and the best way is an assignment
+problem.
 """
 
 from __future__ import annotations
@@ -48,7 +49,7 @@ class Rematcher:
     def swept(
         self, orders: Orders, working: Ints, rng: np.random.Generator, clock: Clock, *, myopic: bool = False
     ) -> Orders:
-        """Once down the tree, among the `working` units. If `myopic`, costs see only the tours that start then."""
+        """Once down the tree, among the `working` units. If `myopic`, costs see only the next tours."""
         options, candidates, tree = self._options, self._candidates, self._options.tree
         self._orders, self._units, self._myopic = orders.options, orders.units.copy(), myopic
         self._tours, self._chances = (
@@ -94,7 +95,7 @@ class Rematcher:
         return found
 
     def _parties(self, heads: Heads, starting: Ints, working: Ints, rng: np.random.Generator) -> list[Ints]:
-        """For each group in which a unit starts now: some of those, other rested units, and a few busy ones."""
+        """For each group in which a unit starts now: some of those, other rested ones and a few busy."""
         parties, leaving = [], self._units[starting]
         for group in np.unique(self._group[leaving]).tolist():
             units = rng.permutation(working[self._group[working] == group])

@@ -81,7 +81,7 @@ def _reached(part: TreeProgram, values: Floats) -> list[int]:
 
 
 def _whole(bound: float) -> int:
-    return max(0, rounded_up(bound))
+    return int(max(0, rounded_up(bound)))
 
 
 def _relaxed(part: TreeProgram, goal: Goal, ceilings: Ceilings, clock: Clock, *, bounded: bool) -> _Relaxed:

@@ -1,6 +1,7 @@
 """What it would cost, in one objective, for each of some units to go on with each other's tours.
 
-Costs are in steps of about one part's usual variation, so that weights on different objectives are comparable.
+Costs are in steps of about one part's usual variation, so that weights on different objectives are
+comparable.
 """
 
 from __future__ import annotations
@@ -51,9 +52,9 @@ class Heads(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """Some `units`, and each of the `tours` in their tails: the place of its unit, its chance, and whether it is
-    the first of its tail, anywhere and at its location. `rosters` gives a unit's candidates with a tail, and
-    their chance, in each leaf.
+    """Some `units`, and each of the `tours` in their tails: the place of its unit, its chance, and whether it
+    is the first of its tail, anywhere and at its location. `rosters` gives a unit's candidates with a tail,
+    and their chance, in each leaf.
     """
 
     heads: Heads
@@ -146,7 +147,9 @@ class _OfPrices:
 
 
 class _OfRosters:
-    """A sum is charged as it is, a mean or a spread around the sample's mean, and an extreme for parts near it."""
+    """A sum is charged as it is, a mean or a spread around the sample's mean, and an extreme for the parts
+    that are near it.
+    """
 
     needs_rosters = True
 

@@ -1,4 +1,4 @@
-"""Each unit's tours in all the branches of a tree, with the cover that they give and the room that they take."""
+"""Each unit's tours in all the branches of a tree, with the cover they give and the room they take."""
 
 from __future__ import annotations
 

@@ -92,7 +92,8 @@ def staff_futures(
     figures: Floats,
     short: Ints,
 ) -> None:
-    """Some `phases` of the `periods` from one to before another. `needs` are by future, period, level and row.
+    """Some `phases` of the `periods` from one to before another. `needs` are by future, period, level and
+    row.
 
     Fills each future's `figures` and `short`. There is one entry point, since each takes seconds to compile.
     """
@@ -208,7 +209,8 @@ def _staff(
 ) -> None:
     """Start the tours that are lacking, priority by priority.
 
-    Units that are near enough to being chosen first go where they are known, and the best ranked take the rest.
+    Units that are near enough to being chosen first go where they are known, and the best ranked take the
+    rest.
     """
     rested, gone, anywhere = run.rested, len(run.rested), len(run.knows) - 1
     for level in range(len(needs)):
@@ -240,7 +242,7 @@ def _staff(
 
 
 @inlined
-def _next_wanted(rested: Ints, is_wanted: Flags, at: int, stop: int) -> int:
+def _next_wanted(rested: Ints, is_wanted: Flags, at: U, stop: U) -> U:
     while at < stop and not is_wanted[U(rested[at])]:
         at += U(1)
     return at

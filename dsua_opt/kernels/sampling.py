@@ -10,8 +10,8 @@ from .jit import U, hot
 
 @hot
 def add_events(needs: Ints, begun: Ints, first: int, level: int, row: int) -> None:
-    """`needs` are by future from the `first`, period, level and row. Each event that has `begun` is a future, a
-    start, a duration and a demand.
+    """`needs` are by future from the `first`, period, level and row. Each event that has `begun` is a future,
+    a start, a duration and a demand.
     """
     futures, periods, levels, _ = needs.shape
     for event in range(begun.shape[1]):
@@ -28,8 +28,8 @@ def count_needed(
 ) -> None:
     """By future, the like units that its latest starts need: the most that are on tour or resting at once.
 
-    `needs` are by future, period, level and row, and the cover that is `given` by period and row. `changes` is
-    room for the cover of each row and then for the units, in a period more than there are.
+    `needs` are by future, period, level and row, and the cover that is `given` by period and row. `changes`
+    is room for the cover of each row and then for the units, in a period more than there are.
     """
     _, periods, levels, rows = needs.shape
     for future in range(len(needs)):

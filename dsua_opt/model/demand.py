@@ -133,7 +133,7 @@ class Demand:
         return layered(np.diff(needs, axis=0, prepend=0), self.levels, plain)
 
     def with_needs(self, needs: Ints) -> Demand:
-        """The same rows, periods and priorities, with other `needs`. As one future of many, it may have none."""
+        """The same rows, periods and priorities, with other `needs`. A future may have none at all."""
         other = copy.copy(self)
         other.needs = frozen(needs)
         other.counts = other.needs[-1]

@@ -1,4 +1,4 @@
-"""The slow online rule: plan all the periods that are left for a forecast, and again whenever it proves wrong."""
+"""The slow online rule: plan the periods that are left for a forecast, and again when it proves wrong."""
 
 from __future__ import annotations
 
@@ -39,14 +39,20 @@ class Replanner:
             self._expected = None
 
     def _replan(self, moment: Moment, expected: Ints) -> None:
+        """Early starts use up units, so tours start when needed unless other dates cover more."""
         staffer, run, now = moment.staffer, moment.run, moment.period
         cover = staffer.opening.cover.T + staffer.candidates.cover(taken_in(run)[:, 1])
         needs = np.maximum(expected.transpose(1, 2, 0) - cover, 0)
         needs[:, :, :now] = 0
-        candidates = staffer.candidates.from_here(
-            needs, np.maximum(run.units[:, online.READY], now), run.room.copy()
+        ready = np.maximum(run.units[:, online.READY], now)
+        candidates = staffer.candidates.from_here(needs, ready, run.room.copy())
+        when_needed = candidates.schedule(
+            [candidates.tour(*each) for each in moment.rehearsed(expected).tolist()]
         )
-        search = DateSearch(candidates, self._rng)
-        search.restart(candidates.lawful(self._plan, rules=False), len(candidates.units))
-        search.run([0] * len(needs), ROUND_SHARE)
-        self._plan = search.tidied(search.best).tours
+        self._plan = when_needed.tours
+        if any(when_needed.unmet):
+            search = DateSearch(candidates, self._rng)
+            search.restart(when_needed.tours, len(candidates.units))
+            search.run([0] * len(needs), ROUND_SHARE)
+            if search.unmet < when_needed.unmet:
+                self._plan = search.tidied(search.best).tours

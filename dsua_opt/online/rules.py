@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -38,7 +39,7 @@ def load_rule(wanted: object) -> OnlineRule:
     if isinstance(wanted, str) and ":" not in wanted and wanted not in installed("ordering"):
         if wanted not in BUILT_IN:
             raise InputError(
-                f'there is no online rule "{wanted}"; choose from {", ".join(BUILT_IN)}, or give FILE.py:NAME.'
+                f'there is no online rule "{wanted}"; choose from {", ".join(BUILT_IN)} or FILE.py:NAME.'
             )
         return BUILT_IN[wanted]
     return load_ordering(wanted)  # type: ignore[arg-type]
@@ -106,6 +107,16 @@ class Moment:
                 self.run.barred[row, unit] = self.tour_for(unit, row) == NONE
         self.do(online.STAFFING)
         self.run.barred[:] = False
+
+    def rehearsed(self, forecast: Ints) -> Ints:
+        """The units and candidates that the built-in ordering would start from now on, if a forecast held."""
+        run, staff = (
+            Run._make(map(np.copy, self.run)),
+            partial(self.staffer.staff, self._ordering, self._present),
+        )
+        staff(forecast[None, : self.period + 1], run, self.period, online.STAFFING)
+        staff(forecast[None], run, self.period + 1)
+        return taken_in(run)[self.run.counts[online.TAKEN] :]
 
     def staff_by_own(self, ordering: OwnOrdering) -> None:
         """Priority by priority, the lacking tours go to the rested units for the lowest total score."""

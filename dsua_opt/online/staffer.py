@@ -33,7 +33,7 @@ def by_period(needs: Ints) -> Ints:
 
 
 class Staffer:
-    """For futures within the demand of some `candidates`. Threads may share one, each with a `Run` of its own."""
+    """For futures within the demand of some `candidates`. Threads may share it, but not a `Run`."""
 
     def __init__(self, candidates: Candidates) -> None:
         self.candidates = candidates
@@ -72,7 +72,8 @@ class Staffer:
     ) -> tuple[Floats, Ints]:
         """Each future's figures, and its units short in each period. The `run` is left with the last future.
 
-        One future can also be taken a phase at a time, with its needs up to the `first` period that is not done.
+        One future can also be taken a phase at a time, with its needs up to the `first` period that is not
+        done.
         """
         figures, short = np.zeros((len(needs), online.FIGURES)), np.zeros(needs.shape[:2], np.int64)
         tables, periods = (self.table, self.opening, ranking_of(ordering)), (first, needs.shape[1])
@@ -121,7 +122,7 @@ def _opening(candidates: Candidates) -> Opening:
 
 
 def _longest_tours(candidates: Candidates) -> Ints:
-    """By period, row and kind of unit. Since the demand's end is not known, a tour is as long as it may be."""
+    """By period, row and kind of unit. The demand's end is not known, so a tour is as long as it may be."""
     shape = candidates.width, len(candidates.weight), len(candidates.allowed)
     if np.prod(shape) > MAX_FLEET_CELLS:
         raise TooLargeError

@@ -36,8 +36,9 @@ RESULT_FILES = (RESULT, "front.csv", "recommended.csv", REPORT)
 def save(front: Front | HedgedFront | Simulation, folder: str | os.PathLike[str]) -> None:
     """Write result.json, front.csv, recommended.csv and report.html. No file but our own is replaced.
 
-    The recommended plan's changes to a current plan go in changes.csv, and its unmet demand in unmet.csv. A hedge
-    has orders.csv and decisions.csv. A simulation has simulation.json, risk.csv, risk.html and worst-futures.csv.
+    The recommended plan's changes to a current plan go in changes.csv, and its unmet demand in unmet.csv. A
+    hedge has orders.csv and decisions.csv. A simulation has simulation.json, risk.csv, risk.html and
+    worst-futures.csv.
     """
     if isinstance(front, Simulation):
         write_simulation(front, folder)
@@ -96,8 +97,8 @@ def export(
 ) -> None:
     """Write plans to a .csv file or an .xlsx workbook. `plan` is "all", or plans or their names.
 
-    An .ics calendar has one plan, or only the tours of one `unit` or `location`. A hedged plan has every tour of
-    each future, unless one `future` is named.
+    An .ics calendar has one plan, or only the tours of one `unit` or `location`. A hedged plan has every tour
+    of each future, unless one `future` is named.
     """
     (front, plans), target = to_export(front, plan, future), Path(path)
     refuse_other_formats(target, ".xlsx", ".ics")
@@ -134,7 +135,7 @@ def csv_lines(front: Front | HedgedFront, plans: Mapping[str, Any]) -> Iterable[
 def to_export(
     front: Front | HedgedFront, plan: Any, future: str | None
 ) -> tuple[Front | HedgedFront, dict[str, Any]]:
-    """The `chosen_plans` with their front. For one future of a hedge, those are an ordinary front and its plans."""
+    """The `chosen_plans` with their front. For one future of a hedge, those are ordinary ones."""
     plans = chosen_plans(front, plan)
     if future is None:
         return front, plans

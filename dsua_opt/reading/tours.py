@@ -14,7 +14,7 @@ from dsua_opt.model.sizes import MAX_TABLE_CELLS, MAX_TOURS
 
 from .grid.counts_and_names import Names, count_of
 from .grid.grid import Grid, quoted
-from .grid.sources import Source, Wanted, find_table
+from .grid.sources import SeveralFuturesError, Source, Wanted, find_table
 from .headers import key
 from .layout.columns import list_with, what_is_lacking
 from .layout.description import Layout
@@ -26,6 +26,7 @@ from .spans import spans_of
 log = logging.getLogger("dsua_opt")
 TOURS, PLAN = ("location", "start", "end"), ("unit", "location", "start", "end")
 _COUNTS = ("count", "quantity", "qty", "units", "noofunits", "numberofunits")
+_IN_OUR_WORKBOOK = ("length", "restbefore", "group")
 
 
 class UnstaffedTourError(InputError):
@@ -136,7 +137,8 @@ def plan_layout(source: Source, options: ReadOptions) -> Layout:
     return settle(layout, (*PLAN, "type"), "unit", ("plan", "location", "unit"))
 
 
-def plans_from(layout: Layout, calendar: AnyCalendar | None = None) -> dict[str, Tours]:
+def plans_from(layout: Layout, calendar: AnyCalendar | None = None, each: str = "plan") -> dict[str, Tours]:
+    """By name; messages say what `each` is."""
     grid, drawn = layout.grid, layout.other_sheets.get("grid")
     plans = (
         {"": grid_plan(layout, calendar)} if layout.shape == "grid" else _listed(layout, calendar, plans=True)
@@ -149,7 +151,7 @@ def plans_from(layout: Layout, calendar: AnyCalendar | None = None) -> dict[str,
                 f"{grid.name} and the sheet Grid disagree about {counted(len(units), 'unit')}, such as "
                 f"{quoted(units[0])}; choose one with --plan-sheet Tours or --plan-sheet Grid."
             )
-    return _said(grid, plans)
+    return _said(grid, plans, each)
 
 
 def _listed(layout: Layout, calendar: AnyCalendar | None, *, plans: bool) -> dict[str, Tours]:
@@ -157,9 +159,9 @@ def _listed(layout: Layout, calendar: AnyCalendar | None, *, plans: bool) -> dic
     if not rows:
         raise InputError(f"{grid.name} has a header but no tours.")
     for name, at in layout.unused().items():
-        if (
-            key(name) not in ("length", "restbefore", "group") and not layout.columns[at].evidence
-        ):  # as in our workbook
+        if plans and key(name) == "future":
+            _refuse_several_futures(grid, rows, at)
+        if key(name) not in _IN_OUR_WORKBOOK and not layout.columns[at].evidence:
             grid.account.set_aside("not needed", f"column {quoted(name)}")
     spans, size = spans_of(layout, rows, calendar, as_cover=plans), 0
     locations, units = Names(grid, "location"), Names(grid, "unit")
@@ -186,7 +188,17 @@ def _listed(layout: Layout, calendar: AnyCalendar | None, *, plans: bool) -> dic
     return found
 
 
-def _said(grid: Grid, plans: dict[str, Tours]) -> dict[str, Tours]:
+def _refuse_several_futures(grid: Grid, rows: list[tuple[int, dict[str, str]]], column: int) -> None:
+    """The futures of a hedged plan repeat the tours that they share."""
+    future_of = dict[tuple[str, ...], str]()
+    for at, row in rows:
+        if future_of.setdefault(tuple(row.values()), grid.value(at, column)) != grid.value(at, column):
+            raise SeveralFuturesError(
+                f"{grid.name} has the tours of several futures; write one's with dsua export --future NAME."
+            )
+
+
+def _said(grid: Grid, plans: dict[str, Tours], each: str = "plan") -> dict[str, Tours]:
     if not (every := [tours for tours in plans.values() if len(tours)]):
         raise InputError(f"{grid.name} has a header but no tours.")
     grid.account.say()
@@ -194,7 +206,7 @@ def _said(grid: Grid, plans: dict[str, Tours]) -> dict[str, Tours]:
     log.info(
         "Read %s: %s, in %s from %s to %s.",
         grid.name,
-        counted(len(plans), "plan") if len(plans) > 1 else counted(len(every[0]), "tour"),
+        counted(len(plans), each) if len(plans) > 1 else counted(len(every[0]), "tour"),
         "periods" if calendar is Calendar.NUMBER else f"{calendar}s",
         calendar.label(min(int(tours.start[0]) for tours in every)),
         calendar.label(max(int(tours.end.max()) for tours in every)),

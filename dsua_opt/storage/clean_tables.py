@@ -1,13 +1,14 @@
-"""Demand, fleets, tours and limits as rows of the plainest layout, which the readers read back unchanged."""
+"""What was read, as rows of the plainest layout, which the readers read back unchanged."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from dsua_opt.model import Demand, Fleet, Limit, Tours
+from dsua_opt.model.futures.events import Amount, Event, ends_of
 from dsua_opt.model.lengths import spell_length
 from dsua_opt.model.policy import spell_dwell
 
@@ -31,6 +32,27 @@ def demand_rows(demand: Demand) -> Rows:
                 about = {corner: location, "type": kind, "priority": level if ranked else None}
                 rows.append(about | dict(zip(labels, counts, strict=True)))
     return _without_empty_columns(rows)
+
+
+def event_rows(events: Sequence[Event]) -> Rows:
+    def spelled(amount: Amount) -> str:
+        return "..".join(map(str, dict.fromkeys(ends_of(amount))))
+
+    return _without_empty_columns(
+        [
+            {"event": each.name, "location": each.location, "rate": repr(each.rate)}
+            | {"duration": spelled(each.duration), "demand": spelled(each.demand)}
+            | {name: getattr(each, name) for name in ("first", "last", "type", "priority")}
+            for each in events
+        ]
+    )
+
+
+def hedged_tour_rows(plans: Iterable[tuple[str, dict[str, Tours]]]) -> Rows:
+    """From each plan's name and its tours by future."""
+    return _without_empty_columns(
+        [row | {"plan": name, "future": row["plan"]} for name, own in plans for row in tour_rows(own)]
+    )
 
 
 def limit_rows(limits: Sequence[Limit]) -> Rows:

@@ -81,7 +81,7 @@ def hedge_text(front: HedgedFront) -> str:
 
 
 def load_hedge(path: str | os.PathLike[str]) -> HedgedFront:
-    """Open a saved hedge, from its folder or its result.json. Every plan is checked again, in every future."""
+    """Open a saved hedge, from its folder or its result.json. Every plan is checked again in every future."""
     return opened(path, {HEDGE_FORMAT: (FORMAT_VERSION, hedge_from)})
 
 

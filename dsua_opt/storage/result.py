@@ -40,7 +40,7 @@ HEDGE_FORMAT = "dsua-hedge"
 Saved = TypeVar("Saved")
 _OTHER_FORMATS = {
     FORMAT: "is for one future; open it with load",
-    HEDGE_FORMAT: "is a hedge; write one future's plan with dsua export --future NAME, or open it with load_hedge",
+    HEDGE_FORMAT: "is a hedge; get one future's plan with dsua export --future NAME, or use load_hedge",
 }
 _SINCE_VERSION_2 = {
     "run": ("rules",),

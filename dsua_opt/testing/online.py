@@ -48,8 +48,8 @@ def check_online_rule(
         if differing := ours ^ theirs:
             start = tours.calendar.label(min(tour.start for tour in differing))
             raise PluginError(
-                f'online rule "{name_of_rule(loaded)}" chose otherwise in {start} in two futures that were the '
-                "same until then; it may use only its arguments, and remember nothing."
+                f'online rule "{name_of_rule(loaded)}" chose otherwise in {start} in two futures that were '
+                "the same until then; it may use only its arguments, and remember nothing."
             )
 
     for_plans(check, examples, plans_for(demand, fleet, fleets=False))

@@ -9,7 +9,7 @@ import optuna
 import pytest
 from optuna.storages.journal import JournalFileBackend
 
-from dsua_opt import Policy
+from dsua_opt import Event, Policy, simulate
 from dsua_opt.plugins.loading import load_objectives, load_rules
 from dsua_opt.studies import sweep, tune
 from tests.mine import MINE
@@ -83,6 +83,10 @@ def test_a_sweep_on_dask_asks_for_workers_and_survives_a_killed_one(start, surge
     assert workers[0].wait(10) == -9 and workers[1].poll() is None
     assert on_dask.rows == sweep(surge, **cells, workers=2).rows
     assert [row["error"] for row in on_dask.rows] == [None] * 12
+
+    sampled = {"events": [Event("e", "Alpha", 0.1, (3, 9), (2, 8))], "futures": 1500, "units": [210, 220]}
+    on_dask = simulate(surge, Policy(12, 1), **sampled, scheduler=address)
+    assert on_dask.rows == simulate(surge, Policy(12, 1), **sampled, workers=1).rows
 
     (beside := tmp_path / "beside_mine.py").write_text(MINE)
     (mine := tmp_path / "mine.py").write_text("from beside_mine import no_return, retraining")

@@ -44,7 +44,7 @@ def command(
     """
     from dsua_opt.planning.check import check
     from dsua_opt.planning.hedge.check import check_hedged
-    from dsua_opt.reading.futures.plans import hedged_plans, is_hedged
+    from dsua_opt.reading.futures.plans import futures_named, hedged_plans
     from dsua_opt.reading.options import read_options
     from dsua_opt.reading.tours import only_plan, plan_layout, plans_from
 
@@ -52,10 +52,11 @@ def command(
 
     inputs = Inputs(demand, reading, plan=file, **vars(files))
     layout = plan_layout(file, read_options(inputs.for_plans, "plan"))
-    if is_hedged(layout) and reading.future is None:
+    named = futures_named(layout)
+    futures = inputs.futures() if named and "demand" in inputs.files and reading.future is None else None
+    if futures and (len(futures) > 1 or named == set(futures)):  # or else the column is a mere label
         if now is not None:
             raise InputError("--now is for one future's plan; choose it with --future.")
-        futures = inputs.futures()
         given = inputs.conditions(rules, calendar := futures.envelope.calendar)
         audits = {
             name: check_hedged(tours, futures, notice=notice, lead=lead, allow_unmet=allow_unmet, **given)
@@ -65,7 +66,7 @@ def command(
             _say_hedged(f"Plan {name}" if name else "The plan", hedged)
         raise Exit(0 if all(each.feasible for each in audits.values()) else NO_PLAN)
     calendar, given = inputs.to_check_against(rules)
-    if is_hedged(layout):
+    if named and reading.future is not None:
         plans = {name: only_plan(own, reading.future) for name, own in hedged_plans(layout, calendar, plan)}
     else:
         plans = plans_from(layout, calendar)

@@ -19,7 +19,7 @@ def command(
         list[str],
         Argument(
             metavar="FUTURES...",
-            help="Demand with the columns future and weight, a sheet or a file for each future, or a .toml scenario.",
+            help="Demand with the columns future and weight, or a sheet or a file for each future.",
         ),
     ],
     *,

@@ -19,7 +19,7 @@ def command(
         Path | None, Option("--output", "-o", metavar="FILE", help="Write this .html file instead.")
     ] = None,
 ) -> None:
-    """Rebuild report.html from a saved result."""
+    """Rebuild report.html from a saved result or hedge."""
     from dsua_opt.model import Front
     from dsua_opt.planning.export import REPORT
     from dsua_opt.report.futures.pages import hedge_page

@@ -40,8 +40,8 @@ def command(
         Text,
         Option(
             metavar="NAME",
-            help="The online rule: time-sweep, round-robin, first-fit, ffl, replan, or FILE.py:NAME.  [default: "
-            "time-sweep]",
+            help="The online rule: time-sweep, round-robin, first-fit, ffl, replan, or FILE.py:NAME.  "
+            "[default: time-sweep]",
         ),
     ] = None,
     profile: Annotated[

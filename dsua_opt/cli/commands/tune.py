@@ -113,7 +113,6 @@ def command(
     say_table(["", *columns], rows)
     if isinstance(tuned := tuning.profile.ordering, OwnOrdering):
         say(f"Tuned: {', '.join(f'{name} = {value:.4g}' for name, value in tuned.values.items())}.")
+    user = "simulate" if events else "solve"
     also = f" --ordering {ordering}" if ordering else ""
-    say(
-        f"Saved {out / PROFILE}; use it with: dsua {'simulate' if events else 'solve'} ... --profile {out / PROFILE}{also}"
-    )
+    say(f"Saved {out / PROFILE}; use it with: dsua {user} ... --profile {out / PROFILE}{also}")

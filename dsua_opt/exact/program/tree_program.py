@@ -47,8 +47,8 @@ def whole_weights(weights: Sequence[Fraction]) -> tuple[Ints, Fraction]:
 class TreeProgram:
     """For some of the `futures`, by their numbers. With `covering`, they leave nothing unmet.
 
-    The first columns are the `choices`, of which `column_of` has each future's, by the `model`'s. Then come the
-    units used, the unmet demand, and the worst of that. `goals` are costs for each step of a `Rank`.
+    The first columns are the `choices`, of which `column_of` has each future's, by the `model`'s. Then come
+    the units used, the unmet demand, and the worst of that. `goals` are costs for each step of a `Rank`.
     """
 
     def __init__(
@@ -153,7 +153,7 @@ class TreeProgram:
 
     @property
     def suits_simplex(self) -> bool:
-        """With several subpools, or for the worst future, an interior point method is several times quicker."""
+        """With several subpools, or for the worst future, an interior point method is far quicker."""
         return self._used.stop - self._used.start == 1 and self._worst.start == self._worst.stop
 
     def lifted(self, cost: Floats) -> Floats:

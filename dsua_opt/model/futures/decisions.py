@@ -24,8 +24,8 @@ class Case(NamedTuple):
     """Some futures, the case that they are `after`, and the `sign` by which they are known in the period
     `known_in`.
 
-    `orders` are the same in all of them, and belong to no wider case. Between this case and the others after the
-    same one, the first order that differs is given in the period `decide_by`, if any does.
+    `orders` are the same in all of them, and belong to no wider case. Between this case and the others after
+    the same one, the first order that differs is given in the period `decide_by`, if any does.
     """
 
     name: str

@@ -20,9 +20,9 @@ MOST_RATE = 1000
 class Event:
     """In each period from `first` to `last`, the number that begin is Poisson with the mean `rate`.
 
-    Each adds `demand` units at the `location` for `duration` periods. Either may be `(low, high)`, and is then
-    drawn once, evenly among the whole numbers with both ends. With no `priority`, it has the demand's last.
-    `source` says where the event was written, for messages.
+    Each adds `demand` units at the `location` for `duration` periods. Either may be `(low, high)`, and is
+    then drawn once, evenly among the whole numbers with both ends. With no `priority`, it has the demand's
+    last. `source` says where the event was written, for messages.
     """
 
     name: str
@@ -46,7 +46,8 @@ class Event:
             or math.isnan(self.rate)
         ):
             raise InputError(
-                f"the rate is {self.rate}; it is the mean number that begin in a period, from 0 to {MOST_RATE:,}."
+                f"the rate is {self.rate}; it is the mean number that begin in a period, from 0 to "
+                f"{MOST_RATE:,}."
             )
         object.__setattr__(self, "duration", _amount(self.duration, "the duration", 1, MAX_PERIODS))
         object.__setattr__(self, "demand", _amount(self.demand, "the demand", 0, MAX_TOURS))

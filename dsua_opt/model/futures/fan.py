@@ -13,8 +13,8 @@ SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 class Fan(NamedTuple):
-    """By period: the units needed in all at each of the SHARES of futures, those of them that are `covered`, and
-    the mean that are `short`.
+    """By period: the units needed in all at each of the SHARES of futures, those of them that are `covered`,
+    and the mean that are `short`.
     """
 
     periods: list[str]

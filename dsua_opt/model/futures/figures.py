@@ -134,7 +134,8 @@ def _estimates(
         "thickness": 1.2,
     }
     figure.add_scatter(
-        x=[row["units"] for row in rows], y=y.tolist(), name=name, mode="lines+markers" if joined else "markers",
+        x=[row["units"] for row in rows], y=y.tolist(), name=name,
+        mode="lines+markers" if joined else "markers",
         marker={"size": 8, **marker}, error_y=bars | {"visible": bool(np.isfinite(low).any())},
     )  # fmt: skip
 

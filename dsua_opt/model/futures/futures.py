@@ -27,9 +27,9 @@ SHOWN_NAMES = 5
 class Futures(Mapping[str, Demand]):
     """Each future's whole demand, by name. One that needs no unit at all is given as None.
 
-    `weights` are relative, and equal if left out; `chances` add up to 1. The futures come to share their rows,
-    periods and priorities, and a cell that one leaves out is 0. `needs[i]` is as `Demand.needs` for the future
-    `names[i]`. The `envelope` has the most that any of them needs in each cell.
+    `weights` are relative, and equal if left out; `chances` add up to 1. The futures come to share their
+    rows, periods and priorities, and a cell that one leaves out is 0. `needs[i]` is as `Demand.needs` for the
+    future `names[i]`. The `envelope` has the most that any of them needs in each cell.
     """
 
     def __init__(

@@ -29,7 +29,8 @@ class HedgeBounds:
     """On any dates. `unmet` is by the most units: no plan's `Rank.risk` is below it, priority by priority.
 
     The others hold for the plans that leave no more unmet than the front's least: their `units`, their mean
-    `pairs`, and each of some `objectives` by the number of units. If the front `is_complete`, every plan was tried.
+    `pairs`, and each of some `objectives` by the number of units. If the front `is_complete`, every plan was
+    tried.
     """
 
     units: int
@@ -41,8 +42,8 @@ class HedgeBounds:
 
 @dataclass(frozen=True)
 class Comparison:
-    """With so many `units`: the risk, by priority, of planning for the `likeliest` future and replanning, and a
-    bound on it `if_known` from the start. No fewer than `units_if_known` would then cover every future.
+    """With so many `units`: the risk, by priority, of planning for the `likeliest` future and replanning, and
+    a bound on it `if_known` from the start. No fewer than `units_if_known` would then cover every future.
 
     What the time did not allow is None.
     """
@@ -54,7 +55,7 @@ class Comparison:
 
 
 class UnmetGap(NamedTuple):
-    """At the first `priority` whose risk is above its `bound`, or else the last. The risk includes earlier ones."""
+    """At the first `priority` whose `risk`, with those before it, is above its `bound`, or else the last."""
 
     priority: int
     risk: float
@@ -125,7 +126,7 @@ class HedgedFront(Choices[HedgedPlan]):
                 claims.append(f"{'lowest' if direction == 'min' else 'highest'} {name}")
         said = [f"{' and '.join(claims)} proven at {counted(plan.units, 'unit')}"] if claims else []
         if plan.rank == self.least_unmet and plan.units == self.bounds.units:
-            said.insert(0, "fewest units proven" + ("" if plan.rank.covers_all else " with no more unmet"))
+            said.append("fewest units proven" if plan.rank.covers_all else "fewer units leave more unmet")
         return "; ".join(said) or UNPROVEN
 
     def rows(self) -> list[dict[str, Any]]:
@@ -159,7 +160,7 @@ class HedgedFront(Choices[HedgedPlan]):
         return pd.DataFrame(self.rows())
 
     def figure(self) -> Any:
-        """A plotly figure of the front: units against unmet demand if that varies, and else another objective."""
+        """A plotly figure of units against unmet demand if that varies, or else another objective."""
         if len({plan.unmet for plan in self}) > 1:
             name, title = "unmet", f"{self.plans[0].risk} unmet unit-periods"
             bounds = {units: each[-1] for units, each in sorted(self.bounds.unmet.items()) if len(each) == 1}

@@ -45,8 +45,9 @@ class HedgedPlan:
     """`branches` has the tours, with their units, of each of the `tree`'s branches. The `problem` is for the
     futures' envelope, and its pins hold in every future.
 
-    `units` are those that serve in any future, and `unmet` is the mean or the worst, as `risk` says. The other
-    figures are weighted means over the futures. `plan["name"]` is one future's Plan, or None if it has no tour.
+    `units` are those that serve in any future, and `unmet` is the mean or the worst, as `risk` says. The
+    other figures are weighted means over the futures. `plan["name"]` is one future's Plan, or None if it has
+    no tour.
     """
 
     changes = 0

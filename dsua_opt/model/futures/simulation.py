@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
 
 
 class Driver(NamedTuple):
-    """On the same first `futures`, the chance of falling short and the mean unmet, with an event and without."""
+    """On the same first `futures`, the chance short and the mean unmet, with an event and without."""
 
     event: str
     futures: int
@@ -37,14 +37,15 @@ class Driver(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """`rows` are those of risk.csv: one for each number of `units`, which is the size of the `group` if there is
-    one. So many `futures` were staffed by the online `rule`, and sampled with the `seed` unless they were given.
+    """`rows` are those of risk.csv: one for each number of `units`, which is the size of the `group` if there
+    is one. So many `futures` were staffed by the online `rule`, and sampled with the `seed` unless they were
+    given.
 
-    For like units, `curve` has the chance of falling short at every number of units, and `enough` is the fewest
-    that cover 95% of the futures. Otherwise that is the fewest among those tried, if any.
+    For like units, `curve` has the chance of falling short at every number of units, and `enough` is the
+    fewest that cover 95% of the futures. Otherwise that is the fewest among those tried, if any.
 
-    The `drivers`, of which the greatest is first, and the `fan` are for the `focus` units. `worst` has the futures
-    that fell shortest.
+    The `drivers`, of which the greatest is first, and the `fan` are for the `focus` units. `worst` has the
+    futures that fell shortest.
     """
 
     rows: Sequence[Mapping[str, Any]]
@@ -74,4 +75,5 @@ class Simulation:
         return self.to_frame()[columns].to_html(index=False)
 
     def __repr__(self) -> str:
-        return f"<Simulation: {self.futures:,} futures, {self.rows[0]['units']} to {self.rows[-1]['units']} units>"
+        sizes = f"{self.rows[0]['units']} to {self.rows[-1]['units']} units"
+        return f"<Simulation: {self.futures:,} futures, {sizes}>"

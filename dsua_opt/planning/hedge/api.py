@@ -51,11 +51,12 @@ def hedge(
 ) -> HedgedFront:
     """Find the front of plans that serve all the `futures`, and never use what cannot yet be known.
 
-    Futures are a Futures, a path or a data frame, a list of those, or demands by name. In period t the planner
-    knows the demand up to t + `notice`, and a tour is ordered `lead` periods before it starts.
+    Futures are a Futures, a path or a data frame, a list of those, or demands by name. In period t the
+    planner knows the demand up to t + `notice`, and a tour is ordered `lead` periods before it starts.
 
-    Every future is covered in full, unless `allow_unmet` or `max_unmet` is given. They then apply to the `risk`:
-    the weighted "mean" of the futures' unmet demand, or the "worst". The other keywords are those of `solve`.
+    Every future is covered in full, unless `allow_unmet` or `max_unmet` is given. They then apply to the
+    `risk`: the weighted "mean" of the futures' unmet demand, or the "worst". The other keywords are those of
+    `solve`.
     """
     request = Request(
         objectives=objectives, max_units=max_units, allow_unmet=allow_unmet, max_unmet=max_unmet,

@@ -59,7 +59,7 @@ class HedgeArchive:
         return clock.remaining > self.seconds_needed
 
     def best_for(self, names: Iterable[str], weights: Floats, start: Hedge, units: int) -> Orders | None:
-        """Among the plans with a start's rank and at most so many units, unless there is only the start itself."""
+        """Among the plans with a start's rank and at most so many units, unless the start is alone there."""
         near = [each for each in self.plans if each.plan.rank == start.rank and each.plan.units <= units]
         if not near or (len(near) == 1 and np.array_equal(near[0].orders, start.orders)):
             return None

@@ -15,7 +15,7 @@ from dsua_opt.model.futures.tree import Tree
 from dsua_opt.model.problem import cover_of
 from dsua_opt.model.totals import rounded
 from dsua_opt.plugins.loading import RulesLike, load_rules
-from dsua_opt.reading.futures.plans import hedged_plans, is_hedged
+from dsua_opt.reading.futures.plans import futures_named, hedged_plans
 from dsua_opt.reading.options import ReadOptions
 from dsua_opt.reading.tours import plan_layout
 
@@ -57,7 +57,7 @@ def check_hedged(
     limits: object = None,
     allow_unmet: bool = False,
 ) -> HedgedAudit:
-    """Audit a HedgedPlan, a table with the column `future`, or tours by future. The rest is as for `hedge`."""
+    """Audit a HedgedPlan, a table with the column `future`, or tours by future. The rest is as in `hedge`."""
     tree = Tree(known := as_futures(futures), notice, lead)
     tours, calendar = _by_future(plan, known), known.envelope.calendar
     pinned, past = as_facts(pins, "pins", calendar), as_facts(history, "history", calendar)
@@ -92,7 +92,7 @@ def _by_future(plan: Any, futures: Futures) -> dict[str, Tours]:
     if isinstance(plan, HedgedPlan):
         plan = {name: plan.tours(name) for name in plan.futures}
     elif is_table(plan):
-        if not is_hedged(layout := plan_layout(plan, ReadOptions(table="plan"))):
+        if not futures_named(layout := plan_layout(plan, ReadOptions(table="plan"))):
             raise InputError("a hedged plan needs a column `future`; add one, or use check for one future.")
         (_, plan), *others = hedged_plans(layout, calendar)
         if others:
@@ -118,8 +118,8 @@ def _foresight(tours: Mapping[str, Tours], tree: Tree) -> Iterator[Violation]:
                 tour = differing[0]
                 has, lacks = (model, other) if usual[tour] > own[tour] else (other, model)
                 message = (
-                    f"unit {tour.unit} starts at {tour.location} in {label(tour.start)} in {names[has]} and not in "
-                    f"{names[lacks]}, but the two cannot be told apart when that is ordered"
+                    f"unit {tour.unit} starts at {tour.location} in {label(tour.start)} in {names[has]} and "
+                    f"not in {names[lacks]}, but the two cannot be told apart when that is ordered"
                 )
                 yield Violation("foresight", tour.unit, tour.location, label(tour.start), message)
 

@@ -140,11 +140,16 @@ class _Hedging:
         fitting, units, futures = self._fitting, counted(self._most, "unit"), self._options.futures
         best, mend = fitting.best, "add units, or give --allow-unmet for the plan that leaves the least"
         unmet = self._options.unmet(self._options.cover(best.orders.options))[:, -1]
-        left = f"The best plan found leaves {counted(int(unmet.max()), 'unit-period')} unmet in future {futures.names[unmet.argmax()]}"
-        left += f", and {amount(best.rank.means[-1])} on average"
+        left = (
+            f"The best plan found leaves {counted(int(unmet.max()), 'unit-period')} unmet in future "
+            f"{futures.names[unmet.argmax()]}, and {amount(best.rank.means[-1])} on average"
+        )
         if fitting.units_to_cover > self._most:
             return f"{units} cannot cover every future, on any dates. {left}; {mend}."
-        return f"no plan was found in which {units} cover every future, though none is ruled out. {left}; give more time, or {mend}."
+        return (
+            f"no plan was found in which {units} cover every future, though one may exist. {left}; give more "
+            f"time, or {mend}."
+        )
 
     def _compare(self, clock: Clock) -> None:
         clock.tell("Comparing with the likeliest future, and with foresight")
@@ -210,6 +215,12 @@ class _Hedging:
             limits=tuple(limit.describe() for limit in problem.limits), stages=self._clock.stages(),
         )  # fmt: skip
         return HedgedFront(
-            problem, [each.plan for each in plans], request.scorer.directions, [each.scores for each in plans],
-            bounds, self._comparison, run, tuple(waiver_notes(problem.waivers)),
-        )  # fmt: skip
+            problem,
+            [each.plan for each in plans],
+            request.scorer.directions,
+            [each.scores for each in plans],
+            bounds,
+            self._comparison,
+            run,
+            tuple(waiver_notes(problem.waivers)),
+        )

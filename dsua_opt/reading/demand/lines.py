@@ -10,6 +10,7 @@ from dsua_opt.model import AnyCalendar, Demand, Ints
 
 from ..grid.counts_and_names import Names, chosen_type, priorities_of
 from ..grid.grid import quoted
+from ..grid.sources import SeveralFuturesError
 from ..headers import NAMES, key
 from ..layout.description import Layout
 from ..layout.marker_words import is_summary
@@ -53,7 +54,8 @@ def given_twice(layout: Layout, what: str, rows: tuple[int, int]) -> InputError:
         if cells[0] != cells[1] and all(cells) and not is_summary(header):
             if key(header) in NAMES["future"].split():
                 mend = "plan for them all with dsua hedge, or choose one with --future"
-                return grid.error(rows[1], f"{said}, since the table has several futures; {mend}.")
+                error = grid.error(rows[1], f"{said}, since the table has several futures; {mend}.")
+                return SeveralFuturesError(*error.args)
             if all(map(is_year, cells)):
                 return grid.error(
                     rows[1], f"{said}, but in other years; call the column {quoted(header)} Year."

@@ -32,8 +32,8 @@ def fraction_of(grid: Grid, row: int, text: str, what: str) -> Fraction:
 
 
 class Labelled(NamedTuple):
-    """A `grid` without the columns of the future and the weight. `future_of` is by the number of each row below the
-    header.
+    """A `grid` without the columns of the future and the weight. `future_of` is by the number of each row
+    below the header.
     """
 
     grid: Grid

@@ -36,6 +36,7 @@ class _Future(NamedTuple):
     name: str
     demand: Demand | None
     weight: Fraction | None
+    layout: Layout
 
 
 def read_futures(source: Source | Sequence[Source], **keywords: Unpack[ReadKeywords]) -> Futures:
@@ -44,21 +45,24 @@ def read_futures(source: Source | Sequence[Source], **keywords: Unpack[ReadKeywo
     A table with no `future` is one, named after its sheet or its file. A sheet with only those two columns
     gives the weights of the others.
     """
-    options = read_options(keywords)
+    return futures_and_layout(source, read_options(keywords))[0]
+
+
+def futures_and_layout(source: Source | Sequence[Source], options: ReadOptions) -> tuple[Futures, Layout]:
+    """The layout is that of the first future, without the two further columns."""
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     futures, weights = dict[str, _Future](), dict[str, Fraction]()
     for each, name in zip(sources, _names_of(sources), strict=True):
         for future in _in_file(each, name, options, weights):
             if futures.setdefault(future.name, future) is not future:
                 raise InputError(f"two futures are called {quoted(future.name)}; rename one.")
-    for future in (each for each in futures.values() if each.weight is not None):
-        assert future.weight is not None
-        if weights.setdefault(future.name, future.weight) != future.weight:
+    for future in futures.values():
+        if future.weight is not None and weights.setdefault(future.name, future.weight) != future.weight:
             raise InputError(f"future {quoted(future.name)} has two weights; give it one.")
     found = Futures({name: each.demand for name, each in futures.items()}, weights or None)
     _say_shorter(futures, found)
     log.info("Read %s.", found.describe())
-    return found
+    return found, next(iter(futures.values())).layout
 
 
 def _names_of(sources: Sequence[object]) -> list[str]:
@@ -77,7 +81,7 @@ def _in_file(source: Source, name: str, options: ReadOptions, weights: dict[str,
     tables = []
     for grid in (each for each in grids if len(grids) == 1 or key(each.sheet) not in _OTHER_SHEETS):
         table = labelled(grid, options, grid.sheet if len(grids) > 1 else name)
-        if layout := find_demand(table.grid if table else grid, options):
+        if layout := _first_layout(table, options) if table else find_demand(grid, options):
             tables.append((layout, table))
         elif listed := list_with(grid, options, ("future", "weight")):
             for at, row in listed.rows():
@@ -91,8 +95,16 @@ def _in_file(source: Source, name: str, options: ReadOptions, weights: dict[str,
     futures = list[_Future]()
     for layout, table in tables:
         own = layout.grid.sheet if len(tables) > 1 else name
-        futures += _parts(layout, table, options) if table else [_Future(own, _whole(layout), None)]
+        futures += _parts(layout, table, options) if table else [_Future(own, _whole(layout), None, layout)]
     return futures
+
+
+def _first_layout(table: Labelled, options: ReadOptions) -> Layout | None:
+    """Periods that run down a grid start again with each future, so may show only in one future's rows."""
+    whole = find_demand(table.grid, options)
+    if whole or not table.future_of:
+        return whole
+    return find_demand(next(iter(table.parts().values())), options)
 
 
 def _whole(layout: Layout) -> Demand | None:
@@ -108,14 +120,15 @@ def _parts(layout: Layout, table: Labelled, options: ReadOptions) -> Iterator[_F
     within(len(set(table.future_of.values())), MAX_FUTURES, f"futures in {table.grid.name}", "give fewer")
     if layout.shape not in ("long", "ranges"):
         for name, grid in table.parts().items():
-            yield _Future(name, _whole(_layout_of(grid, name, options)), table.weights.get(name))
+            own = _layout_of(grid, name, options)
+            yield _Future(name, _whole(own), table.weights.get(name), own)
         return
     future_of = {at: table.future_of.get(number, "") for at, number in enumerate(table.grid.numbers)}
     figures = listed_figures(settle_demand(layout), future_of)
     for part in groups(numbered(future_of[line.row] for line in figures.lines)):
-        own = figures._replace(lines=[figures.lines[at] for at in part], counts=figures.counts[part])
-        name = future_of[own.lines[0].row]
-        yield _Future(name, _demand_or_none(layout, own), table.weights.get(name))
+        theirs = figures._replace(lines=[figures.lines[at] for at in part], counts=figures.counts[part])
+        name = future_of[theirs.lines[0].row]
+        yield _Future(name, _demand_or_none(layout, theirs), table.weights.get(name), layout)
     layout.grid.account.say()
 
 
@@ -135,7 +148,7 @@ def _demand_or_none(layout: Layout, figures: Figures) -> Demand | None:
 
 def _say_shorter(read: dict[str, _Future], futures: Futures) -> None:
     whole, label = futures.envelope.periods, futures.envelope.calendar.label
-    for name, (_, demand, _) in read.items():
+    for name, demand, *_ in read.values():
         if demand is not None and demand.periods != whole:
             own, every = (f"{label(each[0])} to {label(each[-1])}" for each in (demand.periods, whole))
             log.warning(

@@ -18,7 +18,7 @@ from ..grid.sources import Source, Wanted, find_table
 from ..headers import REMARKS, key, remark_in
 from ..layout.columns import list_with, settle_columns, what_is_lacking
 from ..layout.description import AS_ASKED, Layout
-from ..options import ReadKeywords, read_options
+from ..options import ReadKeywords, ReadOptions, read_options
 from ..periods.bare_labels import our_labels
 from .columns import fraction_of
 
@@ -34,7 +34,11 @@ def read_events(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Event
 
     The duration and the demand may be ranges, such as 6..18. Any other column but one of notes is refused.
     """
-    options = replace(read_options(keywords, "events"), usual_columns={})
+    return events_from(events_layout(source, read_options(keywords, "events")))
+
+
+def events_layout(source: Source, options: ReadOptions) -> Layout:
+    options = replace(options, usual_columns={})
     wanted = Wanted(
         ("events",),
         "name the right one Events",
@@ -45,12 +49,16 @@ def read_events(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Event
     for at in layout.grid.rows_numbered(options.rows("skip_rows")):
         layout.set_aside(at, "no data", AS_ASKED)
     settle_columns(layout, _OPTIONAL)
+    return layout
+
+
+def events_from(layout: Layout) -> tuple[Event, ...]:
     _refuse_other_headers(layout)
     grid, rows = layout.grid, [(at, row) for at, row in layout.rows() if any(row.values())]
     if not rows:
         raise InputError(f"{grid.name} has a header but no events.")
     labels = our_labels(
-        grid, [(at, row.get(end, "")) for at, row in rows for end in ("start", "end")], options
+        grid, [(at, row.get(end, "")) for at, row in rows for end in ("start", "end")], layout.options
     )
     locations, events = Names(grid, "location"), []
     for at, row in rows:

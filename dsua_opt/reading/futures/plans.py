@@ -15,12 +15,12 @@ from ..layout.description import Layout
 from ..tours import plans_from
 
 
-def is_hedged(layout: Layout) -> bool:
-    """Whether a table of plans has a column called `future`, and not one that could be a mere label."""
-    column = _future_column(layout)
-    return column is not None and (
-        "future" in layout.options.columns or key(layout.columns[column].header) == "future"
-    )
+def futures_named(layout: Layout) -> set[str]:
+    """By a table of plans, in a column called `future` and not in one that could be a mere label."""
+    if (column := _future_column(layout)) is None:
+        return set()
+    is_meant = "future" in layout.options.columns or key(layout.columns[column].header) == "future"
+    return {layout.grid.value(at, column) for at in layout.body()} if is_meant else set()
 
 
 def _future_column(layout: Layout) -> int | None:
@@ -29,7 +29,7 @@ def _future_column(layout: Layout) -> int | None:
 
 
 def hedged_plans(
-    layout: Layout, calendar: AnyCalendar, only: str | None = None
+    layout: Layout, calendar: AnyCalendar | None, only: str | None = None
 ) -> Iterator[tuple[str, dict[str, Tours]]]:
     """Each plan's name, or `only` that of one, with its tours by future."""
     rows, column = dict[str, set[int]](), _future_column(layout)
@@ -46,4 +46,4 @@ def hedged_plans(
     for name in list(rows) if only is None else [only]:
         others = dict.fromkeys(set(layout.body()) - rows[name], ("another plan's", ""))
         own = replace(layout, columns=columns, aside=layout.aside | others, carried=layout.carried - {"plan"})
-        yield name, plans_from(own, calendar)
+        yield name, plans_from(own, calendar, each="future")

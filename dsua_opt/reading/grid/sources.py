@@ -36,6 +36,10 @@ class NoTableError(InputError):
     """The file has no table of the kind that was wanted."""
 
 
+class SeveralFuturesError(InputError):
+    """A table was read as of one future, and has several."""
+
+
 class Wanted(NamedTuple):
     """The names of the `sheets` that such a table is likely on, how else to `choose` one, and functions that
     say what a grid `lacks`, and the `most_rows` that a table so laid out can have.

@@ -8,7 +8,7 @@ import numpy as np
 
 from dsua_opt.model import counted
 from dsua_opt.model.futures.decisions import first_orders
-from dsua_opt.model.futures.hedged_front import HedgedFront
+from dsua_opt.model.futures.hedged_front import Comparison, HedgedFront
 from dsua_opt.model.futures.hedged_plan import HedgedPlan
 from dsua_opt.model.futures.risk import MEAN
 from dsua_opt.model.futures.tree import Tree
@@ -17,11 +17,10 @@ from dsua_opt.model.wording import amount, figure, percent
 
 SHOWN_CASES = 3
 MANY_FUTURES, MOSTLY_ALONE = 8, 0.5  # from which, and for what share of the periods, a tree knows too much
-FINEST = 0.05  # of a mean that is given to one decimal
 
 
 def _periods(value: float) -> str:
-    spelled = f"{value:,.1f}".removesuffix(".0") if value >= FINEST else amount(value)
+    spelled = amount(round(value, 2) or value)
     return f"{spelled} unit-period{'' if spelled == '1' else 's'}"
 
 
@@ -50,35 +49,33 @@ def headline(front: HedgedFront) -> str:
 def answer(front: HedgedFront, plan: HedgedPlan) -> list[str]:
     """What hedging gains, and what to do under one of the plans."""
     stopped = ["Stopped early; these are the best plans so far."] if front.interrupted else []
-    return [*stopped, *_comparison(front), *_actions(front, plan), *_caution(front.tree), *front.notes]
+    compared = front.comparison
+    gains = [_gain(front, compared), *_worth_of_knowing(front, compared)] if compared else []
+    return [*stopped, *gains, *_actions(front, plan), *_caution(front.tree), *front.notes]
 
 
-def _comparison(front: HedgedFront) -> Iterator[str]:
-    if (compared := front.comparison) is None:
-        return
-    plan, units = front["least-unmet"], counted(compared.units, "unit")
-    ours, where = plan.rank.risk, _in_risk(plan)
+def _gain(front: HedgedFront, compared: Comparison) -> str:
+    plan = front["least-unmet"]
     if (theirs := compared.likeliest) is None:
-        yield "There was no time to compare with planning for the likeliest future; give a longer --time-limit."
-    elif (level := _first_difference(theirs, ours)) is None:
-        yield f"Planning for the likeliest future, and replanning, leaves no more unmet {where}."
-    else:
-        yield (
-            f"With {units}, planning for the likeliest future and replanning leaves {_periods(theirs[level])} unmet "
-            f"{where}{_down_to(front, level)}, so hedging saves {_periods(theirs[level] - ours[level]).split()[0]}."
-        )
-    if compared.units_if_known is not None:
-        saved = plan.units - compared.units_if_known
-        worth = (
-            f"at most {counted(saved, 'unit')}: the hardest alone needs {compared.units_if_known:,} or more"
-        )
-        yield f"Knowing the future would save {worth if saved > 0 else 'no unit, if it turned out to be the hardest'}."
-    elif compared.if_known is not None:
-        if (level := _first_difference(ours, compared.if_known)) is None:
-            yield f"Knowing the future would leave as much unmet {where}."
+        return "There was no time to compare with planning for the likeliest future; give more --time-limit."
+    said = f"With {counted(compared.units, 'unit')}, planning for the likeliest future and replanning leaves"
+    if (level := _first_difference(theirs, plan.rank.risk)) is None:
+        return f"{said} no more unmet {_in_risk(plan)}."
+    said += f" {_periods(theirs[level])} unmet {_in_risk(plan)}{_down_to(front, level)}"
+    return f"{said}; hedging saves {_periods(theirs[level] - plan.rank.risk[level])}."
+
+
+def _worth_of_knowing(front: HedgedFront, compared: Comparison) -> Iterator[str]:
+    plan = front["least-unmet"]
+    if (hardest := compared.units_if_known) is not None:
+        saved = f"at most {counted(plan.units - hardest, 'unit')}" if plan.units > hardest else "no unit"
+        yield f"Knowing the future could save {saved} in the hardest, which alone needs {hardest:,} or more."
+    elif (known := compared.if_known) is not None:
+        if (level := _first_difference(plan.rank.risk, known)) is None:
+            yield f"Knowing the future would leave as much unmet {_in_risk(plan)}."
         else:
-            saved_unmet = _periods(ours[level] - compared.if_known[level])
-            yield f"Knowing the future would save at most {saved_unmet} {where}{_down_to(front, level)}."
+            saved = _periods(plan.rank.risk[level] - known[level])
+            yield f"Knowing the future would save at most {saved} {_in_risk(plan)}{_down_to(front, level)}."
 
 
 def _first_difference(more: Sequence[float], less: Sequence[float]) -> int | None:
@@ -110,7 +107,8 @@ def _actions(front: HedgedFront, plan: HedgedPlan) -> Iterator[str]:
         yield f"Still open: {choices}. The first must be made by {calendar.label(when)}:"
         cases = sorted((case for case in others if case.after == after), key=lambda case: -case.chance)
         for case in cases[:SHOWN_CASES]:
-            yield f"  if {case.sign} ({case.chance:.0%}), the first orders of case {case.name}: {first_orders(case.orders, calendar)}"
+            orders = first_orders(case.orders, calendar)
+            yield f"  if {case.sign} ({case.chance:.0%}), the first orders of case {case.name}: {orders}"
         if len(cases) > SHOWN_CASES:
             yield f"  and {counted(len(cases) - SHOWN_CASES, 'more case')}"
 
@@ -120,40 +118,32 @@ def _caution(tree: Tree) -> Iterator[str]:
     share = float(np.dot(alone, [tree.chances[leaf] for leaf in tree.leaves]))
     if len(tree.leaves) >= MANY_FUTURES and share > MOSTLY_ALONE:
         yield (
-            f"Caution: these futures are told apart early, as sampled ones are, so for {share:.0%} of the periods the "
-            "plan knows all that is to come. Read its figures as a best case and not as a plan for other futures: "
-            "give only the common orders, and hedge again. dsua simulate judges a fleet on fresh futures."
+            f"Caution: these futures are told apart early, as sampled ones are, so for {share:.0%} of the "
+            "periods the plan knows all that is to come. Its figures are a best case, and it is no plan for "
+            "other futures: give only the common orders, and hedge again. dsua simulate judges a fleet on "
+            "fresh futures."
         )
 
 
 def plan_table(front: HedgedFront) -> tuple[list[str], list[list[str]]]:
-    """The columns and the rows of the plans that have names."""
-    names, further = (
-        dict[HedgedPlan, list[str]](),
-        [each for each in front.further_objectives if each != "unmet"],
-    )
-    for name, plan in front.highlights.items():
-        names.setdefault(plan, []).append(name)
+    """The columns, and a row for each name that chooses a plan."""
+    named = front.highlights if len(front) > 1 else {"recommended": front.recommended}
+    further = [each for each in front.further_objectives if each != "unmet"]
     is_short = any(not plan.rank.covers_all for plan in front)
-    columns = [
-        "Plan",
-        "Units",
-        *["Mean unmet", "Worst", "Chance short"] * is_short,
-        *further,
-        "Pairs",
-        "Dwell",
-        "Status",
-    ]
-    rows = [
-        [
-            f"{front.id_of(plan)} {', '.join(own)}",
-            f"{plan.units:,}",
-            *[amount(plan.mean_unmet), f"{plan.worst_unmet:,}", f"{plan.chance_short:.0%}"] * is_short,
-            *(amount(front.scores_of(plan)[name]) for name in further),
-            figure(plan.pairs, 1),
-            figure(plan.average_dwell, 3),
-            front.status(plan),
-        ]
-        for plan, own in names.items()
-    ]
-    return columns, rows
+    unmet_columns = ["Mean unmet", "Worst", "Chance short"] if is_short else []
+    rows = []
+    for name, plan in named.items():
+        unmet = [amount(plan.mean_unmet), f"{plan.worst_unmet:,}", f"{plan.chance_short:.0%}"]
+        rows.append(
+            [
+                name.replace("-", " ").capitalize(),
+                front.id_of(plan),
+                f"{plan.units:,}",
+                *(unmet if is_short else ()),
+                *(amount(front.scores_of(plan)[each]) for each in further),
+                figure(plan.pairs, 1),
+                figure(plan.average_dwell, 3),
+                front.status(plan),
+            ]
+        )
+    return ["", "Plan", "Units", *unmet_columns, *further, "Pairs", "Dwell", "Status"], rows

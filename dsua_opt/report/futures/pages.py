@@ -20,7 +20,7 @@ MOST_ROWS = 2000  # of a table on a page
 
 
 class Section(NamedTuple):
-    """A title and a note, over plotly `figures` as plain data, and a table of text. Any of them may be empty."""
+    """A title and a note, over plotly `figures` as plain data, and a table of text. Any may be empty."""
 
     title: str
     note: str
@@ -55,7 +55,8 @@ def hedge_page(front: HedgedFront, plan: HedgedPlan | None = None) -> Page:
     """For one of the plans, by default the recommended one."""
     plan, tree, demand = plan or front.recommended, front.tree, front.futures.envelope
     common = order_rows(plan.cases[:1], demand.calendar, tree.lead)
-    terms = f"Demand is known {counted(tree.notice, 'period')} ahead, and tours are ordered {counted(tree.lead, 'period')} ahead."
+    notice, lead = (counted(each, "period") for each in (tree.notice, tree.lead))
+    terms = f"Demand is known {notice} ahead, and tours are ordered {lead} ahead."
     outcomes = [
         {
             "future": name,

@@ -16,14 +16,16 @@ def _units(found: Simulation, count: float) -> str:
     return counted(int(count), "unit") + (f" in group {found.group}" if found.group else "")
 
 
+def _cover(found: Simulation, count: float) -> str:
+    return f"{_units(found, count)} {'covers' if count == 1 else 'cover'}"
+
+
 def headline(found: Simulation) -> str:
     if found.enough is None:
         last = found.rows[-1]
-        return (
-            f"With {_units(found, last['units'])}, {1 - last['chance_short']:.1%} of futures are covered; try more to "
-            f"reach {COVERED_SHARE:.0%}."
-        )
-    return f"{_units(found, found.enough.value)} cover{'s' * (found.enough.value == 1)} {COVERED_SHARE:.0%} of futures."
+        covered = f"{_cover(found, last['units'])} only {1 - last['chance_short']:.1%} of futures"
+        return f"{covered}; no size that was tried reaches {COVERED_SHARE:.0%}."
+    return f"{_cover(found, found.enough.value)} {COVERED_SHARE:.0%} of futures."
 
 
 def answer(found: Simulation) -> list[str]:

@@ -17,7 +17,8 @@ from .sources import Sampled
 from .tally import TOLERANCE, Distribution, Tally
 
 HIGH_PERCENTILE, LOW_PERCENTILE = 0.95, 0.05
-DRIVER_RUNS, SLOW_DRIVER_RUNS, MOST_DRIVERS = 40_000, 200, 30  # futures, for all the events together
+DRIVER_RUNS, SLOW_DRIVER_RUNS = 40_000, 400  # futures, for all the events together
+MOST_DRIVERS, MOST_SLOW_DRIVERS = 30, 5
 FAN_CELLS, FAN_FUTURES, SLOW_FAN_FUTURES = 50_000_000, 2048, 16
 CURVE_POINTS = 2000
 TallyOf = Callable[[Simulator, int], Tally | None]
@@ -80,7 +81,7 @@ def _drivers(simulator: Simulator, futures: int, tally_of: TallyOf) -> Iterator[
     """Leave out each event in turn, or each of those that add the most demand."""
     if not isinstance(source := simulator.source, Sampled):
         return
-    names = source.greatest_first()[:MOST_DRIVERS]
+    names = source.greatest_first()[: MOST_DRIVERS if simulator.is_compiled else MOST_SLOW_DRIVERS]
     count = min(futures, (DRIVER_RUNS if simulator.is_compiled else SLOW_DRIVER_RUNS) // (len(names) + 1))
 
     def risk(own: Sampled) -> tuple[float, float] | None:

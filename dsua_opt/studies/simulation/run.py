@@ -61,15 +61,15 @@ def simulate(
 ) -> Simulation:
     """Staff many futures as their demand is revealed, with each number of `units`.
 
-    So many `futures` are sampled, each the `demand` with some `events` added; those are a list of Event, a path or
-    a data frame. With no events, `demand` has the futures themselves, as for `hedge`. With a `fleet`, the units
-    are the sizes of its `group`.
+    So many `futures` are sampled, each the `demand` with some `events` added; those are a list of Event, a
+    path or a data frame. With no events, `demand` has the futures themselves, as for `hedge`. With a `fleet`,
+    the units are the sizes of its `group`.
 
-    `ordering` is the online rule: "time-sweep", "round-robin", "first-fit", "ffl", an Ordering, one of your own,
-    or "replan". A `profile` gives a tuned one. The `worst` so many futures are kept.
+    `ordering` is the online rule: "time-sweep", "round-robin", "first-fit", "ffl", an Ordering, one of your
+    own, or "replan". A `profile` gives a tuned one. The `worst` so many futures are kept.
 
-    A `seed` gives the same result on any `workers` or Dask `scheduler`. Progress is kept in the folder `resume`,
-    from which a run goes on. Ctrl-C, or setting `stop`, returns what is known so far.
+    A `seed` gives the same result on any `workers` or Dask `scheduler`. Progress is kept in the folder
+    `resume`, from which a run goes on. Ctrl-C, or setting `stop`, returns what is known so far.
     """
     source, count = source_of(demand, events, futures, seed)
     conditions = {

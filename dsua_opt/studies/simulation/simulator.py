@@ -28,7 +28,7 @@ ONLINE = "the tours that an online rule started"
 
 @dataclass(frozen=True, eq=False)
 class Simulator:
-    """The `problem` has the source's frame and the largest fleet. `present` has, by size, which units there are."""
+    """The `problem` has the source's frame and the largest fleet. By size, some units are `present`."""
 
     problem: Problem
     source: Source

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -34,8 +35,8 @@ def simulator_of(
     """`given` has the keywords of `problem_of`. Sizes are of the whole fleet, or of one `group`."""
     fleet = as_fleet(given.get("fleet"), source.frame.calendar)
     policy, fleet = as_terms(given["policy"], fleet, need_length=True)
-    conditions: dict[str, Any] = given | {"policy": policy}
-    first = problem_of(source.frame, **conditions | {"fleet": fleet})
+    problem_with = partial(problem_of, source.frame, **given)
+    first = problem_with(policy=policy, fleet=fleet)
     if fleet is None:
         if any(source.frame.types) or group is not None:
             what = "demand for types of unit" if group is None else "--group"
@@ -48,7 +49,7 @@ def simulator_of(
         sizes = _sizes_of_group(len(varied), units) if group is not None else _sizes_of_fleet(fleet, units)
         every = resized(list(fleet), varied, max(sizes[-1], len(varied)))
         varied += every[len(fleet) :]
-    problem = problem_of(source.frame, **conditions | {"fleet": Fleet(every)})
+    problem = problem_with(policy=policy, fleet=Fleet(every))
     _check_online(problem, varied[sizes[0] :], sizes[0])
     names = np.array([unit.name for unit in every])
     present = {size: ~np.isin(names, [each.name for each in varied[size:]]) for size in sizes}
@@ -59,8 +60,8 @@ def _check_online(problem: Problem, absent: Sequence[Unit], size: int) -> None:
     """The `absent` units are those that the smallest `size` lacks."""
     if problem.owed_tours:
         raise InputError(
-            f'a rule needs further tours of unit "{min(problem.owed_tours)}", which no online rule can promise; '
-            "pin them."
+            f'a rule needs further tours of unit "{min(problem.owed_tours)}", which no online rule can '
+            "promise; pin them."
         )
     pinned = {tour.unit for tour in problem.tours}
     if needed := [each.name for each in absent if each.name in pinned or problem.histories.of(each.name)]:

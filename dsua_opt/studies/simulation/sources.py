@@ -125,8 +125,8 @@ class Sampled:
         return needs
 
     def _drawn(self, at: int, block: int) -> Ints:
-        """The future, start, duration and demand of each that begins. Poisson numbers in each period are a Poisson
-        number in all, spread evenly at random.
+        """The future, start, duration and demand of each that begins. Poisson numbers in each period are a
+        Poisson number in all, spread evenly at random.
         """
         event, periods = self.events[at], self._periods[at]
         namesakes = sum(each.name == event.name for each in self.events[:at])
@@ -142,7 +142,7 @@ class Sampled:
         return np.ones(len(numbers))
 
     def forecast(self, seen: Ints) -> Ints:
-        """What is now needed beyond the demand lasts as long as the events do on average, and no other begins."""
+        """What is now needed beyond the demand lasts as long as an average event, and no other begins."""
         lasting = round(float(np.mean([ends_of(event.duration) for event in self.events])))
         expected, now = self._base.copy(), len(seen) - 1
         expected[now : now + lasting] += seen[now] - self._base[now]

@@ -21,7 +21,7 @@ TOLERANCE = 1e-9
 
 @dataclass
 class Distribution:
-    """The `weights` of a figure's values, in so many `steps` to 1, and their exact weighted sum and squares."""
+    """The `weights` of a figure's values, in so many `steps` to 1, with their exact sum and squares."""
 
     steps: int = 1
     weights: Counter[int] = field(default_factory=Counter)
@@ -72,8 +72,8 @@ class Distribution:
         )
 
     def percentile(self, share: float, is_sampled: bool) -> Estimate | None:
-        """The least value that so many do not exceed. The interval is between two order statistics, and is open
-        above where there are too few futures to close it.
+        """The least value that so many do not exceed. The interval is between two order statistics, and is
+        open above where there are too few futures to close it.
         """
         if not (size := self.size):
             return None
@@ -95,8 +95,8 @@ class Distribution:
 class Tally:
     """For the first so many `futures`: each figure `by_size`, and the units that like ones `needed`.
 
-    `worst` has the futures that fell shortest. Each is its unmet demand from the largest size down, the units that
-    it needed, and minus its number.
+    `worst` has the futures that fell shortest. Each is its unmet demand from the largest size down, the units
+    that it needed, and minus its number.
     """
 
     futures: int

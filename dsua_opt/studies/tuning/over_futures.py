@@ -22,6 +22,7 @@ from ..simulation.sources import Sampled
 from ..simulation.tally import named_figures
 from .targets import Figures, Judge, Match
 
+SHORT = "chance short"
 COMPILED_FIGURES = {
     "units": "used",
     "average_dwell": "dwell",
@@ -60,7 +61,7 @@ def _match(ordering: Ordering | OwnOrdering, scenario: FuturesScenario, scorer: 
     ours, theirs = (
         _means(each, scenario.numbers, scorer) for each in (yardstick.but(rule=ordering), yardstick)
     )
-    return Match(ours, theirs, (ours["unmet"] or 0) - (theirs["unmet"] or 0))
+    return Match(ours, theirs, (ours[SHORT] or 0) - (theirs[SHORT] or 0))
 
 
 def _means(simulator: Simulator, numbers: range, scorer: Scorer) -> Figures:
@@ -68,7 +69,11 @@ def _means(simulator: Simulator, numbers: range, scorer: Scorer) -> Figures:
     by_job = [simulator.staffed(simulator.source.needs(job), size, run)[0] for job in simulator.jobs(numbers)]
     found = named_figures(np.concatenate(by_job))
     found["breadth"] = found["pairs"] / np.where(found["used"], found["used"], np.nan)
-    means = {"units": found["used"], **{name: found[name] for name in ("unmet", "pairs", "dwell")}}
+    means = {
+        SHORT: np.sign(found["unmet"]),
+        "units": found["used"],
+        **{name: found[name] for name in ("unmet", "pairs", "dwell")},
+    }
     plans = [] if are_compiled(scorer) else [simulator.plan_of(number, size) for number in numbers]
     for objective in scorer.objectives:
         if name := COMPILED_FIGURES.get(scorer.figure_of(objective) or ""):
@@ -82,4 +87,4 @@ def _mean(values: list[float]) -> float | None:
     return fmean(values) if values else None
 
 
-ONLINE = Judge(Ranking._fields, "unmet above FFL", "left no more unmet than FFL", _match)
+ONLINE = Judge(Ranking._fields, "chance short above FFL", "fell short as rarely as FFL", _match)

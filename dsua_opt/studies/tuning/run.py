@@ -89,8 +89,8 @@ def tune(
     Given an `ordering` of your own, its parameters are what is tuned. The `fleet` and `rules` hold in every
     scenario.
 
-    With `events`, the ordering is tuned as an online rule of `simulate`, with so many `units`, on so many `futures`
-    of each demand. It is tested on as many fresh ones.
+    With `events`, the ordering is tuned as an online rule of `simulate`, with so many `units`, on so many
+    `futures` of each demand. It is tested on as many fresh ones.
     """
     chosen = _target(target, objectives, ordering, time_limit, generations, seed)
     if events is None and (futures, units) != (None, None):

@@ -50,7 +50,8 @@ class Match(NamedTuple):
 
 
 class Judge(NamedTuple):
-    """A way to use orderings: the `weights` that matter, the constraint's name and what it `demands` of a trial.
+    """A way to use orderings: the `weights` that matter, the constraint's name and what it `demands` of a
+    trial.
 
     `match` gives None where an ordering has no plan.
     """
