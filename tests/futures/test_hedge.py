@@ -67,8 +67,8 @@ def test_a_future_may_need_no_unit():
     front = hedge({"none": None, "one": Demand([[0, 1]], ["A"])}, Policy(1, 1), **QUICK)
     assert front[0]["none"] is None and front[0]["one"].units == 1 and front[0].pairs == 0.5
     assert [(case.sign, case.decide_by) for case in front[0].cases[1:]] == [
-        ("A needs 0 in 2", 2),
-        ("A needs 1 in 2", 2),
+        ("A needs 0 in period 2", 2),
+        ("A needs 1 in period 2", 2),
     ]
 
 

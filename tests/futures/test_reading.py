@@ -62,6 +62,7 @@ def test_futures_as_files_weigh_the_same(file):
     [
         ("a,-1,A,1,1", 'row 2: the weight is "-1"; it cannot be negative'),
         ("a,1,A,1,1\na,2,B,1,1", 'row 3: future "a" has the weight "2", but "1" in row 2'),
+        ("a,1,North,1,1\nb,1,NORTH,1,2", 'future "b" has the location "NORTH", and future "a" has "North"'),
         ("a,often,A,1,1", 'row 2: the weight is "often"'),
         ("a,0,A,1,1\nb,0,A,1,2", "every future has a weight of 0"),
         ("a,1,A,1,1\nb,,A,1,2", 'future "b" has no weight'),

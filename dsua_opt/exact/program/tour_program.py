@@ -310,7 +310,7 @@ class TourProgram:
         return self._vector(parts)
 
     def used(self, values: Floats) -> Ints:
-        """By subpool, the fewest units for a solution's whole tours, unless a cap or a price asks for more."""
+        """By subpool, the fewest units for a solution's whole tours, unless a cap or a price needs more."""
         pools, counts = self._pools, whole_part(values)
         used = _highest(self._subpool_load, np.rint(self._blocks @ counts).astype(int), len(pools.members))
         rewarded = self.prices is not None and self.prices.fixed[pools.examples] < 0

@@ -78,18 +78,24 @@ def _sign(tree: Tree, branch: int, parting: int) -> str:
         if (among[:, :-1, row] != own[:-1, row]).any():
             part += f" ({'+'.join(map(str, np.diff(own[:, row], prepend=0)))} by priority)"
         parts.append(part)
-    return f"{listed(parts, SHOWN_CELLS)} in {demand.calendar.label(parting)}"
+    return f"{listed(parts, SHOWN_CELLS)} in {period_in_words(demand.calendar, parting)}"
+
+
+def period_in_words(calendar: AnyCalendar, period: int) -> str:
+    """A bare number would be taken for a count."""
+    label = calendar.label(period)
+    return f"period {label}" if label.lstrip("-").isdigit() else label
 
 
 def first_orders(orders: Sequence[Tour], calendar: AnyCalendar) -> str:
-    """`in 7, 4 to North and 1 to Coast`."""
+    """`in 2031-07, 4 to North and 1 to Coast`."""
     if not orders:
         return "none"
     sent = Counter(tour.location for tour in orders if tour.start == orders[0].start)
     places = [f"{count} to {location}" for location, count in sent.most_common()]
     if len(places) > SHOWN_STARTS + 1:
         places[SHOWN_STARTS:] = [f"{sum(count for _, count in sent.most_common()[SHOWN_STARTS:])} elsewhere"]
-    return f"in {calendar.label(orders[0].start)}, {listed(places)}"
+    return f"in {period_in_words(calendar, orders[0].start)}, {listed(places)}"
 
 
 def decision_rows(cases: Sequence[Case], calendar: AnyCalendar) -> list[dict[str, Any]]:

@@ -76,7 +76,7 @@ def tree_figure(tree: Tree, cases: Sequence[Case], unmet: Mapping[str, int]) -> 
         for own in ends
     ]
     figure.update_yaxes(
-        autorange="reversed", side="right", showgrid=False, zeroline=False, showticklabels=is_small
+        range=[len(names) - 0.5, -1], side="right", showgrid=False, zeroline=False, showticklabels=is_small
     )
     figure.update_yaxes(tickvals=list(range(len(names))), ticktext=names, tickfont={"size": 11})
     figure.update_layout(height=min(900, 140 + 22 * len(names)), showlegend=True)

@@ -171,7 +171,12 @@ class HedgedFront(Choices[HedgedPlan]):
             Dot(f"{self.id_of(plan)}: {self.in_words(plan)}", plan.units, height, plan.locations_per_unit)
             for plan, height in zip(self, self._values_of(name)[0].tolist(), strict=True)
         ]
-        return trade_off_figure(dots, [], title, bounds, "bound")
+        has_one_size = self.plans[0].units == self.plans[-1].units
+        drawn = trade_off_figure(dots, [], title, {} if has_one_size else bounds, "bound")
+        if has_one_size:
+            drawn.update_traces(x=[plan.locations_per_unit for plan in self], marker_showscale=False)
+            drawn.update_xaxes(title="locations per unit")
+        return drawn.update_traces(marker_size=9).update_layout(margin={"t": 40, "b": 50})
 
     def in_words(self, plan: HedgedPlan) -> str:
         """A plan's figures."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -19,6 +19,7 @@ from ..demand.find import find_demand, settle_demand, what_demand_lacks
 from ..demand.from_list import listed_figures
 from ..demand.lines import Figures, NoDemandError, demand_of
 from ..demand.read import CROSS_TABLES
+from ..grid.counts_and_names import folded
 from ..grid.grid import Grid, quoted
 from ..grid.sources import NoTableError, Source, grids_of
 from ..headers import key
@@ -60,6 +61,7 @@ def futures_and_layout(source: Source | Sequence[Source], options: ReadOptions) 
         if future.weight is not None and weights.setdefault(future.name, future.weight) != future.weight:
             raise InputError(f"future {quoted(future.name)} has two weights; give it one.")
     found = Futures({name: each.demand for name, each in futures.items()}, weights or None)
+    _refuse_other_spellings(futures.values())
     _say_shorter(futures, found)
     log.info("Read %s.", found.describe())
     return found, next(iter(futures.values())).layout
@@ -144,6 +146,20 @@ def _demand_or_none(layout: Layout, figures: Figures) -> Demand | None:
     with suppress(NoDemandError):
         return demand_of(layout, figures)
     return None
+
+
+def _refuse_other_spellings(futures: Iterable[_Future]) -> None:
+    """Of a location or a type, from one future to another."""
+    first = dict[tuple[str, str], tuple[str, str]]()
+    for future, demand, *_ in futures:
+        for what, names in (("location", demand.locations), ("type", demand.types)) if demand else ():
+            for name in dict.fromkeys(names):
+                earlier, spelling = first.setdefault((what, folded(name)), (future, name))
+                if spelling != name and earlier != future:
+                    raise InputError(
+                        f"future {quoted(future)} has the {what} {quoted(name)}, and future {quoted(earlier)} "
+                        f"has {quoted(spelling)}; spell them alike."
+                    )
 
 
 def _say_shorter(read: dict[str, _Future], futures: Futures) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dsua_opt.model import counted
-from dsua_opt.model.futures.decisions import first_orders
+from dsua_opt.model.futures.decisions import first_orders, period_in_words
 from dsua_opt.model.futures.hedged_front import Comparison, HedgedFront
 from dsua_opt.model.futures.hedged_plan import HedgedPlan
 from dsua_opt.model.futures.risk import MEAN
@@ -69,7 +69,7 @@ def _worth_of_knowing(front: HedgedFront, compared: Comparison) -> Iterator[str]
     plan = front["least-unmet"]
     if (hardest := compared.units_if_known) is not None:
         saved = f"at most {counted(plan.units - hardest, 'unit')}" if plan.units > hardest else "no unit"
-        yield f"Knowing the future could save {saved} in the hardest, which alone needs {hardest:,} or more."
+        yield f"Knowing the future would save {saved}: the hardest needs {hardest:,} or more, even if known."
     elif (known := compared.if_known) is not None:
         if (level := _first_difference(plan.rank.risk, known)) is None:
             yield f"Knowing the future would leave as much unmet {_in_risk(plan)}."
@@ -92,7 +92,7 @@ def _actions(front: HedgedFront, plan: HedgedPlan) -> Iterator[str]:
     calendar, (common, *others), lead = front.futures.envelope.calendar, plan.cases, front.tree.lead
     yield f"Recommended: {front.id_of(plan)}, with {front.in_words(plan)}."
     if common.orders:
-        by = f", ordered by {calendar.label(common.orders[0].start - lead)}" if lead else ""
+        by = f", ordered by {period_in_words(calendar, common.orders[0].start - lead)}" if lead else ""
         are = "is" if len(common.orders) == 1 else "are"
         yield (
             f"{counted(len(common.orders), 'order')} {are} the same in every future. The first: "
@@ -104,7 +104,7 @@ def _actions(front: HedgedFront, plan: HedgedPlan) -> Iterator[str]:
     if dated:
         when, after = min(dated)
         choices = counted(len({after for _, after in dated}), "choice")
-        yield f"Still open: {choices}. The first must be made by {calendar.label(when)}:"
+        yield f"Still open: {choices}. The first must be made by {period_in_words(calendar, when)}:"
         cases = sorted((case for case in others if case.after == after), key=lambda case: -case.chance)
         for case in cases[:SHOWN_CASES]:
             orders = first_orders(case.orders, calendar)
