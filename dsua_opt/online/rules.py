@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -38,7 +39,7 @@ def load_rule(wanted: object) -> OnlineRule:
     if isinstance(wanted, str) and ":" not in wanted and wanted not in installed("ordering"):
         if wanted not in BUILT_IN:
             raise InputError(
-                f'there is no online rule "{wanted}"; choose from {", ".join(BUILT_IN)}, or give FILE.py:NAME.'
+                f'there is no online rule "{wanted}"; choose from {", ".join(BUILT_IN)} or FILE.py:NAME.'
             )
         return BUILT_IN[wanted]
     return load_ordering(wanted)  # type: ignore[arg-type]
@@ -84,7 +85,9 @@ class Moment:
 
     def do(self, phase: int) -> int:
         """One phase of the period. After the last, returns the units that are short."""
-        short = self.staffer.staff(self._ordering, self._present, self.seen[None], self.run, self.period, phase)[1]
+        short = self.staffer.staff(
+            self._ordering, self._present, self.seen[None], self.run, self.period, phase
+        )[1]
         return int(short[0, -1])
 
     def order(self, unit: int, tour: int) -> bool:
@@ -104,6 +107,16 @@ class Moment:
                 self.run.barred[row, unit] = self.tour_for(unit, row) == NONE
         self.do(online.STAFFING)
         self.run.barred[:] = False
+
+    def rehearsed(self, forecast: Ints) -> Ints:
+        """The units and candidates that the built-in ordering would start from now on, if a forecast held."""
+        run, staff = (
+            Run._make(map(np.copy, self.run)),
+            partial(self.staffer.staff, self._ordering, self._present),
+        )
+        staff(forecast[None, : self.period + 1], run, self.period, online.STAFFING)
+        staff(forecast[None], run, self.period + 1)
+        return taken_in(run)[self.run.counts[online.TAKEN] :]
 
     def staff_by_own(self, ordering: OwnOrdering) -> None:
         """Priority by priority, the lacking tours go to the rested units for the lowest total score."""
@@ -141,7 +154,14 @@ class Moment:
         return ordering.checked(candidates.units[unit], [*so_far, new], candidates.calendar)
 
 
-def staff_in_steps(staffer: Staffer, present: Flags, needs: Ints, run: Run, step: Callable[[Moment], None], ordering: Ordering) -> list[int]:
+def staff_in_steps(
+    staffer: Staffer,
+    present: Flags,
+    needs: Ints,
+    run: Run,
+    step: Callable[[Moment], None],
+    ordering: Ordering,
+) -> list[int]:
     """The units short in each period of one future. The `run` is left with its tours and figures."""
     short = []
     for period in range(len(needs)):

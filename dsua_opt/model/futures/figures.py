@@ -76,7 +76,7 @@ def tree_figure(tree: Tree, cases: Sequence[Case], unmet: Mapping[str, int]) -> 
         for own in ends
     ]
     figure.update_yaxes(
-        autorange="reversed", side="right", showgrid=False, zeroline=False, showticklabels=is_small
+        range=[len(names) - 0.5, -1], side="right", showgrid=False, zeroline=False, showticklabels=is_small
     )
     figure.update_yaxes(tickvals=list(range(len(names))), ticktext=names, tickfont={"size": 11})
     figure.update_layout(height=min(900, 140 + 22 * len(names)), showlegend=True)
@@ -134,7 +134,8 @@ def _estimates(
         "thickness": 1.2,
     }
     figure.add_scatter(
-        x=[row["units"] for row in rows], y=y.tolist(), name=name, mode="lines+markers" if joined else "markers",
+        x=[row["units"] for row in rows], y=y.tolist(), name=name,
+        mode="lines+markers" if joined else "markers",
         marker={"size": 8, **marker}, error_y=bars | {"visible": bool(np.isfinite(low).any())},
     )  # fmt: skip
 

@@ -89,8 +89,8 @@ def tune(
     Given an `ordering` of your own, its parameters are what is tuned. The `fleet` and `rules` hold in every
     scenario.
 
-    With `events`, the ordering is tuned as an online rule of `simulate`, with so many `units`, on so many `futures`
-    of each demand. It is tested on as many fresh ones.
+    With `events`, the ordering is tuned as an online rule of `simulate`, with so many `units`, on so many
+    `futures` of each demand. It is tested on as many fresh ones.
     """
     chosen = _target(target, objectives, ordering, time_limit, generations, seed)
     if events is None and (futures, units) != (None, None):
@@ -115,7 +115,9 @@ def tune(
     inputs = [target, [each.name for each in chosen.objectives], getattr(chosen, "budget", None), stored]
     priced = [each for each in scorer.priced if not is_installed(each, "objective")]
     if setting.fleet or setting.rules or ordering or priced:
-        inputs.append(inputs_of_plugins(setting.fleet, priced, setting.rules, getattr(chosen, "ordering", None)))
+        inputs.append(
+            inputs_of_plugins(setting.fleet, priced, setting.rules, getattr(chosen, "ordering", None))
+        )
     identity = fingerprint(*inputs)
     with _quiet(), Workers(workers, scheduler) as pool:
         running = open_study(storage, study or f"{target}-{identity[:8]}", identity, chosen.directions, seed)
