@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, Front, Policy
+from dsua_opt.model import Demand, Fleet, Front, Policy, Problem, Unit
 from dsua_opt.model.futures.futures import Futures
 from dsua_opt.model.futures.hedged_front import HedgedFront
 from dsua_opt.plugins.installed import installed
@@ -92,11 +92,21 @@ def _adopt_front(project: Project, front: Front) -> None:
         tables = {"demand": problem.demand, "pins": tours.with_rows(tour for tour in tours if tour.unit)}
     else:
         tables = {"tours": tours.with_rows([*tours, *(problem.left_out or ())])}
-    files = _input_files(project, front, tables)
+    files = _input_files(project, front, {**tables, "fleet": _with_departed(problem)})
     if not project.folder.has(project.names.plan):
         best = front.recommended
         files |= project.plan_files(front.id_of(best), best.to_tours(), picked=True)
     project.change("the start from the result", files)
+
+
+def _with_departed(problem: Problem) -> Fleet | None:
+    """The fleet of a replan, and the units that have left it, which serve until their last tours end."""
+    if problem.fleet is None:
+        return None
+    names, label = {unit.name for unit in problem.fleet}, problem.tours.calendar.label
+    last_tours = {tour.unit: tour for tour in problem.tours if tour.unit and tour.unit not in names}
+    departed = [Unit(name, tour.type, available_until=label(tour.end)) for name, tour in last_tours.items()]
+    return Fleet([*problem.fleet, *departed]) if departed else problem.fleet
 
 
 def _adopt_hedge(project: Project, hedge: HedgedFront) -> None:
@@ -118,7 +128,7 @@ def _adopt_hedge(project: Project, hedge: HedgedFront) -> None:
 def _input_files(project: Project, result: Front | HedgedFront, tables: dict[str, Any]) -> Files:
     """A result holds its inputs, which are written out beside it."""
     problem, run = result.problem, result.run
-    tables = tables | {
+    held: dict[str, Any] = {
         "fleet": problem.fleet,
         "limits": [limit for limit in problem.limits if not limit.counts],
         "history": problem.history,
@@ -133,5 +143,5 @@ def _input_files(project: Project, result: Front | HedgedFront, tables: dict[str
         "search.seed": run.seed or None,
         "search.allow_unmet": problem.may_fall_short or None,
     }
-    cells = {kind: clean_cells(kind, value) for kind, value in tables.items() if value}
+    cells = {kind: clean_cells(kind, value) for kind, value in (held | tables).items() if value}
     return project.table_files(cells, settings)

@@ -51,6 +51,9 @@ def _mend(workbench: Workbench, draft: Draft, keywords: dict[str, Any], job: Job
             job.stop.set()
 
     front = solve(**keywords, stop=job.stop, progress=job.tell, on_front=stop_if_proven)
+    if draft.audit.feasible and not _best(front).changes:
+        verdict = "No plan leaves" if _is_proven(front) else "No plan was found that leaves"
+        return f"{verdict} less unmet with these units and pins, so nothing was changed."
     project = workbench.project
     with workbench.turn():
         if project.catch_up() != workbench.files_of_job:

@@ -94,7 +94,7 @@ def choices_in(message: str, sheets: Sequence[str]) -> list[Choice]:
 def _choices_of(found: re.Match[str], sheets: Sequence[str]) -> Iterator[Choice]:
     option, value, meaning = found["flag"].replace("-", "_"), found["value"] or "", found["meaning"] or ""
     if option.endswith("sheet"):
-        yield from (Choice(f"The sheet {name}", "sheet", name) for name in sheets)
+        yield from (Choice(f"The sheet {name}", "sheet", name) for name in sheets if name in found.string)
     elif option in _ALL_VALUES:
         yield from (Choice(words, option, each) for each, words in _ALL_VALUES[option].items())
     elif (option, value) in _ONE_VALUE:
@@ -102,8 +102,19 @@ def _choices_of(found: re.Match[str], sheets: Sequence[str]) -> Iterator[Choice]
     elif option in OVERRIDES and value and value.count("'") != 1:
         unquoted = shlex.split(value)[0] if value.startswith("'") else value
         ((_, value),) = overrides_in(unquoted)
-        verb = _VERBS.get(option, option.replace("_", " ").capitalize())
-        yield Choice(f"{verb} {value}{meaning.replace(' for ', ' as ', 1)}", option, value)
+        yield Choice(_words_for(option, value, meaning), option, value)
+
+
+def _words_for(option: str, value: str, meaning: str) -> str:
+    if option == "marks":
+        pairs = (each.rpartition("=") for each in value.split(","))
+        return "Read " + ", ".join(f"“{mark}” as {reading}" for mark, _, reading in pairs)
+    if option == "column":
+        return f"The {value.replace('=', ' is ', 1)}"
+    if option == "fill_down" and meaning:
+        return f"An empty cell is {meaning.split(maxsplit=1)[1]}"
+    verb = _VERBS.get(option, option.replace("_", " ").capitalize())
+    return f"{verb} {value}{meaning.replace(' for ', ' as ', 1)}"
 
 
 def without_options(message: str) -> str:

@@ -11,6 +11,7 @@ from dsua_opt.reading.grid.sources import NoTableError
 from dsua_opt.reading.headers import key
 from dsua_opt.reading.options import LAYOUTS, PERIODS
 
+from ..project.kind_of_file import likeliest_kind
 from ..project.names import TABLES
 from ..project.notes import Note, taking_notes
 from ..project.opening import first_policy, likeliest
@@ -34,7 +35,6 @@ from .reader_messages import cell_of, choices_in, without_options
 
 LONGEST_NAME = 200
 PASTED = "the pasted table"
-_LIKELIEST_FIRST = ("events", "plan", "demand", "tours", "limits", "fleet")
 
 
 def _needed(project: Project) -> Upload:
@@ -47,25 +47,8 @@ def receive(workbench: Workbench, name: str, table: str, content: bytes) -> None
     project = workbench.project
     upload = Upload(re.split(r"[/\\]", name)[-1][:LONGEST_NAME] or PASTED, table)
     project.change("the bringing of a file", upload_files(project, upload, content))
-    if (kind := _likeliest_kind(project, upload)) != table:
+    if (kind := likeliest_kind(project, upload)) != table:
         project.change(f"the reading as {kind}", upload_files(project, replace(upload, table=kind)))
-
-
-def _likeliest_kind(project: Project, upload: Upload) -> str:
-    """A file that does not hold the table for which it was brought may hold another."""
-    error = table_of(project, upload).error
-    if error and upload.table == "demand" and _names_futures(project, upload):
-        return "futures"
-    if isinstance(error, NoTableError):
-        for kind in _LIKELIEST_FIRST:
-            if not table_of(project, replace(upload, table=kind)).error:
-                return kind
-    return upload.table
-
-
-def _names_futures(project: Project, upload: Upload) -> bool:
-    grids = grids_in(project, upload)
-    return len(grids) == 1 and "future" in grids[0].labels
 
 
 def reread(workbench: Workbench, table: str) -> None:
@@ -89,7 +72,8 @@ def reading_view(project: Project, upload: Upload) -> dict[str, Any]:
 
     fault = None
     if table.error:
-        fault = with_choices(Note(str(table.error), warns=True)) | {"cell": cell_of(str(table.error), rows)}
+        cell = None if isinstance(table.error, NoTableError) else cell_of(str(table.error), rows)
+        fault = with_choices(Note(str(table.error), warns=True)) | {"cell": cell}
     with taking_notes() as losses:
         clean = [] if table.error else clean_cells(upload.table, table.value)
     return asdict(upload) | {

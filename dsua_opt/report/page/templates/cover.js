@@ -20,7 +20,13 @@ class Cover {
   #across(target) {
     const { clientWidth } = typeof target === "string" ? byId(target) : target;
     const ticks = periodTicks(this.text, Math.max(2, Math.floor(clientWidth / TICK_PIXELS)));
-    return { tickvals: ticks, ticktext: ticks.map((at) => plain(this.text[at])), tickangle: 0 };
+    return {
+      tickvals: ticks,
+      ticktext: ticks.map((at) => plain(this.text[at])),
+      tickangle: 0,
+      ticks: "outside",
+      tickcolor: "#d9dee5",
+    };
   }
 
   // The units in each period: for each row of the demand that is shown or, with no demand, for all tours.

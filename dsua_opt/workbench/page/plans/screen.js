@@ -8,7 +8,6 @@ import { failureOf, solve } from "./solving.js";
 const SEARCHING =
   "The first plans will appear here, and get better as the search goes on. " +
   "Stop it whenever they are good enough.";
-const FIRST_TIME = "The first search on a computer also compiles, which can take half a minute.";
 const NONE_YET =
   "Check the policy and the objectives, and press Solve. " +
   "You will get a front of plans, each better than the others in some way, and can choose among them.";
@@ -32,7 +31,7 @@ function show(front) {
   const isSolving = job?.running && job.kind === "solve";
   fill(failure, failureOf("solve", solve));
   if (isSolving && !front?.isGrowing) {
-    fill(found, emptyScreen("Searching", `${SEARCHING} ${FIRST_TIME}`));
+    fill(found, emptyScreen("Searching", SEARCHING));
   } else if (front) {
     showIn(found, frontView.root);
     frontView.show(front);

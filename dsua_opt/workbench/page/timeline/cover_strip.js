@@ -1,14 +1,18 @@
 // The cover against the demand, beneath the board and in line with its periods.
 import { Cover } from "/shared.js";
-import { div } from "../parts/controls.js";
+import { div, part } from "../parts/controls.js";
 import { GUTTER } from "./sizes.js";
 
 const DELAY_MILLISECONDS = 40; // the plot is slower, so the board is painted first
+const KEYS = ["demand", "cover", "unmet"];
+
+const keyPart = (name) => part("span", "", part("i", `${name}-sign`), name);
 
 export class CoverStrip {
   #timer = 0;
   #cover = null;
-  root = div("chart cover");
+  #chart = div("chart");
+  root = div("cover", this.#chart, div("cover-key", KEYS.map(keyPart)));
 
   constructor(board) {
     this.board = board;
@@ -28,7 +32,7 @@ export class CoverStrip {
     const { clientLeft, clientWidth, offsetWidth } = this.board.root;
     if (!clientWidth) return;
     const range = this.board.periodsInView.map((edge) => edge - 0.5);
-    this.#cover?.draw(this.root, {
+    this.#cover?.draw(this.#chart, {
       x: { range, fixedrange: true, showticklabels: false, showgrid: false, automargin: false },
       y: { title: "", fixedrange: true, dtick: null, nticks: 4, automargin: false },
       layout: {
@@ -39,8 +43,7 @@ export class CoverStrip {
           b: 8,
           autoexpand: false,
         },
-        legend: { xref: "container", x: 0, y: 0.5, yanchor: "middle", itemwidth: 30, font: { size: 11 } },
-        showlegend: true,
+        showlegend: false,
       },
     });
   }
