@@ -1,3 +1,4 @@
+import shutil
 import signal
 from contextlib import nullcontext
 from functools import partial
@@ -12,6 +13,11 @@ from hypothesis.internal.conjecture import providers
 from dsua_opt import Policy, read_demand, solve
 from dsua_opt.cli.app import run
 from tests.effort import EFFORT
+
+QUIET_BROWSER = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync"
+)
 
 settings.register_profile(
     "seeded",
@@ -68,6 +74,17 @@ def toy_front(toy):
 @pytest.fixture(scope="session")
 def surge_front(surge):
     return solve(surge, Policy(12, 1), generations=6, seed=1)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Its driver holds an event loop, which is why it does not outlive a module."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("NO BROWSER: chromium is not on the PATH, so no page was tested")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=QUIET_BROWSER.split())
 
 
 class Outcome(NamedTuple):

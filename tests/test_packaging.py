@@ -1,23 +1,26 @@
 import ast
+import os
 import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from packaging.requirements import Requirement
 
 import dsua_opt
 import dsua_opt.studies
+from tests.workbench.projects import command_serving
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = {"dsua_opt": "dsua_opt", "objectives": "dsua_objectives", "operators": "dsua_operators"}
 
 
-def test_the_wheel_holds_every_file_and_claims_no_generic_name(tmp_path):
-    source = tmp_path / "source"
+def test_the_wheel_holds_every_file_claims_no_generic_name_and_serves_the_page(tmp_path):
+    source, installed = tmp_path / "source", tmp_path / "installed"
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     expected = {
@@ -31,6 +34,18 @@ def test_the_wheel_holds_every_file_and_claims_no_generic_name(tmp_path):
     subprocess.run([sys.executable, "-c", build, tmp_path], cwd=source, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
+        wheel.extractall(installed)
+    script = installed / "dsua_opt" / "workbench" / "page" / "main.js"
+    script.write_bytes(script.read_bytes() + b"// from the wheel")
+    with command_serving("project", cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(installed)}) as (
+        _,
+        url,
+    ):
+        opener = build_opener(ProxyHandler({}))
+        served = [
+            opener.open(url.replace("/?", f"/{path}?")).read() for path in ("", "page/main.js", "shared.js")
+        ]
+    assert b">Solve<" in served[0] and served[1] == script.read_bytes() and b"class Cover" in served[2]
 
 
 @pytest.mark.parametrize("package", [dsua_opt, dsua_opt.studies])

@@ -1,25 +1,9 @@
-import shutil
-
 import pytest
 
 from dsua_opt import Demand, Limit, Policy, Unit, check, explain, per_rest, read_plan, save, solve
 from dsua_opt.studies import sweep
 
 HOSTILE = ["<img src=x onerror=alert(1)>", '=1+1,"x"', "</script><b>%{x}"]
-QUIET = (
-    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync"
-)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        pytest.skip("no chromium on PATH, so the pages were not tested in a browser")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=QUIET.split())
 
 
 @pytest.fixture

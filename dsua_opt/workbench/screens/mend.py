@@ -70,6 +70,7 @@ def _outcome(draft: Draft, front: Front) -> str:
         words += " A tour on other dates counts as two."
     if plan.unmet:
         words += f" It still leaves {counted(plan.unmet, 'unit-period')} unmet."
+        words += " Covering the most came before changing the least; Undo takes it back."
     return words
 
 

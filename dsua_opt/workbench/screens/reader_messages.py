@@ -15,6 +15,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 from dsua_opt.reading.grid.grid import quoted
 from dsua_opt.reading.headers import key
 from dsua_opt.reading.options import OVERRIDES, overrides_in
+from dsua_opt.reading.tours import PLAN
 
 _QUOTED = re.compile(r'"[^"]*"')
 _OPTION = re.compile(
@@ -58,22 +59,27 @@ def cell_of(message: str, rows: Mapping[int, Sequence[str]]) -> tuple[int, int |
     if found := re.search(r", row ([0-9]+): ", message):
         number = int(found[1])
         return number, _column_blamed(message[found.end() :], header, rows.get(number, ()))
-    for text in _QUOTED.findall(message)[:1]:
-        for number, cells in rows.items():
-            if _columns_with(text, cells):
-                return number, _column_blamed(message, header, cells)
+    for number, cells in rows.items():
+        if _is_cited(cells, message):
+            return number, _column_blamed(message, header, cells)
     return None
+
+
+def _is_cited(row: Sequence[str], message: str) -> bool:
+    """A message with no row's number quotes a name, or else spells out a whole tour."""
+    if texts := _QUOTED.findall(message):
+        return bool(_columns_with(texts[0], row))
+    filled = [cell for cell in row if cell]
+    return len(filled) >= len(PLAN) and all(f" {cell}" in message for cell in filled)
 
 
 def _column_blamed(message: str, header: Sequence[str], row: Sequence[str]) -> int | None:
     """At best, the message names the column and quotes its cell. Its mend does not count."""
-    words = set(map(key, re.findall(r"\w+", _QUOTED.sub("", message).partition(";")[0])))
+    fault = re.sub(r'^unit "[^"]*": ', "", message).partition("; ")[0]
+    words = set(map(key, re.findall(r"\w+", _QUOTED.sub("", fault))))
     named = [at for at, name in enumerate(header) if key(name) in words]
-    texts = _QUOTED.findall(message.partition("; ")[0])
-    cited = [at for text in reversed(texts) for at in _columns_with(text, row)]
+    cited = [at for text in reversed(_QUOTED.findall(fault)) for at in _columns_with(text, row)]
     both = [at for at in cited if at in named]
-    if re.match(r'unit "[^"]*": ', message):  # the fault is not in the unit's name
-        return next(iter(both[1:] + named[1:] + cited), None)
     return next(iter(both + cited + named), None)
 
 
