@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +54,9 @@ def _field(name: str) -> str:
 
 
 def _line_ends(tours: Tours, typed: bool) -> list[str]:
-    label = tours.calendar.label
+    label, field = cache(tours.calendar.label), cache(_field)
     return [
-        f"{_field(t.location)},{label(t.start)},{label(t.end)}{f',{_field(t.type)}' if typed else ''}\n"
+        f"{field(t.location)},{label(t.start)},{label(t.end)}{f',{field(t.type)}' if typed else ''}\n"
         for t in tours
     ]
 
@@ -81,4 +82,5 @@ def tours_text(name: str, tours: Tours) -> str:
     """A plan that is held as tours that name their units."""
     typed = any(tour.type for tour in tours)
     lines = sorted(zip(tours, _line_ends(tours, typed), strict=True), key=lambda line: line[0].unit)
-    return _header(typed) + "".join(f"{name},{_field(tour.unit)},{end}" for tour, end in lines)
+    field = cache(_field)
+    return _header(typed) + "".join(f"{name},{field(tour.unit)},{end}" for tour, end in lines)

@@ -47,7 +47,7 @@ class Change(NamedTuple):
 def comparable(before: Tours, after: Tours) -> list[list[Tour]]:
     """The tours of each. Types count only where both plans state them."""
     typed = all(any(tour.type for tour in plan) for plan in (before, after))
-    return [[tour if typed else tour._replace(type="") for tour in plan] for plan in (before, after)]
+    return [[t if typed or not t.type else t._replace(type="") for t in plan] for plan in (before, after)]
 
 
 def changed_tours(before: Tours, after: Tours, *, loosely: bool = False) -> list[tuple[str, Tour, Tour]]:

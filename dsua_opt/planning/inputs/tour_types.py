@@ -31,6 +31,8 @@ def typed(plan: Tours, problem: Problem) -> Tours:
         fitting.sort(key=lambda kind: (kind != own, kind != ""))
         return fitting or ([*kinds] if len(kinds) == 1 else [own if kinds else ""])
 
+    if not stated and not any(map(any, asked.values())):  # nothing has a type
+        return Tours(plan, plan.calendar, problem.tours.locations)
     options = [choices(tour) for tour in plan]
     tours = [tour._replace(type=kinds[0]) for tour, kinds in zip(plan, options, strict=True)]
     if any(len(kinds) > 1 for kinds in options):
