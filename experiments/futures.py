@@ -28,7 +28,7 @@ SURGE, POLICY, UNITS = EXAMPLES / "surge.csv", Policy(12, 1), 220
 TERMS = ["--length", "12", "--dwell", "1"]
 EVENTS = [
     Event("long crisis", "Bravo", 0.015, (9, 20), (5, 12)),
-    Event("new mission", "Zulu", 0.04, (4, 10), (2, 7), 18, 66),
+    Event("new mission", "Zulu", 0.04, (4, 10), (2, 7), "2032-01", "2035-12"),
     Event("short call", "Echo", 0.15, (1, 4), (1, 2)),
 ]
 PLAIN_FUTURES, COMPILED_FUTURES, REPEATS = 400, 200_000, 5
@@ -49,8 +49,8 @@ def seconds(call) -> tuple[float, object]:
 
 
 def rates(notes: Notes) -> None:
-    """Ours is the whole of `simulate`: it also samples, and finds what drives the risk. The plain one is given
-    its futures.
+    """Ours is the whole of `simulate`: it also samples, and finds what drives the risk. The plain one is
+    given its futures.
     """
     demand = read_demand(SURGE)
     tables = [each[:, 0].T.tolist() for each in Sampled(demand, EVENTS, 0).needs(range(PLAIN_FUTURES))]
@@ -104,10 +104,16 @@ def sizes(notes: Notes, folder: Path) -> None:
 
 
 def crises(demand) -> Futures:
-    """Every combination of three crises, each absent or in one of a few forms. They begin late enough to branch."""
+    """Every combination of three crises, each absent or in one of a few forms."""
     rng, tables = np.random.default_rng(0), {}
     forms = [
-        [None, *((rng.integers(first, first + 12), rng.integers(6, 15), rng.integers(5, 18)) for _ in range(count))]
+        [
+            None,
+            *(
+                (rng.integers(first, first + 12), rng.integers(6, 15), rng.integers(5, 18))
+                for _ in range(count)
+            ),
+        ]
         for first, count in ((18, 4), (34, 4), (48, 7))
     ]
     for numbers in np.ndindex(*map(len, forms)):
@@ -123,17 +129,34 @@ def crises(demand) -> Futures:
 def hedges(notes: Notes, folder: Path) -> None:
     demand = read_demand(SURGE)
     source = Sampled(demand, EVENTS, 0)
-    sampled = (source.frame.with_needs(each.transpose(1, 2, 0)) for each in source.needs(range(HEDGED_FUTURES)))
-    trees = {"Three crises": crises(demand), "Sampled": Futures({f"f{at}": d for at, d in enumerate(sampled)})}
+    sampled = (
+        source.frame.with_needs(each.transpose(1, 2, 0)) for each in source.needs(range(HEDGED_FUTURES))
+    )
+    trees = {
+        "Three crises": crises(demand),
+        "Sampled": Futures({f"f{at}": d for at, d in enumerate(sampled)}),
+    }
     short, rows = ["--max-units", 200, "--allow-unmet"], []
     for name, futures in trees.items():
         file = write(folder / "futures.csv", futures.rows())
-        for goal, options in (("units", []), ("mean unmet", short), ("mean unmet, lead 3", [*short, "--lead", 3])):
+        for goal, options in (
+            ("units", []),
+            ("mean unmet", short),
+            ("mean unmet, lead 3", [*short, "--lead", 3]),
+        ):
             out = folder / f"{name} {goal}"
-            took, megabytes = measured(["hedge", file, *TERMS, *options, "--time-limit", HEDGE_SECONDS, "--out", out])
+            took, megabytes = measured(
+                ["hedge", file, *TERMS, *options, "--time-limit", HEDGE_SECONDS, "--out", out]
+            )
             plan = (front := load_hedge(out))["least-unmet"]
             found, bound = front.unmet_gap(plan)[1:] if options else (plan.units, front.bounds.units)
-            figures = f"{found:g}", f"{bound:g}", f"{1 - bound / found:.1%}", f"{took:.0f}", f"{megabytes:.0f}"
+            figures = (
+                f"{found:g}",
+                f"{bound:g}",
+                f"{1 - bound / found:.1%}",
+                f"{took:.0f}",
+                f"{megabytes:.0f}",
+            )
             rows.append((name, goal, *figures))
     notes.table((f"{HEDGED_FUTURES} futures", "Lowest", "Found", "Bound", "Gap", "Seconds", "Peak MB"), rows)
 

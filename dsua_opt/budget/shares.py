@@ -124,18 +124,20 @@ class Hedging:
 
     SCORING_SECONDS_A_TOUR = 2e-5  # of the envelope, in each future of one plan
     SAVING_SECONDS_A_TOUR = 1e-6
-    LEAST_UNMET = 0.8  # and the fewest units, where nothing else is to be done but to compare
+    LEAST_UNMET = 0.75  # and the fewest units, where nothing else is to be done but to compare
     FORESIGHT = 0.3  # each future alone, for a bound
     COVERING = 0.75  # the fewest units that leave nothing unmet
     PROGRAM = 0.9  # and then the search
+    PARTS = 0.7  # where the whole tree is too large
+    GROUPS = 0.8  # of futures, for a bound, in what is then left
     AT_THE_BOUNDS = 0.9  # of a program with several goals
     EARLIER_GOAL = 0.75  # of what is then left
     RELAXATION = 0.8
     UNITS_WHEN_SHORT = 0.35
     BESIDE_FEWER_UNITS = 0.6  # for all the above, where unmet demand is traded for units
     ONE_COUNT = 0.3  # at least, of what is left for that
-    COMPARING = 0.5
-    LIKELIEST = 0.7
+    COMPARING = 0.75
+    LIKELIEST = 0.85
     EVERY_PLAN = 0.7
     FEWEST_PAIRS = 0.15
     PRICES = 0.5

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
+from dsua_opt.budget.shares import Choosing, Hedging
 from dsua_opt.candidates.tree import Orders, TreeCandidates
 from dsua_opt.model import Floats
 from dsua_opt.model.arrays import ends_first
-from dsua_opt.model.futures.risk import Rank, rank_of
+from dsua_opt.model.futures.risk import WORST, Rank, rank_of
 from dsua_opt.online.staffer import Staffer, by_period, taken_in
 from dsua_opt.seeds.ordering import ROUND_ROBIN
 
+from .foresight import Foresight
 from .programs import Programs
 from .rematching import Rematcher
 from .roster_search import RosterSearch
@@ -49,6 +50,7 @@ class Fitting:
     ) -> None:
         self._options, self._rng, self._on_found = options, rng, on_found
         self.programs, self._search = Programs(options), RosterSearch(options, rng)
+        self.foresight = Foresight(options, self.programs)
         self.found: list[Hedge] = []
         self.unmet_bounds: dict[int, tuple[float, ...]] = {}
         self._units_bounds: dict[Rank | None, float] = {}  # None is for covering every future
@@ -119,46 +121,76 @@ class Fitting:
 
     def cover(self, units: int, clock: Clock) -> None:
         """The fewest units that leave nothing unmet, unless it is seen that so many cannot."""
-        programs = self.programs
-        self.units_if_known = programs.units_if_known(
-            units, self._hardest_first, clock.part(shares.Hedging.FORESIGHT)
-        )
-        self._units_bounds[None] = np.fmax.reduce(self.units_if_known, initial=0)
-        if self.units_to_cover > units:
-            return
-        part = clock.part(shares.Hedging.PROGRAM)
-        if programs.can_solve_whole(part):
-            orders, (bound,) = programs.fewest_units(units, None, part)
-            self._units_bounds[None] = max(bound, self.units_to_cover)
-        else:
-            order = sorted(
-                self._hardest_first, key=lambda future: -np.nan_to_num(self.units_if_known[future])
-            )
-            orders = programs.in_turn(programs.parts(order), units, part, covering=True)[0]
-        if orders is not None and self.units_to_cover <= units:
-            orders = self.lawful(
-                orders, used := max(self._options.units_in(orders), int(self.units_to_cover)), clock
-            )
+        self.units_if_known = self.foresight.units(units, self._hardest_first, clock.part(Hedging.FORESIGHT))
+        self._need(*self.units_if_known)
+        for orders in (
+            self._covering(units, clock.part(Hedging.PROGRAM)) if self.units_to_cover <= units else ()
+        ):
+            used = max(self._options.units_in(orders), int(self.units_to_cover))
+            orders = self.lawful(orders, used, clock)
             for most in dict.fromkeys([used, units]):
                 if self._improve(
                     orders, most, lambda rank: rank.covers_all, BRIEF_PATIENCE, clock
                 ).rank.covers_all:
                     break
 
+    def _need(self, *bounds: float) -> None:
+        """Take in bounds on the units that leave nothing unmet, of which some may be NaN."""
+        self._units_bounds[None] = np.fmax.reduce(bounds, initial=self.units_to_cover)
+
+    def _covering(self, units: int, clock: Clock) -> Iterator[Orders]:
+        """From the whole program, or from ever larger parts until the fewest units are reached."""
+        programs = self.programs
+        if programs.can_solve_whole(clock):
+            orders, bounds = programs.fewest_units(units, None, clock)
+            self._need(*bounds)
+            if orders is not None and self.units_to_cover <= units:
+                yield orders
+            return
+        order = sorted(self._hardest_first, key=lambda future: -np.nan_to_num(self.units_if_known[future]))
+        for parts in programs.growing_parts(order, clock):
+            self._need(self.foresight.units_for(parts[0].futures, units, clock))
+            is_fewest = self.best.rank.covers_all and self.best.units == self.units_to_cover
+            if is_fewest or self.units_to_cover > units:
+                return
+            yield programs.in_turn(parts, units, clock, covering=True)[0]
+
     def lower_unmet(self, units: int, clock: Clock, patience: int = PATIENCE) -> None:
         """With at most so many units."""
-        programs, part = self.programs, clock.part(shares.Hedging.PROGRAM)
-        if programs.can_solve_whole(part):
-            orders, bounds = programs.least_unmet(units, part)
-            self._bound(units, bounds)
-        else:
-            self.unmet_if_known(units, clock.part(shares.Hedging.FORESIGHT))
-            spread = [self._hardest_first[at] for at in ends_first(range(len(self._hardest_first)))]
-            orders = programs.in_turn(programs.parts(spread), units, part)[0]
-        if orders is not None:
-            self._improve(self.lawful(orders, units, clock), units, self._meets_bound(units), 1, clock)
+        for orders in self._least_unmet(units, clock.part(Hedging.PROGRAM)):
+            self.note(self.lawful(orders, units, clock))
+            if self.programs.model.is_exact and not self._options.candidates.problem.rules:
+                patience = min(patience, BRIEF_PATIENCE)  # the search knows no more than the program
         nearest = min(self.found, key=lambda each: (max(each.units, units), each.rank))
         self._improve(nearest.orders, units, self._meets_bound(units), patience, clock)
+
+    def _least_unmet(self, units: int, clock: Clock) -> Iterator[Orders]:
+        """From the whole program, or from ever larger parts. Groups of futures then raise the bound."""
+        programs = self.programs
+        if programs.can_solve_whole(clock):
+            orders, bounds = programs.least_unmet(units, clock)
+            self._bound(units, bounds)
+            if orders is not None:
+                yield orders
+            return
+        self.unmet_if_known(units, clock.part(Hedging.FORESIGHT))
+        programs.splitter.stress(np.nan_to_num(self._if_known[units][:, -1]))
+        order = self._hardest_first if self._options.risk == WORST else None
+        for parts in programs.growing_parts(order, clock.part(Hedging.PARTS)):
+            yield programs.in_turn(parts, units, clock)[0]
+            if self._meets_bound(units)(self.best_with(units).rank):
+                return
+        for groups in programs.growing_groups(clock.part(Hedging.GROUPS)):
+            self._bound_by(self.foresight.unmet(groups, units, clock), units)
+            if self._meets_bound(units)(self.best_with(units).rank):
+                return
+
+    def _bound_by(self, by_future: Floats, units: int) -> tuple[float, ...]:
+        """Where a future's group has no bound, it has the one from its being known."""
+        known = np.nan_to_num(np.where(np.isnan(by_future), self._if_known[units], by_future))
+        risk = rank_of(known, self._options.futures.chances, self._options.risk).risk
+        self._bound(units, risk)
+        return risk
 
     def _bound(self, units: int, bounds: tuple[float, ...]) -> None:
         levels = self._options.needs.shape[1]
@@ -173,15 +205,15 @@ class Fitting:
     def unmet_if_known(self, units: int, clock: Clock) -> tuple[float, ...] | None:
         """A bound on the risk, were the future known from the start. None if the time did not allow one."""
         if units not in self._if_known:
-            self._if_known[units] = self.programs.unmet_if_known(units, clock)
-        alone = self._if_known[units]
-        risk = rank_of(np.nan_to_num(alone), self._options.futures.chances, self._options.risk).risk
-        self._bound(units, risk)
+            self._if_known[units] = self.foresight.unmet(
+                [[each] for each in self._options.futures.likeliest_first], units, clock
+            )
+        risk = self._bound_by(alone := self._if_known[units], units)
         return None if np.isnan(alone).any() else risk
 
     def lower_units(self, clock: Clock) -> None:
         """With no worse a rank than the best."""
-        rank, part = self.best.rank, clock.part(shares.Hedging.PROGRAM)
+        rank, part = self.best.rank, clock.part(Hedging.PROGRAM)
         if not rank.covers_all and self.programs.can_solve_whole(part):
             orders, (bound,) = self.programs.fewest_units(self.best.units, rank, part)
             self._units_bounds[rank] = bound if math.isfinite(bound) else 0
@@ -209,7 +241,7 @@ class Fitting:
         The search goes through the numbers of units, and the program then works on a few `counts` among them.
         """
         top = hedge = self.best
-        fewest, descent = len(self._options.candidates.in_use), clock.part(shares.Choosing.DESCENDING)
+        fewest, descent = len(self._options.candidates.in_use), clock.part(Choosing.DESCENDING)
         while hedge.units > fewest and hedge.rank.risk[-1] <= most_unmet and not descent.expired:
             step = 1 + (top.units - hedge.units) // counts
             self._search.restart(hedge.orders, max(fewest, hedge.units - step))
@@ -222,7 +254,7 @@ class Fitting:
         while waiting and not clock.expired:
             units = waiting.pop(0)
             self.lower_unmet(
-                units, clock.part(max(1 / (len(waiting) + 1), shares.Hedging.ONE_COUNT)), BRIEF_PATIENCE
+                units, clock.part(max(1 / (len(waiting) + 1), Hedging.ONE_COUNT)), BRIEF_PATIENCE
             )
             if units == lowest > fewest and self.best_with(units).rank.risk[-1] <= most_unmet:
                 waiting.append(lowest := max(fewest, units - 1 - (top.units - units) // counts))
@@ -242,7 +274,7 @@ class Fitting:
     def for_the_likeliest(self, units: int, clock: Clock) -> Hedge | None:
         """Plan for the likeliest future and, whenever it is ruled out, for the likeliest that is left."""
         order = self._options.futures.likeliest_first
-        orders, is_whole = self.programs.in_turn(([each] for each in order), units, clock)
+        orders, is_whole = self.programs.in_turn(self.programs.splitter.one_by_one(order), units, clock)
         if not is_whole:
             return None
         lawful = self.lawful(orders, units, clock)

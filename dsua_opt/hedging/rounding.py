@@ -21,7 +21,7 @@ TIDINESS = 0.25  # what all the tours together cost, beside a goal. That also sp
 PRIMAL_SIMPLEX, DUAL_SIMPLEX = 4, 1
 
 
-class _Relaxed(NamedTuple):
+class Relaxed(NamedTuple):
     """The `solution` has the tidy cost, and the `bound` is on the goal alone."""
 
     program: Program
@@ -49,10 +49,10 @@ def _at_the_bounds(part: TreeProgram, units: int, clock: Clock) -> tuple[Floats 
     """
     bounds = list[int]()
     for goal in part.goals[:-1]:
-        relaxed = _relaxed(part, goal, Ceilings(units, bounds), clock, bounded=True)
-        if not relaxed.solution.optimal:
+        found = relaxed(part, goal, Ceilings(units, bounds), clock, bounded=True)
+        if not found.solution.optimal:
             return None, bounds
-        bounds.append(_whole(relaxed.bound))
+        bounds.append(_whole(found.bound))
     values, bound = lowest(part, part.goals[-1], Ceilings(units, bounds), clock, bounded=True)
     return values, [*bounds, _whole(bound)]
 
@@ -84,7 +84,7 @@ def _whole(bound: float) -> int:
     return int(max(0, rounded_up(bound)))
 
 
-def _relaxed(part: TreeProgram, goal: Goal, ceilings: Ceilings, clock: Clock, *, bounded: bool) -> _Relaxed:
+def relaxed(part: TreeProgram, goal: Goal, ceilings: Ceilings, clock: Clock, *, bounded: bool) -> Relaxed:
     tidy = goal.cost + TIDINESS * goal.scale / len(part.model.candidates.problem.tours) * part.tours
     method = {"solver": "simplex"} if part.suits_simplex else {}
     program = part.program(tidy, ceilings, integer=False, **method)
@@ -96,17 +96,17 @@ def _relaxed(part: TreeProgram, goal: Goal, ceilings: Ceilings, clock: Clock, *,
         bound = program.solve(clock.part(Hedging.RELAXATION)).bound
         program.set(simplex_strategy=DUAL_SIMPLEX)
         program.set_cost(tidy)
-    return _Relaxed(program, solution, bound)
+    return Relaxed(program, solution, bound)
 
 
 def lowest(
     part: TreeProgram, goal: Goal, ceilings: Ceilings, clock: Clock, *, bounded: bool, gap: float = WHOLE_GAP
 ) -> tuple[Floats | None, float]:
     """A whole solution, and a bound. Where a dive does not end, its tours are rounded down."""
-    program, relaxed, bound = _relaxed(part, goal, ceilings, clock, bounded=bounded)
-    if not relaxed.optimal:
+    program, solution, bound = relaxed(part, goal, ceilings, clock, bounded=bounded)
+    if not solution.optimal:
         return None, bound
-    end = dive(program, relaxed, part.choices, clock).values
+    end = dive(program, solution, part.choices, clock).values
     assert end is not None
     values = part.completed(end)
     is_whole = np.abs(values - end)[: part.choices].max(initial=0) < 0.5 and (values <= part.high).all()

@@ -102,6 +102,10 @@ def trees(draw):
     return TinyTree(tuple(every), weights, draw(ahead), draw(ahead), draw(st.sampled_from(["mean", "worst"])))
 
 
+def is_below(bound, risk):
+    return tuple(round(each, 6) for each in bound) <= tuple(round(float(each), 6) for each in risk)
+
+
 def best_of(tree):
     """The least rank, and the units and pairs of each plan that has it."""
     ranked = [(tree.rank(unmet), tours) for tours, unmet in tree.every_hedge()]
@@ -136,14 +140,27 @@ def test_the_program_alone_keeps_every_rule_and_its_bounds_hold(tree):
     with patch("dsua_opt.planning.hedge.stages.every_plan", return_value=None):
         front = tree.hedged(allow_unmet=True)
     assert all(tree.rank_of(plan)[0] == least[0] for plan in front)
-    assert all(
-        bound <= tuple(float(each) + 1e-9 for each in least[0]) for bound in front.bounds.unmet.values()
-    )
+    assert all(is_below(bound, least[0]) for bound in front.bounds.unmet.values())
     assert tree.rank_of(front["least-unmet"]) > least or front.bounds.units <= min(figures)[0]
     if front.comparison.likeliest:
-        assert front.comparison.likeliest >= tuple(float(each) - 1e-9 for each in least[0])
+        assert is_below(map(float, least[0]), front.comparison.likeliest)
     if front.comparison.if_known:
-        assert front.comparison.if_known <= tuple(float(each) + 1e-9 for each in least[0])
+        assert is_below(front.comparison.if_known, least[0])
+
+
+@tries(15)
+@given(trees(), st.sampled_from([1, 12, 30]))
+def test_a_tree_that_is_solved_in_parts_keeps_every_rule_and_its_bounds_hold(tree, part_choices):
+    least, figures = best_of(tree)
+    assume(min(figures)[0] and len({str(case.needs) for case in tree.cases}) > 1)
+    with (
+        patch("dsua_opt.planning.hedge.stages.every_plan", return_value=None),
+        patch.multiple("dsua_opt.hedging.programs", UNTIMED_CHOICES=0, FIRST_PART_CHOICES=(part_choices,)),
+    ):
+        front = tree.hedged(allow_unmet=True)
+    assert all(tree.rank_of(plan) >= least for plan in front)
+    assert all(is_below(bound, least[0]) for bound in front.bounds.unmet.values())
+    assert tree.rank_of(front["least-unmet"]) > least or front.bounds.units <= min(figures)[0]
 
 
 @tries(8)

@@ -45,16 +45,24 @@ def whole_weights(weights: Sequence[Fraction]) -> tuple[Ints, Fraction]:
 
 
 class TreeProgram:
-    """For some of the `futures`, by their numbers. With `covering`, they leave nothing unmet.
+    """For some of the `futures`, by their numbers. With `covering`, they leave nothing unmet. They may be
+    given other `weights`.
 
     The first columns are the `choices`, of which `column_of` has each future's, by the `model`'s. Then come
     the units used, the unmet demand, and the worst of that. `goals` are costs for each step of a `Rank`.
     """
 
     def __init__(
-        self, model: TourProgram, options: TreeCandidates, futures: Sequence[int], *, covering: bool = False
+        self,
+        model: TourProgram,
+        options: TreeCandidates,
+        futures: Sequence[int],
+        *,
+        covering: bool = False,
+        weights: Sequence[Fraction] | None = None,
     ) -> None:
         self.model, self._options, self.futures = model, options, np.array(futures)
+        self._weights = weights or [options.futures.weights[each] for each in futures]
         self._starts = options.candidates.start[model.tour_of]
         self._branch_at = options.branch_at[self.futures]
         keys = self._branch_at[:, self._starts] * model.choices + np.arange(model.choices)
@@ -133,7 +141,7 @@ class TreeProgram:
     @cached_property
     def goals(self) -> list[Goal]:
         """A future that is alone counts in full, whatever its weight."""
-        given = [self._options.futures.weights[each] for each in self.futures]
+        given = self._weights
         weights, total = whole_weights(given if any(given) else [Fraction(1)] * len(given))
         worst = (np.eye(1, self.columns, column)[0] for column in range(self._worst.start, self._worst.stop))
         means = (weights @ self._unmet(level) for level in range(self._levels))

@@ -178,7 +178,7 @@ class _Hedging:
         self._objective_bounds = stage.bounds
         stage.price(fitting, top, clock.part(Hedging.PRICES))
         if fitting.best.rank.covers_all and request.scorer.pairs:
-            pairs = fitting.programs.pairs_if_known(top, clock.part(Hedging.FEWEST_PAIRS))
+            pairs = fitting.foresight.pairs(top, clock.part(Hedging.FEWEST_PAIRS))
             self._pairs = (
                 None if np.isnan(pairs).any() else rounded(float(pairs @ self._options.futures.chances))
             )

@@ -157,8 +157,8 @@ def _refuse_other_spellings(futures: Iterable[_Future]) -> None:
                 earlier, spelling = first.setdefault((what, folded(name)), (future, name))
                 if spelling != name and earlier != future:
                     raise InputError(
-                        f"future {quoted(future)} has the {what} {quoted(name)}, and future {quoted(earlier)} "
-                        f"has {quoted(spelling)}; spell them alike."
+                        f"future {quoted(future)} has the {what} {quoted(name)}, and future "
+                        f"{quoted(earlier)} has {quoted(spelling)}; spell them alike."
                     )
 
 

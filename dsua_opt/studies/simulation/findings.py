@@ -85,7 +85,7 @@ def _drivers(simulator: Simulator, futures: int, tally_of: TallyOf) -> Iterator[
     count = min(futures, (DRIVER_RUNS if simulator.is_compiled else SLOW_DRIVER_RUNS) // (len(names) + 1))
 
     def risk(own: Sampled) -> tuple[float, float] | None:
-        if (tally := tally_of(simulator.but(source=own), count)) is None:
+        if (tally := tally_of(simulator.but(source=own, only_unmet=True), count)) is None:
             return None
         unmet = tally.by_size[0]["unmet"]
         return unmet.chance_above(0, False).value, unmet.total / count

@@ -34,6 +34,7 @@ class Simulator:
     source: Source
     rule: OnlineRule
     present: Mapping[int, Flags]
+    only_unmet: bool = False  # whether the other figures may be left out
 
     def __getstate__(self) -> dict[str, object]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -52,7 +53,7 @@ class Simulator:
     def is_compiled(self) -> bool:
         return is_compiled(self.rule, self.staffer)
 
-    @property
+    @cached_property
     def has_like_units(self) -> bool:
         """Whether a future falls short exactly when its latest starts need more units than there are."""
         problem, candidates = self.problem, self.staffer.candidates
@@ -88,8 +89,11 @@ class Simulator:
     def tally(self, numbers: range, worst: int) -> Tally:
         """Every size meets the same futures."""
         needs, run = self.source.needs(numbers), self.staffer.new_run()
-        figures = np.array([self.staffed(needs, size, run)[0] for size in self.present])
         needed = self.staffer.needed(needs) if self.has_like_units else np.zeros(len(needs), int)
+        figures = np.zeros((len(self.present), len(needs), online.FIGURES))
+        for own, (size, present) in zip(figures, self.present.items(), strict=True):
+            wanted = needed > present.sum() if self.only_unmet and self.has_like_units else slice(None)
+            own[wanted] = self.staffed(needs[wanted], size, run)[0]
         return Tally.of(numbers, figures, needed, self.source.weights(numbers), worst)
 
     def demand_of(self, number: int) -> Demand:

@@ -21,7 +21,7 @@ TOLERANCE = 1e-9
 
 @dataclass
 class Distribution:
-    """The `weights` of a figure's values, in so many `steps` to 1, with their exact sum and squares."""
+    """The `weights` of a figure's values, in so many `steps` to 1, and their unrounded sum and squares."""
 
     steps: int = 1
     weights: Counter[int] = field(default_factory=Counter)
@@ -34,9 +34,7 @@ class Distribution:
         values, weights = values[~np.isnan(values)], weights[~np.isnan(values)]
         distinct, which = np.unique(np.rint(values * steps).astype(int), return_inverse=True)
         counts = Counter(dict(zip(distinct.tolist(), np.bincount(which, weights).tolist(), strict=True)))
-        return cls(
-            steps, counts, math.fsum((weights * values).tolist()), math.fsum((weights * values**2).tolist())
-        )
+        return cls(steps, counts, float(np.sum(weights * values)), float(np.sum(weights * values**2)))
 
     def add(self, other: Distribution) -> None:
         self.weights.update(other.weights)
