@@ -28,6 +28,7 @@ OPENS, LAST_END, LAST_LENGTH, LAST_PIN = range(4)
 READY, NEXT, END, SPAN, BREADTH, TOURS = range(6)
 RESTED, TAKEN, PINS_MET = range(3)
 FIRST, LAST = range(2)
+ANY_LOCATION, EVERY_UNIT = -2, -1  # further rows of what units know
 UNMET, USED, PAIRS, RESTS, DWELL = range(5)  # the figures of a future; DWELL is a sum over the RESTS
 FIGURES = 5
 OPENING, ORDERING, STAFFING, CLOSING = 1, 2, 4, 8  # the phases of a period
@@ -41,7 +42,7 @@ class Opening(NamedTuple):
     units: (
         Ints  # by unit: when it OPENS, the LAST_END and LAST_LENGTH of its history, the end of its LAST_PIN
     )
-    known: Flags  # by location and unit; all units know a last location, and a last unit knows none
+    known: Flags  # by location and unit, with two further rows, and a last unit that is in none
     cover: Ints  # by period and row, from the history and the pins
     pins: Ints  # units and candidates, in order of start
     room: Ints
@@ -212,33 +213,43 @@ def _staff(
     Units that are near enough to being chosen first go where they are known, and the best ranked take the
     rest.
     """
-    rested, gone, anywhere = run.rested, len(run.rested), len(run.knows) - 1
     for level in range(len(needs)):
         count, tours = run.counts[RESTED], _count_lacking(run, opening.cover[period], needs[level])
         if not (count and tours):
             continue
-        near = _near_enough(ranking, run, tours)
-        for is_at_home in range(near > 0, -1, -1):
-            stop = U(near if is_at_home else count)
+        near = U(_near_enough(ranking, run, tours))
+        first_known = _next_wanted(run.rested, run.knows[ANY_LOCATION], U(0), near)
+        for is_at_home in range(1 if near else 0, -1, -1):
+            among = (first_known, near) if is_at_home else (U(0), U(count))
             for row in range(len(run.lacking)):
-                lacking, at = run.lacking[row], U(0)
-                while lacking:
-                    at = _next_wanted(
-                        rested, run.knows[U(opening.location[row] if is_at_home else anywhere)], at, stop
-                    )
-                    if at == stop:
-                        break
-                    unit = rested[at]
-                    tour = wide(opening.choice[U(period), row, U(table.units[U(unit), KIND])])
-                    if (
-                        tour != NONE
-                        and not run.barred[row, U(unit)]
-                        and _start(table, opening, run, unit, tour)
-                    ):
-                        lacking, rested[at] = lacking - 1, gone
-                    at += U(1)
-                run.lacking[row] = lacking
+                if run.lacking[row]:
+                    is_wanted = run.knows[opening.location[row] if is_at_home else EVERY_UNIT]
+                    _fill(table, opening, run, period, row, is_wanted, among)
         _close_up(run)
+
+
+@inlined
+def _fill(
+    table: CandidateTable,
+    opening: Opening,
+    run: Run,
+    period: int,
+    row: int,
+    is_wanted: Flags,
+    among: tuple[U, U],
+) -> None:
+    """Give what a row lacks to the best of the wanted units `among` some places of the rested."""
+    rested, lacking, (at, stop) = run.rested, run.lacking[row], among
+    while lacking:
+        at = _next_wanted(rested, is_wanted, at, stop)
+        if at == stop:
+            break
+        unit = rested[at]
+        tour = wide(opening.choice[U(period), U(row), U(table.units[U(unit), KIND])])
+        if tour != NONE and not run.barred[U(row), U(unit)] and _start(table, opening, run, unit, tour):
+            lacking, rested[at] = lacking - 1, len(rested)
+        at += U(1)
+    run.lacking[row] = lacking
 
 
 @inlined
@@ -335,6 +346,7 @@ def _record(tour: Ints, own: Ints, knows: Flags, unit: int, figures: Floats) -> 
         figures[RESTS] += 1
         figures[DWELL] += (tour[START] - own[END] - 1) / own[SPAN]
     is_new, knows[U(tour[LOCATION]), U(unit)] = not knows[U(tour[LOCATION]), U(unit)], True
+    knows[ANY_LOCATION, U(unit)] = True
     figures[PAIRS] += is_new
     figures[USED] += own[TOURS] == 0
     own[BREADTH], own[TOURS] = own[BREADTH] + is_new, own[TOURS] + 1

@@ -110,15 +110,23 @@ def _opening(candidates: Candidates) -> Opening:
         choice=_longest_tours(candidates),
         location=np.array([tours.locations.index(name) for name in problem.demand.locations]),
         units=np.column_stack(units).astype(np.int64),
-        known=np.pad(
-            np.vstack([pool.known[candidates.kind].T, np.ones(len(pool), np.bool_)]), ((0, 0), (0, 1))
-        ).copy(),
+        known=_with_further_rows(pool.known[candidates.kind].T),
         cover=problem.cover(candidates.locked).T.astype(np.int32, order="C"),
         pins=np.column_stack([pool.lock[pins], pins]).astype(np.int64),
         room=candidates.room.left.copy(),
         caps=caps,
         served=_served(candidates, int(caps[0, 1])) if len(caps) else np.zeros((0, 0), np.bool_),
     )
+
+
+def _with_further_rows(known: Flags) -> Flags:
+    table = np.zeros(np.add(known.shape, (2, 1)), np.bool_)
+    table[:-2, :-1], table[online.ANY_LOCATION, :-1], table[online.EVERY_UNIT, :-1] = (
+        known,
+        known.any(0),
+        True,
+    )
+    return table
 
 
 def _longest_tours(candidates: Candidates) -> Ints:

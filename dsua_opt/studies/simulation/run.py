@@ -32,7 +32,7 @@ from .sources import Given, Sampled, Source, as_events
 from .tally import Tally
 
 USUAL_FUTURES, USUAL_SLOW_FUTURES, MOST_FUTURES = 10_000, 200, 1_000_000_000
-JOBS_A_WORKER = 4  # in one round
+JOBS_A_WORKER = 16  # in one round
 
 
 @signals_passed_on()
