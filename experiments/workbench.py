@@ -36,7 +36,8 @@ for (const name of ["click", "pointermove", "pointerup", "wheel"]) {
   addEventListener(name, (event) => (lastEvent = event.timeStamp), { capture: true, passive: true });
 }
 window.until = (holds) => new Promise((resolve) => {
-  const look = () => holds() ? setTimeout(() => resolve(performance.now() - lastEvent)) : requestAnimationFrame(look);
+  const finish = () => resolve(performance.now() - lastEvent);
+  const look = () => (holds() ? setTimeout(finish) : requestAnimationFrame(look));
   requestAnimationFrame(look);
 });
 window.textOf = (selector) => document.querySelector(selector)?.textContent ?? "";

@@ -7,7 +7,7 @@ import xlsxwriter
 
 from dsua_opt import InputError, read_demand, read_events, read_fleet, read_futures
 from dsua_opt.workbench.project.examples import EXAMPLES
-from tests.workbench.projects import TINY, Tab, workbench_of, write
+from tests.workbench.projects import TINY, Tab, visible_files, workbench_of, write
 
 REGIONS = "Region,Base,start,end,demand\nEurope,North,1,2,2\nEurope,Coast,1,1,1\nAsia,Valley,1,1,3\n"
 
@@ -82,6 +82,20 @@ def test_a_workbooks_further_sheets_are_offered_in_turn(empty):
     empty.drop("all.xlsx", content.getvalue())
     assert [empty("reading/accept")["table"] for _ in range(2)] == ["demand", "fleet"]
     assert empty("data/show", table="demand")["files"] == {"demand": "demand.csv", "fleet": "fleet.csv"}
+
+
+def test_a_files_name_outweighs_the_table_that_is_being_looked_at(tab, examples):
+    """A history with a tour for each unit could be read as a fleet."""
+    assert tab.drop("history.csv", (examples / "history.csv").read_bytes(), "fleet")["table"] == "history"
+
+
+def test_demand_for_other_locations_can_start_the_project_afresh(tab, folder):
+    assert tab.drop("new.csv", TINY["demand.csv"].replace("Coast", "Valley"))["isUnrelated"] is False
+    assert tab.drop("new.csv", "location,1,2\nValley,1,1\n")["isUnrelated"] is True
+    tab("reading/accept", afresh=True)
+    assert sorted(visible_files(folder)) == ["demand.csv", "scenario.toml"]
+    tab("header/undo")
+    assert (folder / "fleet.csv").read_text() == TINY["fleet.csv"]
 
 
 def test_no_solve_overlooks_a_file_that_waits(tab):

@@ -31,6 +31,7 @@ def front_data(front: Front, more_of: Callable[[Plan], dict[str, Any]] = lambda 
         } | (more_of(plan) if plan else {})
 
     floor = bounds.units_on_any_dates or bounds.units
+    is_short = any(plan.unmet for plan in front)  # a bound on the units then says little
     return {
         "plans": [entry(*each) for each in zip(front.ids, front, front, front.scores, strict=True)],
         "baselines": [entry(name, each, each.plan, each.scores) for name, each in front.baselines.items()],
@@ -43,9 +44,9 @@ def front_data(front: Front, more_of: Callable[[Plan], dict[str, Any]] = lambda 
         "bounds": [
             [units, bounds.fewest_pairs(units) / units, bounds.highest_dwell(units)]
             + [bounds.objectives.get(name, {}).get(units) for name in extra]
-            for units in range(bounds.units, front[-1].units + 1)
+            for units in range(max(bounds.units, front[0].units if is_short else 0), front[-1].units + 1)
         ],
-        "fewestUnits": floor if floor <= front[0].units else None,
+        "fewestUnits": floor if floor <= front[0].units and not is_short else None,
         "locationsName": locations_name(front),
     }
 
@@ -55,11 +56,11 @@ def _proof_words(front: Front, plan: Plan) -> str:
     if (gap := front.gap(plan)) is None:
         return ""
     scope = "on any dates" if front.bounds.on_any_dates else "of these tours"
-    scope += (
-        " that leaves as little unmet" if front.bounds.on_any_dates and front.problem.may_fall_short else ""
-    )
+    is_short = front.bounds.on_any_dates and front.problem.may_fall_short
     if gap.proven:
+        scope += " that leaves as little unmet" if is_short else ""
         return f"Proven: no plan {scope} with as many units beats it."
+    scope += " that leave as little unmet," if is_short else ""
     gaps = {"pairs": gap.pairs_gap} if chosen(front, "locations") else {}
     gaps |= {"dwell": gap.dwell_gap} if chosen(front, "dwell") else {}
     parts = [

@@ -55,8 +55,12 @@ async function draw(screen) {
 
 function showFailure(screen, error) {
   const toData = screen !== dataScreen && mainButton("Look at the data", () => go("data"));
+  const toPlans = screen === timelineScreen && button("Choose another plan", () => go("plans"));
   const back = server.status.undo && button("Take back the last change", undo);
-  fill(byId("screen"), emptyScreen("This cannot be shown yet", sentence(error.message), toData, back));
+  fill(
+    byId("screen"),
+    emptyScreen("This cannot be shown yet", sentence(error.message), toData, toPlans, back),
+  );
 }
 
 function update() {

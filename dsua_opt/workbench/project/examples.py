@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from dsua_opt.errors import InputError
 
-from .names import TABLES
 from .project import Project
 from .tables import Cells, clean_cells, read_table
 
@@ -54,12 +53,9 @@ def open_example(project: Project, name: str) -> None:
     """It takes the place of the project's tables, settings and plan, in one step that can be undone."""
     if name not in EXAMPLES:
         raise InputError(f'there is no example "{name}"; choose from {", ".join(EXAMPLES)}.')
-    example, scenario = EXAMPLES[name], project.scenario()
-    tables: dict[str, Cells | None] = dict.fromkeys(TABLES)
+    example = EXAMPLES[name]
+    tables: dict[str, Cells | None] = {}
     for kind, file in example.tables.items():
         path = Path(str(files("dsua_opt.examples").joinpath(file)))
         tables[kind] = clean_cells(kind, read_table(kind, path, file, {}, None).checked())
-    earlier = [f"policy.{each}" for each in scenario.policy] + [f"search.{each}" for each in scenario.search]
-    changed = project.table_files(tables, dict.fromkeys(earlier) | example.settings)
-    no_plan = {project.names.plan: None, project.names.picked: None}
-    project.change("the opening of an example", changed | no_plan)
+    project.change("the opening of an example", project.fresh_files(tables, example.settings))

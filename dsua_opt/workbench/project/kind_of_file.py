@@ -8,9 +8,11 @@ from dataclasses import replace
 from dsua_opt.reading.grid.sources import NoTableError
 
 from .project import Project
-from .tables import KINDS, Table
+from .tables import Table
 from .uploads import Upload, grids_in, table_of
 
+# A file may be called a plan, or tours, whatever it holds.
+_TELLING_NAMES = ("demand", "fleet", "limits", "history", "pins", "events", "futures")
 _LIKELIEST_FIRST = ("events", "plan", "demand", "tours", "limits", "fleet")
 
 
@@ -18,12 +20,11 @@ def likeliest_kind(project: Project, upload: Upload) -> str:
     def read_as(kind: str) -> Table:
         return table_of(project, replace(upload, table=kind))
 
-    error = read_as(upload.table).error
-    if error is None and upload.table != "demand":
+    named: list[str] = [word for word in re.findall("[a-z]+", upload.name.lower()) if word in _TELLING_NAMES]
+    if len(named) == 1 and not read_as(named[0]).error:
+        return named[0]
+    if (error := read_as(upload.table).error) is None:
         return upload.table
-    named = [word for word in re.findall("[a-z]+", upload.name.lower()) if word in KINDS]
-    if error is None:  # a list of tours can also be read as demand
-        return named[0] if named in (["history"], ["pins"]) and not read_as(named[0]).error else upload.table
     if upload.table == "demand" and any("future" in grid.labels for grid in grids_in(project, upload)[:1]):
         return "futures"
     if not isinstance(error, NoTableError):

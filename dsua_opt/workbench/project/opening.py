@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dsua_opt.errors import InputError
-from dsua_opt.model import Demand, Fleet, Front, Policy, Problem, Unit
+from dsua_opt.model import Demand, Fleet, Front, Problem, Unit
 from dsua_opt.model.futures.futures import Futures
 from dsua_opt.model.futures.hedged_front import HedgedFront
 from dsua_opt.plugins.installed import installed
@@ -23,6 +23,7 @@ from .scenario_edits import policy_changes
 from .tables import clean_cells
 
 USUAL_LENGTH, TOURS_IN_A_HORIZON = 12, 4
+USUAL_DWELL = "1:1"
 _SUFFIXES = ("csv", "xlsx", "xls", "ods")
 _CAP = "cap "  # how the built-in rule's name begins
 
@@ -59,9 +60,9 @@ def _folder_and_scenario(target: Path) -> tuple[Path, str]:
     return target, SCENARIO
 
 
-def first_policy(periods: int) -> Policy:
-    """For a new project's demand, until its user says otherwise."""
-    return Policy(max(1, min(USUAL_LENGTH, periods // TOURS_IN_A_HORIZON)), 1)
+def first_length(periods: int) -> int:
+    """Of a tour, for a new project's demand, until its user says otherwise."""
+    return max(1, min(USUAL_LENGTH, periods // TOURS_IN_A_HORIZON))
 
 
 def likeliest(futures: Futures) -> Demand:
@@ -81,7 +82,7 @@ def _adopt_tables(project: Project) -> None:
     if "demand" in settings:
         settings.pop("tours", None)
         settings["policy.length"] = USUAL_LENGTH
-    settings["policy.dwell"] = "1:1"
+    settings["policy.dwell"] = USUAL_DWELL
     project.change("the start from the folder's tables", project.table_files({}, settings))
 
 

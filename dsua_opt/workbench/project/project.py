@@ -17,7 +17,7 @@ from dsua_opt.storage.simulation import SIMULATION
 from .contents import Contents
 from .folder import ProjectFolder
 from .journal import Digests, Journal
-from .names import UNCERTAIN, Names
+from .names import TABLES, UNCERTAIN, Names
 from .plugins import Plugins
 from .scenario_edits import NEW, Changes, with_changes, without_reading
 from .sheets import plain_sheet
@@ -76,6 +76,15 @@ class Project(Contents):
         if changes:
             files[self.names.scenario] = self.scenario_with(changes)
         return files
+
+    def fresh_files(self, tables: Mapping[str, Cells | None], settings: Changes) -> Files:
+        """A project with only these tables and settings, and no plan."""
+        scenario = self.scenario()
+        earlier = [f"policy.{name}" for name in scenario.policy] + [
+            f"search.{name}" for name in scenario.search
+        ]
+        files = self.table_files({**dict.fromkeys(TABLES), **tables}, {**dict.fromkeys(earlier), **settings})
+        return files | {self.names.plan: None, self.names.picked: None}
 
     def _table_change(self, kind: str, cells: Cells | None) -> tuple[Files, Changes]:
         """Only a plain CSV file is replaced. Beside any other, the scenario gets a new one."""

@@ -9,9 +9,8 @@ from dsua_opt.errors import DsuaError, InputError
 from ..project.examples import EXAMPLES, open_example
 from ..project.names import TABLES
 from ..project.notes import Note
-from ..project.opening import first_policy
+from ..project.opening import USUAL_DWELL, first_length
 from ..project.project import Project
-from ..project.scenario_edits import policy_changes
 from ..project.sheets import cells_to_edit, edited, plain_sheet, tidied
 from ..project.tables import Cells, Table
 from ..project.uploads import waiting_upload
@@ -126,7 +125,8 @@ def start_empty(workbench: Workbench) -> None:
     project = workbench.project
     header = ["location", *(str(period + 1) for period in range(NEW_PERIODS))]
     cells = [header, ["Location 1"] + ["1"] * NEW_PERIODS]
-    policy = {} if project.scenario().policy else policy_changes(first_policy(NEW_PERIODS))
+    usual = {"policy.length": first_length(NEW_PERIODS), "policy.dwell": USUAL_DWELL}
+    policy = {} if project.scenario().policy else usual
     project.change("the new table", project.table_files({"demand": cells}, policy))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from icalendar import Calendar
 
-from dsua_opt.errors import InputError
+from dsua_opt.errors import DsuaError, InputError
 from dsua_opt.model import Front, Plan, Run, counted
 from dsua_opt.plugins.loading import score
 from dsua_opt.report.calendar import calendar_bytes
@@ -27,10 +27,15 @@ PLAN_FORMATS, FRONT_FORMATS = ("xlsx", "csv", "ics", "html"), ("xlsx", "csv", "h
 
 def show(workbench: Workbench) -> dict[str, Any]:
     project = workbench.project
-    draft, front = project.draft(), project.front()
+    front = project.front()
+    try:
+        draft, fault = project.draft(), None
+    except DsuaError as error:  # the front can be taken away all the same
+        draft, fault = None, str(error)
     scenario = project.folder.path(project.names.scenario)
     return {
         "plan": draft and _plan_view(project, draft),
+        "fault": fault,
         "front": front and _front_view(project, front),
         "command": command(project, "solve", scenario, *objective_options(project), "--out", "dsua-repeat"),
     }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from dsua_opt.reading.formats.sheet import NO_RESULT
 from dsua_opt.reading.grid.grid import Grid
 from dsua_opt.reading.layout.description import FIGURES, Layout
 
@@ -28,7 +29,7 @@ def first_rows(grid: Grid) -> dict[int, list[str]]:
     """As many as the page shows, by their numbers in the file."""
     rows, size = {}, 0
     for row, number in enumerate(grid.numbers):
-        rows[number] = _row_in_place(grid, row)
+        rows[number] = [cell.replace(NO_RESULT, "=?") for cell in _row_in_place(grid, row)]
         size += len(rows[number])
         if size > SHOWN_CELLS:
             break

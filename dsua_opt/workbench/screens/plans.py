@@ -43,7 +43,8 @@ def _solve(workbench: Workbench, keywords: dict[str, Any], job: Job) -> str:
         project.remembered("front", project.folder.digest(f"{project.names.result}/{RESULT}"), lambda: front)
         job.fronts = {}
         found = f"Found {counted(len(front), 'plan')}."
-        if project.has_edits():
+        plan = project.names.plan
+        if project.has_edits() or project.folder.digest(plan) != workbench.files_of_job[plan]:
             return f"{found} Your own plan is still on the timeline; pick another to replace it."
         _put_on_timeline(project, front, front.id_of(front.recommended))
         return f"{found} The recommended one is on the timeline."

@@ -7,18 +7,19 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from dsua_opt.errors import InputError
+from dsua_opt.model import counted
 from dsua_opt.reading.grid.sources import NoTableError
 from dsua_opt.reading.headers import key
 from dsua_opt.reading.options import LAYOUTS, PERIODS
+from dsua_opt.storage.scenario import MAIN_TABLES
 
 from ..project.kind_of_file import likeliest_kind
 from ..project.names import TABLES
 from ..project.notes import Note, taking_notes
-from ..project.opening import first_policy, likeliest
+from ..project.opening import USUAL_DWELL, first_length, likeliest
 from ..project.project import Files, Project
-from ..project.scenario_edits import policy_changes
 from ..project.sheets import edited
-from ..project.tables import KINDS, Cells, clean_cells, csv_bytes
+from ..project.tables import KINDS, Cells, Table, clean_cells, csv_bytes
 from ..project.uploads import (
     Upload,
     grid_read,
@@ -85,8 +86,22 @@ def reading_view(project: Project, upload: Upload) -> dict[str, Any]:
         "fault": fault,
         "notes": [with_choices(note) for note in (*table.notes, *losses)],
         "clean": clean and clean[: SHOWN_CELLS // len(clean[0]) + 2],
+        "replaces": (own := project.table(upload.table)) and own.name,
+        "isUnrelated": _is_unrelated(project, table),
         "plot": demand_plot(table.value) if upload.table == "demand" and not table.error else None,
     }
+
+
+def _is_unrelated(project: Project, table: Table) -> bool | None:
+    """Whether new demand or tours have other locations or periods than the project. None if it has none."""
+    own = project.table("demand") or project.table("tours")
+    if table.kind not in MAIN_TABLES or table.error or own is None:
+        return None
+    if own.error:
+        return False
+    return own.value.calendar != table.value.calendar or set(own.value.locations).isdisjoint(
+        table.value.locations
+    )
 
 
 def correct(workbench: Workbench, option: str, value: object) -> None:
@@ -110,15 +125,18 @@ def edit(workbench: Workbench, cells: list[Any]) -> None:
     project.change("the edit of a cell", upload_files(project, upload.without("sheet", "encoding"), content))
 
 
-def accept(workbench: Workbench) -> dict[str, str]:
-    """The project gets a clean copy of the table. A workbook's sheet for a further table then comes next."""
+def accept(workbench: Workbench, afresh: bool = False) -> dict[str, str]:
+    """The project gets a clean copy of the table, and `afresh` it keeps nothing else.
+
+    A workbook's sheet for a further table then comes next.
+    """
     project = workbench.project
     upload = _needed(project)
     kind, value = upload.table, table_of(project, upload).checked()
     if kind == "plan":
         files, remark = project.plan_files("brought", value, picked=True), ""
     else:
-        files, remark = _files_for(project, kind, value)
+        files, remark = _files_for(project, kind, value, afresh)
     if further := _further_table(project, upload):
         files |= upload_files(project, further)
         remark += f" It also has a sheet of the {further.table}."
@@ -128,24 +146,26 @@ def accept(workbench: Workbench) -> dict[str, str]:
     return {"table": kind, "said": f"{upload.name} is now the project's {kind}.{remark}"}
 
 
-def _files_for(project: Project, kind: str, value: Any) -> tuple[Files, str]:
+def _files_for(project: Project, kind: str, value: Any, afresh: bool) -> tuple[Files, str]:
     """Demand and fixed tours take each other's place, and need a policy that suits them."""
     tables: dict[str, Cells | None] = {kind: clean_cells(kind, value)}
-    policy, settings, remark = project.scenario().policy, dict[str, Any](), ""
-    demand = value if kind == "demand" else None
+    policy = {} if afresh else project.scenario().policy
+    settings: dict[str, Any] = {}
+    demand, remark = value if kind == "demand" else None, ""
     if kind == "futures" and not project.table("demand"):
         demand, remark = likeliest(value), " The likeliest future is its demand."
     if demand is not None:
         tables |= {"demand": clean_cells("demand", demand), "tours": None}
         if "length" not in policy:
-            usual = first_policy(len(demand.periods)).but(dwell=policy.get("dwell", 1))
-            settings |= policy_changes(usual)
-            remark += f" The policy starts as {usual.describe()}; change it under Plans."
+            settings["policy.dwell"] = policy.get("dwell", USUAL_DWELL)
+            settings["policy.length"] = length = first_length(len(demand.periods))
+            remark += f" Tours last {counted(length, 'period')} to begin with; change the policy under Plans."
     elif kind == "tours":
         tables["demand"] = None
-        settings = dict.fromkeys(("policy.length", "policy.lengths", "policy.handover", "search.starts"))
-        settings["policy.dwell"] = policy.get("dwell", "1:1")
-    return project.table_files(tables, settings), remark
+        settings |= dict.fromkeys(("policy.length", "policy.lengths", "policy.handover", "search.starts"))
+        settings["policy.dwell"] = policy.get("dwell", USUAL_DWELL)
+    files = project.fresh_files(tables, settings) if afresh else project.table_files(tables, settings)
+    return files, remark
 
 
 def _further_table(project: Project, upload: Upload) -> Upload | None:

@@ -1,8 +1,9 @@
 // A file as it was understood, with what was set aside, before it is used.
-import { amount, counted, most } from "/shared.js";
+import { amount, counted, element, most } from "/shared.js";
 import {
   button,
   capital,
+  check,
   div,
   fill,
   h1,
@@ -35,12 +36,14 @@ const messages = stack();
 const tabs = div("row tabs");
 const tools = row();
 const options = stack();
+const afresh = element("input", { type: "checkbox" });
+const afreshPart = check(afresh, "Start afresh, without the project's other tables, policy and plan");
 const charts = new DemandCharts();
-const sheet = new Sheet("The file", { onEdit, onSelect: drawTools, gutter: 150 });
+const sheet = new Sheet("The file", { onEdit, onSelect: drawTools, gutter: 210 });
 const root = div(
   "split",
   part("section", "column", heading, messages, tabs, sheet.root, tools),
-  part("aside", "stack", options, charts.root),
+  part("aside", "stack", options, afreshPart, charts.root),
 );
 let view = null;
 let wantsClean = false;
@@ -123,23 +126,37 @@ function withChoices(kind, { text, choices }) {
 }
 
 async function accept() {
-  const { table, said } = await call("reading/accept");
+  const { table, said } = await call("reading/accept", {
+    afresh: view.isUnrelated !== null && afresh.checked,
+  });
   if (table !== "plan") chosen.table = table;
   announce("outdated");
   return said;
 }
 
 function drawHeading() {
-  const { name, fault, layout, table } = view;
+  const { name, fault, layout, table, replaces } = view;
   const shape = SHAPES[layout?.shape];
   const about = `${capital(name.includes(".") ? `the file ${name}` : name)}, for the ${table}`;
   const discard = button("Discard", () => attempt(() => call("reading/discard")));
   const use = mainButton("Use this table", () => attempt(accept), { disabled: Boolean(fault) });
   const title = h1(fault ? "This needs your attention" : "Is this read correctly?");
-  refill(heading, div("", title, note(about, shape && `, taken for ${shape}`, ".")), row(discard, use));
+  refill(
+    heading,
+    div(
+      "",
+      title,
+      note(about, shape && `, taken for ${shape}`, ".", replaces && ` It replaces ${replaces}.`),
+    ),
+    row(discard, use),
+  );
 }
 
 function show(upload) {
+  if (upload.name !== view?.name || upload.isUnrelated !== view.isUnrelated) {
+    afresh.checked = upload.isUnrelated;
+  }
+  afreshPart.hidden = upload.isUnrelated === null;
   view = upload;
   const { fault, notes, plot } = view;
   const hasChoices = fault?.choices.length > 0;
@@ -148,6 +165,7 @@ function show(upload) {
     messages,
     fault && withChoices(hasChoices ? "warning" : "fault", fault),
     fault?.cell && !hasChoices && note("You can type in the cell here. Your own file stays as it is."),
+    !view.cells.length && note("The workbench reads xlsx, xls, ods, CSV and TSV."),
     notes.map((each) => (each.warns ? withChoices("warning", each) : note(sentence(each.text)))),
   );
   drawSheet();

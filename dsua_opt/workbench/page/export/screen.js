@@ -80,8 +80,8 @@ function frontPart({ plans, isCurrent }) {
 }
 
 async function refresh() {
-  const { plan, front, command } = await call("export/show");
-  if (!plan && !front) {
+  const { plan, fault, front, command } = await call("export/show");
+  if (!plan && !front && !fault) {
     fill(root, emptyScreen("Nothing to export yet", NOTHING));
     return;
   }
@@ -90,7 +90,8 @@ async function refresh() {
     commandPart("Repeat the run", command, front?.repeat),
     plan && commandPart("Audit the plan", plan.command),
   ];
-  fill(root, div("page stack", plan && planPart(plan), front && frontPart(front), commands));
+  const lost = fault && message("fault", `The plan on the timeline cannot be opened: ${fault}`);
+  fill(root, div("page stack", lost, plan && planPart(plan), front && frontPart(front), commands));
 }
 
 export const exportScreen = { root, refresh };

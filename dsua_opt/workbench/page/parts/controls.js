@@ -23,6 +23,12 @@ export const message = (kind, ...children) => div(`message ${kind}`, div("", ...
 
 export const andMore = (count) => count > 0 && note(`And ${amount(count)} more.`);
 
+// The framework's sentences, of which those that begin with a space are items under the one before.
+export function paragraphs(className, lines) {
+  const made = lines.map((line) => part("p", line.startsWith(" ") ? "item" : "", line));
+  return div(`paragraphs ${className}`, made);
+}
+
 export function list(className, items) {
   const lines = items.map((item) => part("li", "", item));
   return part("ul", className, lines);
@@ -59,6 +65,8 @@ export const asOptions = (values) => values.map((each) => [each, each]);
 export function field(title, control, hint) {
   return part("label", "field", part("span", "", title), control, hint && part("small", "", hint));
 }
+
+export const check = (box, ...words) => part("label", "check", box, part("span", "", words));
 
 export function emptyScreen(title, words, ...actions) {
   return div("empty", h1(title), part("p", "", words), row(...actions));

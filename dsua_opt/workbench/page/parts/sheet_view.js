@@ -67,11 +67,9 @@ export class SheetView {
   }
 
   #widthOf(column) {
-    const texts = this.cells.slice(0, MEASURED_ROWS).map((row) => row[column] ?? "");
-    const longest = texts.reduce((one, other) => (other.length > one.length ? other : one), "");
-    return Math.ceil(
-      clamped(ruler.measureText(longest).width + COLUMN.padding, COLUMN.narrowest, COLUMN.widest),
-    );
+    const texts = new Set(this.cells.slice(0, MEASURED_ROWS).map((row) => row[column] ?? ""));
+    const widest = most([...texts].map((text) => ruler.measureText(text).width));
+    return Math.ceil(clamped(widest + COLUMN.padding, COLUMN.narrowest, COLUMN.widest));
   }
 
   #inside(row, column) {

@@ -1,5 +1,5 @@
 // The front, as it grows and once it is found, and the choice of a plan from it.
-import { counted, element, TradeOff } from "/shared.js";
+import { counted, element, sum, TradeOff } from "/shared.js";
 import {
   button,
   div,
@@ -11,6 +11,7 @@ import {
   mainButton,
   message,
   note,
+  paragraphs,
   refill,
   row,
   select,
@@ -32,9 +33,11 @@ let laidOutFor = "";
 let front = null;
 let tradeOff = null;
 let chosen = null;
+let isOwnChoice = false;
 
 function choose(id) {
   chosen = tradeOff.plans.get(id) ?? chosen;
+  isOwnChoice = true;
   drawChoice();
 }
 
@@ -107,14 +110,24 @@ function warnings({ isCurrent, lostRules }) {
   return !isCurrent && message("warning", outdated);
 }
 
+// As a front grows, its plans are replaced. The user's choice passes to the one that is most like it.
+function nearestTo(plan) {
+  const measures = [...tradeOff.measures.values()];
+  const apart = (one, other) => Math.abs(one - other) / (Math.abs(one) || 1);
+  const distance = (other) => sum(measures.map(({ of }) => apart(of(plan), of(other))));
+  return front.plans.reduce((best, other) => (distance(other) < distance(best) ? other : best));
+}
+
 function show(found) {
-  const id = found.key === front?.key ? chosen.id : (found.picked ?? found.recommended);
+  const isSame = found.key === front?.key;
+  isOwnChoice &&= isSame || front.isGrowing;
   front = found;
   tradeOff = new TradeOff(front);
-  chosen = tradeOff.plans.get(id);
+  if (isSame) chosen = tradeOff.plans.get(chosen.id);
+  else chosen = isOwnChoice ? nearestTo(chosen) : tradeOff.plans.get(front.picked ?? front.recommended);
   const soFar = `${counted(front.plans.length, "plan")} so far, from ${counted(front.plans[0].units, "unit")}.`;
   fill(headline, h1(front.isGrowing ? `Searching: ${soFar}` : front.headline), warnings(front));
-  fill(lines, !front.isGrowing && front.lines.map((line) => note(line)));
+  fill(lines, !front.isGrowing && paragraphs("note", front.lines));
   layOut();
   drawChoice();
 }

@@ -32,7 +32,7 @@ function show(front) {
   fill(failure, failureOf("solve", solve));
   if (isSolving && !front?.isGrowing) {
     fill(found, emptyScreen("Searching", SEARCHING));
-  } else if (front) {
+  } else if (front && (front.isCurrent || !failure.firstChild)) {
     showIn(found, frontView.root);
     frontView.show(front);
   } else {

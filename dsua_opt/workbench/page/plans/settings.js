@@ -1,6 +1,6 @@
 // The policy and the settings of the search. Each is saved in the scenario as it is changed.
 import { counted, element } from "/shared.js";
-import { div, field, fill, h2, note, part, refill, select, stack } from "../parts/controls.js";
+import { check, div, field, fill, h2, note, part, refill, select, stack } from "../parts/controls.js";
 import { SettingFields } from "../parts/setting_fields.js";
 import { call } from "../server.js";
 import { exceptionControls } from "./exceptions.js";
@@ -36,7 +36,6 @@ function effortInput(setting, placeholder, other) {
   return settings.number(setting, placeholder, changesFor);
 }
 
-const check = (box, text) => part("label", "check", box, text);
 const lengthHint = part("span", "");
 const length = field(
   "Tour length",

@@ -1,6 +1,6 @@
 // Starting a solve, and what is shown if a search ends with no plan.
 import { readingView } from "../data/reading.js";
-import { go, mainButton, message, note, row, sentence, strong } from "../parts/controls.js";
+import { go, mainButton, message, paragraphs, row, sentence } from "../parts/controls.js";
 import { attempt, closeNotice } from "../parts/notices.js";
 import { call, server } from "../server.js";
 import { settings } from "./settings.js";
@@ -23,7 +23,6 @@ export function failureOf(kind, tryAgain) {
   async function allowUnmet() {
     if (await settings.choose({ "search.allow_unmet": true })) tryAgain();
   }
-  const details = job.details.map((line) => note(line));
   const way = job.isShort && mainButton("Leave the least demand unmet", allowUnmet);
-  return message("fault", strong(sentence(job.error)), details, row(way));
+  return message("fault", paragraphs("", [sentence(job.error), ...job.details]), row(way));
 }

@@ -1,7 +1,20 @@
 // What a simulation or a hedge found, with the sections of its offline report.
 import { counted } from "/shared.js";
 import { commandPart } from "../parts/command.js";
-import { button, div, h1, h2, message, note, part, refill, row, select, table } from "../parts/controls.js";
+import {
+  button,
+  div,
+  h1,
+  h2,
+  message,
+  note,
+  paragraphs,
+  part,
+  refill,
+  row,
+  select,
+  table,
+} from "../parts/controls.js";
 import { attempt } from "../parts/notices.js";
 import { download } from "../server.js";
 
@@ -37,12 +50,11 @@ export function showFindings(parent, kind, found, onPlan) {
     return part("section", "", h2(title), note(about), div("fronts", targets), cells);
   }
 
-  const answer = found.lines.map((line) => part("p", line.startsWith(" ") ? "item" : "", line));
   refill(
     parent,
     h1(found.headline),
     !found.isCurrent && message("warning", OUTDATED),
-    div("answer", answer),
+    paragraphs("", found.lines),
     actions(kind, found, onPlan),
     found.sections.map(sectionPart),
     found.command && commandPart("Repeat the run", found.command),

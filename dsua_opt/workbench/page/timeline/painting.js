@@ -37,7 +37,7 @@ function ticksInView(board) {
   const room = Math.max(TICK_PIXELS, 9 * periods[0].length);
   return periodTicks(periods, Math.max(2, (periods.length * board.step) / room))
     .map((period) => ({ x: board.boxOf(0, period, period).x, label: periods[period] }))
-    .filter(({ x }) => x >= GUTTER - 1 && x < board.root.clientWidth);
+    .filter(({ x }) => x >= GUTTER - 1 && x < board.root.clientWidth - room * 0.7);
 }
 
 // Whether a row's unit may take the tour in hand, if that is known.
