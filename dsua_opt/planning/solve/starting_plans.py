@@ -54,10 +54,10 @@ def carrying_on(choice: Choice, start: Start, request: Request) -> Choice:
     if start.plan is not None:
         tours, fixed = as_ours(start.plan, main), None if main.demand else main.tours
         audit = audit_of(tours, main, fixed)
-        if audit.feasible:
-            plans += _adopted([tours], main, problems)
+        plans += _adopted([tours], main, problems) if audit.feasible else ()
+        if plans:  # a sound one is not adopted if it leaves out some fixed tours
             marked[START] = baseline_of(plans[0], request)
-        else:
+        elif not audit.feasible:
             figures = audit.units, audit.pairs, audit.locations_per_unit, audit.average_dwell
             marked[START] = Baseline(*figures, {}, None, len(audit.violations))
             outcome = "is only marked" if main.current is None else "was mended"
