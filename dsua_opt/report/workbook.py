@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
@@ -26,7 +26,7 @@ MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_383  # below a header, and beside the na
 LETTERS_A_COLUMN = 17
 
 
-def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
+def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path | IO[bytes]) -> None:
     """Sheets: Summary, Front, Tours, and a Grid of the recommended plan if it is chosen, or else
     the first. That plan also has its Groups, Unmet demand and Changes, if there are any.
     """
@@ -53,7 +53,7 @@ def write_workbook(front: Front, plans: Mapping[str, Plan], path: Path) -> None:
             sheets.table(title, rows)
 
 
-def write_tables(tables: Mapping[str, Sequence[Mapping[str, object]]], path: Path) -> None:
+def write_tables(tables: Mapping[str, Sequence[Mapping[str, object]]], path: Path | IO[bytes]) -> None:
     """A sheet for each table that has any rows."""
     within(max(map(len, tables.values())), MOST_ROWS, "rows in one sheet", "export fewer plans, or a .csv")
     with _sheets_of(path) as sheets:
@@ -63,7 +63,7 @@ def write_tables(tables: Mapping[str, Sequence[Mapping[str, object]]], path: Pat
 
 
 @contextmanager
-def _sheets_of(path: Path) -> Iterator[_Sheets]:
+def _sheets_of(path: Path | IO[bytes]) -> Iterator[_Sheets]:
     try:
         with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
             yield _Sheets(book)
