@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import mimetypes
+import shutil
 import tempfile
 from contextlib import suppress
+from pathlib import Path
 
 import uvicorn
 
@@ -35,11 +37,17 @@ def server_of(workbench: Workbench, address: Address) -> uvicorn.Server:
 
 def serve(workbench: Workbench, address: Address) -> None:
     """After Ctrl-C, a search that is running is stopped, and saves the plans that it has."""
-    home = workbench.project.folder.path(workbench.project.names.home)
-    if home.is_dir():
-        tempfile.tempdir = str(home)  # libraries' scratch files stay in the project too
+    _keep_scratch_files_in(workbench.project.folder.path(workbench.project.names.scratch))
     with suppress(KeyboardInterrupt):
         server_of(workbench, address).run([address.socket])
     if workbench.job:
         workbench.job.stop.set()
         workbench.job.wait(SAVING_SECONDS)
+
+
+def _keep_scratch_files_in(folder: Path) -> None:
+    """Those of libraries, which would else leave the project. Any that an earlier server left are removed."""
+    shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):  # a folder that cannot be written can still be looked at
+        folder.mkdir(parents=True)
+        tempfile.tempdir = str(folder)

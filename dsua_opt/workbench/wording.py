@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import logging
 import re
 
@@ -29,8 +30,16 @@ def for_the_page(message: str) -> str:
     return message
 
 
+def _is_for_want_of_space(error: BaseException | None) -> bool:
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return error is not None and _is_for_want_of_space(error.__cause__)
+
+
 def in_words(error: Exception) -> str:
     """Any failure. One that is our own fault is also logged."""
+    if _is_for_want_of_space(error):
+        return "the disk is full, so that was not saved. All before it is safe; make room, and do it again."
     if isinstance(error, DsuaError):
         return for_the_page(str(error))
     if isinstance(error, OSError):

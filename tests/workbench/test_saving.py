@@ -67,7 +67,7 @@ def test_a_full_disk_refuses_a_change_and_still_gives_up_the_plan(tab, folder, m
             lengthen(tab)
         assert visible_files(folder) == before
         assert b"Bay,North,2031-03,2031-04" in tab("export/plan", format="csv").content
-        assert "not saved" in tab.run("plans/solve")["error"]
+        assert "only shown: the disk is full" in tab.run("plans/solve")["error"]
     tab("plans/pick", front=tab("plans/show")["key"], plan="p1")
     assert tab("timeline/show")["name"] == "p1"
 

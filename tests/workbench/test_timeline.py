@@ -70,6 +70,17 @@ def test_an_absence_is_mended_with_one_change_and_the_pins_stay(tab, folder):
     assert read_plan(folder / "plan.csv") == read_plan(folder / "expected.csv")
 
 
+def test_fixed_tours_keep_their_dates_and_one_that_was_cancelled_is_mended(folder):
+    fixed = "".join(line.partition(",")[2] + "\n" for line in TINY["plan.csv"].splitlines())
+    scenario = TINY["scenario.toml"].replace("demand", "tours").replace("length = 2\n", "")
+    tab = Tab(workbench_of(write(folder, {"tours.csv": fixed, "scenario.toml": scenario})))
+    assert tab("timeline/edit", was=BAYS, now=tour("Elm", "North", 4, 5))["rule"] == "cover"
+    tab("timeline/edit", was=BAYS, now=None)
+    assert tab.figures()["unmet"] == 2
+    assert tab.run("mend/start")["said"].startswith("Mended with 1 change")
+    assert tab.figures()["unmet"] == 0
+
+
 def test_an_absence_gives_a_project_with_no_fleet_one(folder):
     write(folder, {"scenario.toml": TINY["scenario.toml"].replace('fleet = "fleet.csv"\n', "")})
     tab = Tab(workbench_of(folder))

@@ -25,6 +25,7 @@ class Names:
         self.picked = f"{self.home}/picked.csv"  # the plan as it was before it was edited
         self.upload = f"{self.home}/upload"
         self.upload_options = f"{self.home}/upload.json"
+        self.scratch = f"{self.home}/scratch"
         self.risk_settings = f"{self.home}/risk.json"
         self.risk_runs = f"{self.home}/risk-runs.json"
         self.futures_scenario = f"{self.home}/futures.toml"

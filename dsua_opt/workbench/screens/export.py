@@ -75,7 +75,7 @@ def plan(workbench: Workbench, format: str, unit: str = "") -> Download:
         raise InputError(
             f"the plan breaks {counted(len(broken), 'rule')}, so mend it first: {broken[0].message}."
         )
-    content = _calendar(draft, unit) if format == "ics" else _file_of(project, _alone(project, draft), format)
+    content = _calendar(draft, unit) if format == "ics" else _file_of(_alone(project, draft), format)
     return Download(f"{SHORT if draft.plan.unmet else 'plan'}.{format}", content)
 
 
@@ -84,11 +84,11 @@ def front(workbench: Workbench, format: str) -> Download:
     require_format(format, FRONT_FORMATS)
     if (solved := workbench.project.front()) is None:
         raise InputError("there is no front yet; solve first.")
-    return Download(f"front.{format}", _file_of(workbench.project, solved, format))
+    return Download(f"front.{format}", _file_of(solved, format))
 
 
-def _file_of(project: Project, front: Front, format: str) -> bytes:
-    return report_html(front).encode() if format == "html" else plans_table(project, front, "all", format)
+def _file_of(front: Front, format: str) -> bytes:
+    return report_html(front).encode() if format == "html" else plans_table(front, "all", format)
 
 
 def _shortfall_words(draft: Draft) -> str:

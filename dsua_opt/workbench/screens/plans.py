@@ -16,7 +16,7 @@ from dsua_opt.storage.result import RESULT
 
 from ..jobs import Job
 from ..project.project import Project
-from ..wording import for_the_page
+from ..wording import for_the_page, in_words
 from ..workbench import Workbench
 
 
@@ -39,7 +39,7 @@ def _solve(workbench: Workbench, keywords: dict[str, Any], job: Job) -> str:
         try:
             project.save_result(front, project.names.result)
         except InputError as error:
-            raise InputError(f"the plans are shown, but they are not saved: {error}") from None
+            raise InputError(f"these plans are only shown: {in_words(error)}") from None
         project.remembered("front", project.folder.digest(f"{project.names.result}/{RESULT}"), lambda: front)
         job.fronts = {}
         found = f"Found {counted(len(front), 'plan')}."

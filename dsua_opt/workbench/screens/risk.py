@@ -39,6 +39,7 @@ def settings(workbench: Workbench) -> dict[str, Any]:
     return {
         "settings": asdict(risk_settings(project)),
         "has": {kind: project.folder.has(name) for kind, name in UNCERTAIN.items()},
+        "hasFleet": bool(units),
         "groups": list(dict.fromkeys(unit.group for unit in units if unit.group)),
     }
 
@@ -194,7 +195,7 @@ def download(workbench: Workbench, kind: str, format: str, plan: str = "recommen
     if kind == HEDGE and (front := _hedge(project)):
         if format == "html":
             return Download("hedge.html", hedge_page(front, front[plan]).html().encode())
-        return Download(f"hedge.{format}", plans_table(project, front, plan, format))
+        return Download(f"hedge.{format}", plans_table(front, plan, format))
     raise InputError("there is nothing to download yet; simulate or hedge first.")
 
 

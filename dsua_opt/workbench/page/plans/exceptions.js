@@ -17,10 +17,10 @@ function askForException(kind, { policy, locations }) {
   const place = select([["", "Every location"], ...asOptions(locations)], "");
   const controls = div(
     "pairs",
+    field(kind.title, value),
+    kind.hasLocation ? field("At", place) : div(""),
     field("From", first, "empty for the start"),
     field("To", last, "empty for the end"),
-    field(kind.title, value),
-    kind.hasLocation && field("At", place),
   );
   askInDialog(`Another ${kind.noun}`, controls, "Add it", () => {
     const given = [

@@ -51,6 +51,9 @@ const starters = {
   simulate: mainButton("Simulate", () => start("simulate")),
   hedge: mainButton("Hedge", () => start("hedge")),
 };
+const oneSize = note(
+  "The fleet is tried as it is. For a curve, put some of its units in a group, and choose that.",
+);
 const sources = { simulate: note(), hedge: note() };
 const aside = part(
   "aside",
@@ -63,6 +66,7 @@ const aside = part(
     field("to", settings.number("most_units", "automatic")),
   ),
   groupField,
+  oneSize,
   samples,
   starters.simulate,
   part("hr", ""),
@@ -104,10 +108,11 @@ function goToTable(table) {
   go("data");
 }
 
-function drawSettings({ settings: saved, has, groups }) {
+function drawSettings({ settings: saved, has, hasFleet, groups }) {
   settings.show((name) => saved[name]);
   setOptions(group, [["", "The whole fleet"], ...asOptions(groups)], saved.group ?? "");
   groupField.hidden = !groups.length && !saved.group;
+  oneSize.hidden = !hasFleet || Boolean(saved.group ?? saved.fewest_units ?? saved.most_units);
   risk.value = saved.risk;
   samples.hidden = !has.events;
   sources.simulate.textContent = has.events

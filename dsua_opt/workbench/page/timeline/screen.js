@@ -52,6 +52,11 @@ function atCursor() {
   );
 }
 
+function gapAtCursor() {
+  const period = board.cursor?.period;
+  return view.gaps.find(({ start, end }) => start <= period && period <= end);
+}
+
 const actions = {
   pin() {
     if (editor.selected) editor.pin([editor.selected], !board.marks.pinned.has(board.cursor.tour));
@@ -64,7 +69,8 @@ const actions = {
     if (editor.selected) askForTour(editor, view.lengths, editor.selected, editor.selected);
   },
   add() {
-    const given = { location: place.value, type: "", ...atCursor() };
+    const { location, type } = gapAtCursor() ?? { location: place.value, type: "" };
+    const given = { location, type, ...atCursor() };
     askForTour(editor, view.lengths, null, editor.selected ? { ...given, unit: undefined } : given);
   },
   fillGap({ location, type, start }) {
