@@ -27,6 +27,7 @@ class Foresight:
 
     def __init__(self, options: TreeCandidates, programs: Programs) -> None:
         self._options, self._programs = options, programs
+        self._alone: dict[int, Floats] = {}
 
     def units(self, units: int, order: Sequence[int], clock: Clock) -> Floats:
         """By future, the units that would cover it. Once one needs more than so many, the others are left."""
@@ -51,6 +52,13 @@ class Foresight:
             return INFINITY if bound == INFINITY else math.nan
         return rounded_up(bound) + len(self._options.candidates.in_use)
 
+    def unmet_alone(self, units: int, clock: Clock) -> Floats:
+        """As `unmet`, with each future in a group of its own. A later call goes on where this one ends."""
+        alone = self._alone.get(units, np.full(self._options.needs.shape[:2], np.nan))
+        missing = [[each] for each in self._options.futures.likeliest_first if np.isnan(alone[each]).any()]
+        self._alone[units] = np.fmax(alone, self.unmet(missing, units, clock))
+        return self._alone[units]
+
     def unmet(self, groups: Sequence[Sequence[int]], units: int, clock: Clock) -> Floats:
         """By future and level, the risk of its group."""
         levels, ceilings = self._options.needs.shape[1], Ceilings(self._programs.counted(units))
@@ -64,7 +72,7 @@ class Foresight:
                 rounded_up(bound) / goal.scale if math.isfinite(bound) else math.nan for bound, goal in found
             ]
 
-        table = np.zeros((len(self._options.futures), levels))
+        table = np.full((len(self._options.futures), levels), np.nan)
         for futures, risk in zip(groups, _on_all_threads(bounds, groups, clock), strict=True):
             table[list(futures)] = risk
         return table

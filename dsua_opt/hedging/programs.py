@@ -51,7 +51,8 @@ class Programs:
     @cached_property
     def _rate(self) -> float:
         suits_simplex = self.on([0]).suits_simplex and self._options.risk != WORST
-        return CHOICES_IN_A_SECOND * (SIMPLEX_GAIN if suits_simplex else 1)
+        levels = self._options.needs.shape[1]
+        return CHOICES_IN_A_SECOND * (SIMPLEX_GAIN if suits_simplex else 1) / math.sqrt(levels)
 
     def can_solve_whole(self, clock: Clock) -> bool:
         most = self._rate * math.sqrt(clock.remaining) if clock.timed else UNTIMED_CHOICES

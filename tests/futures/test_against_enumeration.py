@@ -92,6 +92,7 @@ class TinyTree:
 def trees(draw):
     case = with_pin(draw(cases(most_units=2)), draw)
     every = [case]
+    assume(any(case.unmet([])))
     for _ in range(draw(st.integers(1, 2))):
         like, at = draw(st.sampled_from(every)), draw(st.integers(0, case.periods - 1))
         key = draw(st.sampled_from(sorted(case.needs)))

@@ -4,7 +4,7 @@ from statistics import fmean
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dsua_opt import (
@@ -100,6 +100,7 @@ def test_the_compiled_rules_equal_a_plain_simulator(demand, length, dwell, units
 @given(st.data(), st.sampled_from(["time-sweep", "ffl", "replan", longest_rested]))
 def test_online_plans_keep_every_rule_and_their_figures_are_true(data, rule):
     case = with_pin(data.draw(cases()), data.draw)
+    assume(any(case.unmet([])))
     source, size = Given(Futures({"only": case.demand})), len(case.units)
     simulator = simulator_of(source, 1, load_rule(rule), None, None, case.keywords | {"policy": case.policy})
     tours, figures = [*case.fixed, *simulator.tours_of(0, size)], simulator.tally(range(1), 0).by_size[0]

@@ -9,7 +9,7 @@ import numpy as np
 from dsua_opt.budget.clock import Clock
 from dsua_opt.budget.shares import Hedging
 from dsua_opt.candidates.tree import Orders, TreeCandidates
-from dsua_opt.hedging.least_unmet import Hedge
+from dsua_opt.hedging.incumbents import Hedge
 from dsua_opt.hedging.tree_rosters import TreeRosters
 from dsua_opt.model import Floats
 from dsua_opt.search.archive import ranges

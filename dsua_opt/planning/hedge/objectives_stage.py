@@ -11,7 +11,8 @@ from dsua_opt.budget.clock import Clock
 from dsua_opt.candidates.prices import Prices, prices_of
 from dsua_opt.candidates.tree import Orders, TreeCandidates
 from dsua_opt.dates.roster_combinations import rules_may_keep
-from dsua_opt.hedging.least_unmet import Fitting, Hedge
+from dsua_opt.hedging.incumbents import Hedge, Incumbents
+from dsua_opt.hedging.least_unmet import Fitting
 from dsua_opt.hedging.programs import Programs
 from dsua_opt.hedging.rematching import Rematcher
 from dsua_opt.hedging.tail_costs import TailCost, tail_cost
@@ -49,16 +50,16 @@ class ObjectivesStage:
         }
         self.bounds: dict[str, dict[int, float]] = {}
 
-    def price(self, fitting: Fitting, most_units: int, clock: Clock) -> None:
+    def price(self, fitting: Fitting, known: Incumbents, most_units: int, clock: Clock) -> None:
         """Choose the dates for each sum over tours, with the most units and with the fewest."""
         sums = [each for each in self._measures if self._prices.get(each.name) and each.total == "sum"]
-        tasks = [(each, units) for each in sums for units in dict.fromkeys([most_units, fitting.best.units])]
+        tasks = [(each, units) for each in sums for units in dict.fromkeys([most_units, known.best.units])]
         for at, (measure, units) in enumerate(tasks):
             prices, part = self._prices[measure.name], clock.part(1 / (len(tasks) - at))
             assert prices is not None
             if (programs := Programs(self._options, prices)).can_solve_whole(part):
-                orders, least = programs.cheapest(units, fitting.best.rank, part)
-                self._note_bound(measure, prices, least, range(fitting.units_bound, units + 1))
+                orders, least = programs.cheapest(units, known.best.rank, part)
+                self._note_bound(measure, prices, least, range(known.units_bound, units + 1))
                 if orders is not None:
                     self._archive.add(fitting.mended(orders, units, part).orders)
 

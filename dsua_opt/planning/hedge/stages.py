@@ -11,7 +11,8 @@ from dsua_opt.budget.clock import Clock
 from dsua_opt.budget.shares import Hedging, Overall
 from dsua_opt.candidates.tree import TreeCandidates
 from dsua_opt.hedging.enumeration import every_plan
-from dsua_opt.hedging.least_unmet import Fitting, Hedge
+from dsua_opt.hedging.incumbents import Hedge, Incumbents
+from dsua_opt.hedging.least_unmet import Fitting
 from dsua_opt.model import NoPlanError, Problem, Run, counted, within
 from dsua_opt.model.futures.hedged_front import Comparison, HedgeBounds, HedgedFront
 from dsua_opt.model.futures.tree import Tree
@@ -56,7 +57,8 @@ class _Hedging:
         self._problem, self._rng = options.candidates.problem, np.random.default_rng(request.seed)
         at_hand = len(options.candidates.units)
         self._most = min(request.max_units or at_hand, at_hand)
-        self._fitting = Fitting(options, self._rng, self._look)
+        self._known = Incumbents(options, self._look)
+        self._fitting = Fitting(options, self._known, self._rng)
         self._archive = HedgeArchive(options, request, self._show)
         self._bounds: HedgeBounds | None = None  # once every plan has been tried
         self._objective_bounds: dict[str, dict[int, float]] = {}
@@ -70,7 +72,7 @@ class _Hedging:
             raise NoPlanError(f"the pins and the rules already need {in_use:,} units; raise --max-units.")
         self._fit(clock.part(Hedging.LEAST_UNMET))
         self._try_every_plan(clock.part(Hedging.EVERY_PLAN))
-        if not request.allow_unmet and not self._fitting.best.rank.covers_all:
+        if not request.allow_unmet and not self._known.best.rank.covers_all:
             raise NoPlanError(self._why_short())
         self._compare(clock.part(Hedging.COMPARING))
         if self._bounds is None:
@@ -85,28 +87,30 @@ class _Hedging:
         first = clock.part(1 if request.max_unmet is None else Hedging.BESIDE_FEWER_UNITS)
         clock.tell("Covering every future")
         fitting.seed(most)
-        fitting.cover(most, first.part(Hedging.COVERING))
-        if not fitting.best.rank.covers_all:
+        fitting.cover(most, first.part(1 if self._known.best.rank.covers_all else Hedging.COVERING))
+        if not self._known.best.rank.covers_all:
             clock.tell("Lowering the unmet demand")
             fitting.lower_unmet(most, first)
-        if fitting.best.rank.covers_all or request.allow_unmet:
+        if self._known.best.rank.covers_all or request.allow_unmet:
             clock.tell("Lowering the units")
-            fitting.lower_units(first.part(1 if fitting.best.rank.covers_all else Hedging.UNITS_WHEN_SHORT))
+            fitting.lower_units(
+                first.part(1 if self._known.best.rank.covers_all else Hedging.UNITS_WHEN_SHORT)
+            )
         if request.max_unmet is not None:
             clock.tell("Trading unmet demand for units")
             fitting.trade(request.max_unmet, FEWER_COUNTS, clock)
 
     def _top_units(self) -> int:
         """The most that a plan of the front may have."""
-        usual = default_max_units(self._problem, self._fitting.best.units)
+        usual = default_max_units(self._problem, self._known.best.units)
         return min(self._request.max_units or usual, self._most)
 
     def _is_allowed(self, hedge: Hedge) -> bool:
-        return is_allowed(hedge.rank, self._fitting.best.rank, self._request.max_unmet)
+        return is_allowed(hedge.rank, self._known.best.rank, self._request.max_unmet)
 
     def _try_every_plan(self, clock: Clock) -> None:
-        fitting, options, request = self._fitting, self._options, self._request
-        first = fitting.best.rank.risk
+        options, request = self._options, self._request
+        first = self._known.best.rank.risk
         most_unmet = max(request.max_unmet or 0, first[-1])
         if most_unmet and len(first) > 1:  # more in all may be less in the first priority
             most_unmet = math.inf
@@ -115,15 +119,15 @@ class _Hedging:
         ):
             return
         hedges = [Hedge(orders, rank, options.units_in(orders)) for rank, orders in every]
-        fitting.settle(hedges, self._top_units(), most_unmet)
+        self._known.settle(hedges, self._top_units(), most_unmet)
         allowed, plans = list(filter(self._is_allowed, hedges)), []
-        if len(allowed) > MOST_LISTED or not (request.allow_unmet or fitting.best.rank.covers_all):
+        if len(allowed) > MOST_LISTED or not (request.allow_unmet or self._known.best.rank.covers_all):
             return
         for hedge in allowed:
             if clock.expired:
                 return
             plans.append(scored(hedge.orders, options, request.scorer))
-        least = [each for each in plans if each.plan.rank == fitting.best.rank]
+        least = [each for each in plans if each.plan.rank == self._known.best.rank]
         bests: dict[str, dict[int, float]] = {
             each.name: {} for each in request.scorer.besides_units if each.name != "unmet"
         }
@@ -133,18 +137,20 @@ class _Hedging:
                 if (value := scores[name]) is not None:
                     by_units[plan.units] = better(value, by_units.get(plan.units, value))
         pairs = min(each.plan.pairs for each in least)
-        self._bounds = HedgeBounds(fitting.units_bound, fitting.unmet_bounds, pairs, bests, is_complete=True)
+        self._bounds = HedgeBounds(
+            self._known.units_bound, self._known.unmet_bounds, pairs, bests, is_complete=True
+        )
         self._archive.take(plans)
 
     def _why_short(self) -> str:
-        fitting, units, futures = self._fitting, counted(self._most, "unit"), self._options.futures
-        best, mend = fitting.best, "add units, or give --allow-unmet for the plan that leaves the least"
+        units, futures = counted(self._most, "unit"), self._options.futures
+        best, mend = self._known.best, "add units, or give --allow-unmet for the plan that leaves the least"
         unmet = self._options.unmet(self._options.cover(best.orders.options))[:, -1]
         left = (
             f"The best plan found leaves {counted(int(unmet.max()), 'unit-period')} unmet in future "
             f"{futures.names[unmet.argmax()]}, and {amount(best.rank.means[-1])} on average"
         )
-        if fitting.units_to_cover > self._most:
+        if self._known.units_to_cover > self._most:
             return f"{units} cannot cover every future, on any dates. {left}; {mend}."
         return (
             f"no plan was found in which {units} cover every future, though one may exist. {left}; give more "
@@ -153,10 +159,10 @@ class _Hedging:
 
     def _compare(self, clock: Clock) -> None:
         clock.tell("Comparing with the likeliest future, and with foresight")
-        fitting, units = self._fitting, self._fitting.best.units
+        fitting, units = self._fitting, self._known.best.units
         likeliest = fitting.for_the_likeliest(units, clock.part(Hedging.LIKELIEST))
         comparison = Comparison(units, likeliest.rank.risk if likeliest else None)
-        if not fitting.best.rank.covers_all:
+        if not self._known.best.rank.covers_all:
             comparison = replace(comparison, if_known=fitting.unmet_if_known(units, clock))
         elif not np.isnan(fitting.units_if_known).all():
             comparison = replace(comparison, units_if_known=int(np.nanmax(fitting.units_if_known)))
@@ -166,9 +172,11 @@ class _Hedging:
         fitting, request, top = self._fitting, self._request, self._top_units()
         clock.tell("Choosing units for the objectives")
         fewer = {
-            fitting.best_with(each.units).units for each in fitting.found if each.units < fitting.best.units
+            self._known.best_with(each.units).units
+            for each in self._known.found
+            if each.units < self._known.best.units
         }
-        starts = [fitting.best, *filter(self._is_allowed, map(fitting.best_with, sorted(fewer)))]
+        starts = [self._known.best, *filter(self._is_allowed, map(self._known.best_with, sorted(fewer)))]
         for start in starts:
             if start is starts[0] or self._archive.has_time(clock):
                 self._archive.add(start.orders)
@@ -176,8 +184,8 @@ class _Hedging:
             return
         stage = ObjectivesStage(self._options, request.scorer, self._archive, self._rng, clock)
         self._objective_bounds = stage.bounds
-        stage.price(fitting, top, clock.part(Hedging.PRICES))
-        if fitting.best.rank.covers_all and request.scorer.pairs:
+        stage.price(fitting, self._known, top, clock.part(Hedging.PRICES))
+        if self._known.best.rank.covers_all and request.scorer.pairs:
             pairs = fitting.foresight.pairs(top, clock.part(Hedging.FEWEST_PAIRS))
             self._pairs = (
                 None if np.isnan(pairs).any() else rounded(float(pairs @ self._options.futures.chances))
@@ -186,7 +194,7 @@ class _Hedging:
 
     def _look(self) -> None:
         """For a caller who watches, score the best plan so far, as often as the time allows."""
-        began, best = self._clock.elapsed, self._fitting.best
+        began, best = self._clock.elapsed, self._known.best
         if (
             self._request.on_front
             and began >= self._next_look
@@ -200,11 +208,11 @@ class _Hedging:
             self._request.on_front(self._front())
 
     def _front(self) -> HedgedFront:
-        fitting, request, problem, plans = self._fitting, self._request, self._problem, self._archive.plans
-        is_best = min(each.plan.rank for each in plans) == fitting.best.rank
+        request, problem, plans = self._request, self._problem, self._archive.plans
+        is_best = min(each.plan.rank for each in plans) == self._known.best.rank
         bounds = self._bounds or HedgeBounds(
-            fitting.units_bound if is_best else 0,
-            dict(fitting.unmet_bounds),
+            self._known.units_bound if is_best else 0,
+            dict(self._known.unmet_bounds),
             self._pairs,
             {name: dict(each) for name, each in self._objective_bounds.items()},
         )

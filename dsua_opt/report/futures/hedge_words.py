@@ -41,6 +41,8 @@ def headline(front: HedgedFront) -> str:
     gap, is_ranked = front.unmet_gap(plan), len(plan.rank.risk) > 1
     if not gap.gap:
         return f"{said}, and no plan with as many does better{', priority by priority' * is_ranked}."
+    if not gap.bound and not is_ranked:
+        return f"{said}; no bound on that was found."
     if is_ranked:
         said += f", {_periods(gap.risk)} of them down to priority {gap.priority}"
     return f"{said}; at least {amount(gap.bound)} must be, a gap of {percent(gap.gap)}."
