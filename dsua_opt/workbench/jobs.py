@@ -61,7 +61,7 @@ class Job:
             self._outcome = {
                 "error": in_words(error),
                 "details": [for_the_page(line) for line in details],
-                "isShort": isinstance(error, NoPlanError),
+                "isShort": shortfall is not None or "--allow-unmet" in str(error),
             }
 
     def status(self) -> dict[str, Any]:

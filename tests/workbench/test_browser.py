@@ -162,7 +162,9 @@ def test_the_plan_is_changed_by_keys_alone(visit, folder):
         user.press("a")
         user.press("Tab", "Tab", "Tab", "Tab", "Enter")
         assert "breaks 1 rule" in user.page.inner_text("#panel")
-        user.press("m")
+        user.press("p", "m")
+        user.await_notice("The pins break a rule")
+        user.press("p", "m")
         user.await_notice("Mended")
         assert tour("Bay", "North", 3, 4) in plan()
 
@@ -183,6 +185,9 @@ def test_two_tabs_and_an_editor_overwrite_nothing(visit, folder):
         write(folder, {"demand.csv": TINY["demand.csv"].replace("Coast,1", "Coast,many")})
         one.await_notice("demand.csv changed outside")
         assert one.page.inner_text(".sheet .faulty") == "many"
+        write(folder, {"scenario.toml": "not a scenario"})
+        one.click("Take back the last change")
+        assert (folder / "scenario.toml").read_text() == TINY["scenario.toml"]
 
 
 def test_a_killed_server_loses_nothing(visit, folder):

@@ -84,6 +84,11 @@ def test_a_workbooks_further_sheets_are_offered_in_turn(empty):
     assert empty("data/show", table="demand")["files"] == {"demand": "demand.csv", "fleet": "fleet.csv"}
 
 
+def test_faulty_events_are_blamed_as_events(tab):
+    view = tab.drop("x.csv", "event,location,rate,duration,demand,first,last\nflood,North,often,2,1,,\n")
+    assert (view["table"], view["fault"]["cell"]) == ("events", [2, 2])
+
+
 def test_a_files_name_outweighs_the_table_that_is_being_looked_at(tab, examples):
     """A history with a tour for each unit could be read as a fleet."""
     assert tab.drop("history.csv", (examples / "history.csv").read_bytes(), "fleet")["table"] == "history"

@@ -102,6 +102,12 @@ def test_a_result_that_was_edited_outside_is_not_replaced(tab, folder):
     assert (folder / "dsua-result" / "front.csv").read_text() == "my notes"
 
 
+def test_a_damaged_result_does_not_hold_back_the_plan(tab, folder):
+    write(folder / "dsua-result", {"result.json": "{"})
+    view = tab("export/show")
+    assert view["plan"]["unmet"] == 0 and view["faults"][0].startswith("dsua-result/result.json is damaged")
+
+
 @pytest.mark.parametrize("name", ["result-1-replan", "result-2-fleet", "result-3", "result-4"])
 def test_a_results_folder_opens_with_its_recommended_plan(tmp_path, name, dsua):
     folder = write(tmp_path / "result", {"result.json": (FIXTURES / f"{name}.json").read_text()})

@@ -54,6 +54,7 @@ async function draw(screen) {
 }
 
 function showFailure(screen, error) {
+  server.seen = server.status.files; // the failure is what there is to show of them
   const toData = screen !== dataScreen && mainButton("Look at the data", () => go("data"));
   const toPlans = screen === timelineScreen && button("Choose another plan", () => go("plans"));
   const back = server.status.undo && button("Take back the last change", undo);

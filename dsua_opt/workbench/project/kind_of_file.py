@@ -13,6 +13,7 @@ from .uploads import Upload, grids_in, table_of
 
 # A file may be called a plan, or tours, whatever it holds.
 _TELLING_NAMES = ("demand", "fleet", "limits", "history", "pins", "events", "futures")
+_TELLING_HEADERS = {"futures": {"future", "location"}, "events": {"event", "rate"}}
 _LIKELIEST_FIRST = ("events", "plan", "demand", "tours", "limits", "fleet")
 
 
@@ -25,8 +26,10 @@ def likeliest_kind(project: Project, upload: Upload) -> str:
         return named[0]
     if (error := read_as(upload.table).error) is None:
         return upload.table
-    if upload.table == "demand" and any("future" in grid.labels for grid in grids_in(project, upload)[:1]):
-        return "futures"
+    labels = next((grid.labels for grid in grids_in(project, upload)), set())
+    for kind, headers in _TELLING_HEADERS.items():
+        if headers <= labels:
+            return kind
     if not isinstance(error, NoTableError):
         others = (read_as(kind) for kind in (*named, "events", "plan"))
         return next((each.kind for each in others if _is_a_sound_list(each)), upload.table)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from importlib.metadata import version
-from typing import Any
+from typing import Any, TypeVar
 
 from icalendar import Calendar
 
@@ -23,19 +24,26 @@ from .downloads import Download, plans_table, require_format
 
 SHORT = "draft-with-unmet-demand"
 PLAN_FORMATS, FRONT_FORMATS = ("xlsx", "csv", "ics", "html"), ("xlsx", "csv", "html")
+Value = TypeVar("Value")
 
 
 def show(workbench: Workbench) -> dict[str, Any]:
     project = workbench.project
-    front = project.front()
-    try:
-        draft, fault = project.draft(), None
-    except DsuaError as error:  # the front can be taken away all the same
-        draft, fault = None, str(error)
+    faults: list[str] = []
+
+    def opened(read: Callable[[], Value]) -> Value | None:
+        """If the plan or the front is damaged, the other can be taken away all the same."""
+        try:
+            return read()
+        except DsuaError as error:
+            faults.append(project.folder.shortened(str(error)))
+            return None
+
+    draft, front = opened(project.draft), opened(project.front)
     scenario = project.folder.path(project.names.scenario)
     return {
         "plan": draft and _plan_view(project, draft),
-        "fault": fault,
+        "faults": faults,
         "front": front and _front_view(project, front),
         "command": command(project, "solve", scenario, *objective_options(project), "--out", "dsua-repeat"),
     }

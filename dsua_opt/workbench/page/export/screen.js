@@ -14,6 +14,7 @@ import {
   note,
   row,
   select,
+  sentence,
   strong,
 } from "../parts/controls.js";
 import { attempt } from "../parts/notices.js";
@@ -80,8 +81,8 @@ function frontPart({ plans, isCurrent }) {
 }
 
 async function refresh() {
-  const { plan, fault, front, command } = await call("export/show");
-  if (!plan && !front && !fault) {
+  const { plan, faults, front, command } = await call("export/show");
+  if (!plan && !front && !faults.length) {
     fill(root, emptyScreen("Nothing to export yet", NOTHING));
     return;
   }
@@ -90,7 +91,7 @@ async function refresh() {
     commandPart("Repeat the run", command, front?.repeat),
     plan && commandPart("Audit the plan", plan.command),
   ];
-  const lost = fault && message("fault", `The plan on the timeline cannot be opened: ${fault}`);
+  const lost = faults.map((fault) => message("fault", sentence(fault)));
   fill(root, div("page stack", lost, plan && planPart(plan), front && frontPart(front), commands));
 }
 

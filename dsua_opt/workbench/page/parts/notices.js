@@ -23,10 +23,11 @@ export function tell(text, kind = "good", ...more) {
 // Do what the user asked for, and tell them the words that it gives. Resolves to whether it was done.
 export function attempt(work, onFault = (text) => tell(text, "fault")) {
   return working(async () => {
+    const earlierFault = byId("notice").querySelector(".fault");
     try {
       const said = await work();
       if (typeof said === "string") tell(said);
-      else if (byId("notice").querySelector(".fault")) closeNotice();
+      else earlierFault?.remove();
       return true;
     } catch (error) {
       onFault(sentence(error.message));

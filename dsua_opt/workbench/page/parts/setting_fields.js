@@ -60,9 +60,11 @@ export class SettingFields {
   // So that no search runs with other settings than those that are shown.
   async requireSaved() {
     await settled();
-    for (const [control, fault] of this.#faults) {
+    for (const control of [...this.#faults.keys()]) {
+      await control.onchange(); // the cause may have passed, as a full disk does
+      if (!this.#faults.has(control)) continue;
       control.focus();
-      throw new Error(`Mend a setting first. ${fault.textContent}`);
+      throw new Error(`Mend a setting first. ${this.#faults.get(control).textContent}`);
     }
   }
 }
