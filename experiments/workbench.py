@@ -25,7 +25,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from dsua_opt import Policy, save, solve
 
-SOLVE_SECONDS, OPENINGS, DRAGS, SCROLLS = 3, 3, 10, 20
+SOLVE_SECONDS, OPENINGS, DRAGS, SCROLLS = 3, 3, 8, 10
 QUIET = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 )

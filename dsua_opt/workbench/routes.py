@@ -28,6 +28,7 @@ from .workbench import Workbench
 PAGE = Path(__file__).parent / "page"
 MOST_REQUEST_BYTES = 20_000_000
 JAVASCRIPT = "text/javascript"
+KEPT_AN_HOUR = {"Cache-Control": "private, max-age=3600"}
 _SCREENS = header, data, reading, settings, plans, timeline, absence, mend, what_if, risk, export
 CALLS: dict[str, Call] = {  # by routes such as "timeline/edit"
     f"{screen.__name__.rpartition('.')[2]}/{call.__name__}": call
@@ -52,7 +53,7 @@ def application(workbench: Workbench) -> Starlette:
     plotly = str(files("plotly").joinpath("package_data/plotly.min.js"))
     routes = [
         Route("/", lambda _: FileResponse(PAGE / "index.html")),
-        Route("/plotly.js", lambda _: FileResponse(plotly, media_type=JAVASCRIPT)),
+        Route("/plotly.js", lambda _: FileResponse(plotly, headers=KEPT_AN_HOUR, media_type=JAVASCRIPT)),
         Route("/shared.js", lambda _: Response(render("shared.js"), media_type=JAVASCRIPT)),
         Mount("/page", StaticFiles(directory=PAGE)),
         Route("/private/upload", receive_file, methods=["POST"]),

@@ -133,10 +133,17 @@ class Contents:
 
     def picked(self) -> Draft | None:
         """The plan from which the draft was made, if it can still be judged. Pins came later."""
+        name = self.names.picked
+
+        def work_out() -> Draft | None:
+            if not self.has_edits() and not self.table("pins"):
+                return self.draft()
+            return Draft.of(self._read("plan", name), self.terms() | {"pins": None})
+
         with suppress(DsuaError):
-            plan = self._read("plan", self.names.picked)
-            key = plan, self._terms_key("pins")
-            return self.remembered("picked", key, lambda: Draft.of(plan, self.terms() | {"pins": None}))
+            return self.remembered(
+                "picked", (self._reading_key("plan", name), self._terms_key("pins")), work_out
+            )
         return None
 
     def has_edits(self) -> bool:
