@@ -30,7 +30,8 @@ def headline(found: Simulation) -> str:
 
 def answer(found: Simulation) -> list[str]:
     stopped = ["Stopped early; run it again to go on."] if found.interrupted else []
-    return [*stopped, _basis(found), *_drivers(found)]
+    alone = ["Give --events to sample others."] if found.seed is None and found.futures == 1 else []
+    return [*stopped, _basis(found), *alone, *_drivers(found)]
 
 
 def _basis(found: Simulation) -> str:
