@@ -142,8 +142,10 @@ class TreeCandidates:
 
     def busiest_units(self, orders: Orders, count: int) -> Ints:
         """So many: those that must serve, those with most to do in the orders, then the least restricted."""
-        candidates, counted = self.candidates, np.flatnonzero(self.candidates.counted)
-        size, chances = len(candidates.units), self.chances[self.branch[orders.options]]
+        candidates = self.candidates
+        counted = np.flatnonzero(self.candidates.counted)
+        size = len(candidates.units)
+        chances = self.chances[self.branch[orders.options]]
         merits = (
             candidates.may.mean(axis=1)[candidates.kind],
             *(np.bincount(orders.units, each, size) for each in (None, chances)),

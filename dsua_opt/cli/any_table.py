@@ -47,7 +47,8 @@ def read_any(file: str, kind: str | None, demand: str | None, reading: Reading) 
     periods = Reading(
         periods=reading.periods, fiscal_start=reading.fiscal_start, date_order=reading.date_order
     )
-    keywords, needs = Inputs(scenario, reading).main | {"sheet": sheet}, Inputs(demand, periods).demand()
+    keywords = Inputs(scenario, reading).main | {"sheet": sheet}
+    needs = Inputs(demand, periods).demand()
     reader = _Reader(file, keywords, needs.calendar if needs else None)
     kind = kind or ("fleet" if reading.fleet_sheet else "plan" if reading.plan_sheet else None)
     return reader.read_as(kind) if kind else reader.detected()
@@ -55,7 +56,9 @@ def read_any(file: str, kind: str | None, demand: str | None, reading: Reading) 
 
 class _Reader:
     def __init__(self, file: str, keywords: dict[str, Any], calendar: AnyCalendar | None) -> None:
-        self._source, self._keywords, self._calendar = replayable(file), keywords, calendar
+        self._source = replayable(file)
+        self._keywords = keywords
+        self._calendar = calendar
 
     def read_as(self, kind: str) -> Table:
         if kind == "futures":

@@ -68,10 +68,8 @@ def combinations(
 
     A unit's tour in a roster `is_bare` if nothing but demand would keep it there.
     """
-    plans, named = (
-        _PartialPlans(cells, most_units - len(candidates.in_use)),
-        len(candidates.problem.pool.named),
-    )
+    plans = _PartialPlans(cells, most_units - len(candidates.in_use))
+    named = len(candidates.problem.pool.named)
     marks = {unit: _marks(unit, rosters, is_bare, len(cells.covers)) for unit, rosters in choices.items()}
     reach = [(taken @ cells.covers @ cells.weighs).max(initial=0) for taken, _ in marks.values()]
     for at, (unit, (taken, bare)) in enumerate(marks.items()):

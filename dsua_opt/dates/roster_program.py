@@ -189,10 +189,8 @@ class RosterProgram:
     def _beam(self, group: int, gains: Floats, of_limits: Floats) -> Iterator[tuple[float, Roster]]:
         """Good rosters that keep the rules after each of their tours, with what they gain."""
         candidates, unit = self._candidates, self._members[group][0]
-        ready, every = (
-            candidates.ready[candidates.terms_of[candidates.kind[unit]]],
-            np.arange(len(candidates)),
-        )
+        ready = candidates.ready[candidates.terms_of[candidates.kind[unit]]]
+        every = np.arange(len(candidates))
         if self._limits:
             gains = (
                 gains + of_limits @ limit_rows(candidates, self._limits, np.full(len(every), unit), every)[0]

@@ -61,7 +61,8 @@ class Foresight:
 
     def unmet(self, groups: Sequence[Sequence[int]], units: int, clock: Clock) -> Floats:
         """By future and level, the risk of its group."""
-        levels, ceilings = self._options.needs.shape[1], Ceilings(self._programs.counted(units))
+        levels = self._options.needs.shape[1]
+        ceilings = Ceilings(self._programs.counted(units))
 
         def bounds(futures: Sequence[int], own: Clock) -> list[float]:
             part = self._programs.on(futures)

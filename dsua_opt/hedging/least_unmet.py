@@ -84,7 +84,8 @@ class Fitting:
     def _complete(self, orders: Orders, units: int, clock: Clock) -> None:
         """Make a program's orders lawful, and add ever more units until they cover every future."""
         count = max(self._options.units_in(orders), int(self._known.units_to_cover))
-        orders, step = self.lawful(orders, count, clock), math.ceil(FIRST_STEP * count)
+        orders = self.lawful(orders, count, clock)
+        step = math.ceil(FIRST_STEP * count)
         while True:
             hedge = self._improve(orders, count, _covers_or_stalls(), 1, clock)
             is_beaten = self._known.best.rank.covers_all and self._known.best.units <= count + 1
@@ -186,7 +187,8 @@ class Fitting:
         The search goes through the numbers of units, and the program then works on a few `counts` among them.
         """
         top = hedge = self._known.best
-        fewest, descent = len(self._options.candidates.in_use), clock.part(Choosing.DESCENDING)
+        fewest = len(self._options.candidates.in_use)
+        descent = clock.part(Choosing.DESCENDING)
         while hedge.units > fewest and hedge.rank.risk[-1] <= most_unmet and not descent.expired:
             step = 1 + (top.units - hedge.units) // counts
             self._search.restart(hedge.orders, max(fewest, hedge.units - step))

@@ -65,7 +65,9 @@ class Splitter:
                 else filter(set(members).__contains__, hardest_first)
             )
             sample, size = self._sample(top, list(order), most)
-            held, branches, growing = self._options.member[:, sample].sum(axis=1), [top], [top]
+            held = self._options.member[:, sample].sum(axis=1)
+            branches = [top]
+            growing = [top]
             while growing:
                 for child in tree.children[growing.pop()]:
                     is_whole = held[child] == len(tree.branches[child].futures)

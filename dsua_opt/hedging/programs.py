@@ -46,7 +46,8 @@ class Programs:
         by_period = np.bincount(self._candidates.start[self.model.tour_of], minlength=self._candidates.width)
         before = np.concatenate([[0], by_period.cumsum()])
         self._sizes = before[options.stop] - before[options.first]  # by branch, in choices
-        self._every, self.splitter = range(len(options.futures)), Splitter(options, self._sizes)
+        self._every = range(len(options.futures))
+        self.splitter = Splitter(options, self._sizes)
 
     @cached_property
     def _rate(self) -> float:

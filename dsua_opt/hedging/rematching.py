@@ -51,24 +51,20 @@ class Rematcher:
     ) -> Orders:
         """Once down the tree, among the `working` units. If `myopic`, costs see only the next tours."""
         options, candidates, tree = self._options, self._candidates, self._options.tree
-        self._orders, self._units, self._myopic = orders.options, orders.units.copy(), myopic
-        self._tours, self._chances = (
-            options.candidate[orders.options],
-            options.chances[options.branch[orders.options]],
-        )
-        self._starts, self._opens = (
-            candidates.start[self._tours],
-            np.searchsorted(orders.options, options.opens),
-        )
+        self._orders = orders.options
+        self._units = orders.units.copy()
+        self._myopic = myopic
+        self._tours = options.candidate[orders.options]
+        self._chances = options.chances[options.branch[orders.options]]
+        self._starts = candidates.start[self._tours]
+        self._opens = np.searchsorted(orders.options, options.opens)
         self._earlier, after = self._earlier_starts(), dict[int, Heads]()
         ends = self._opens[1:].copy()
         for at in reversed(range(1, len(ends))):
             ends[tree.branches[at].parent] = max(ends[tree.branches[at].parent], ends[at])
         for at, branch in enumerate(tree.branches):
             heads = after[branch.parent].copy() if at else Heads.at_first(candidates)
-            for starting in (
-                self._opens[at] + each for each in groups(self._starts[self._opens[at] : self._opens[at + 1]])
-            ):
+            for starting in self._by_start(at):
                 if clock.expired:
                     return Orders.of(zip(self._orders.tolist(), self._units.tolist(), strict=True))
                 for units in self._parties(heads, starting, working, rng):
@@ -78,16 +74,20 @@ class Rematcher:
         clock.tick()
         return Orders.of(zip(self._orders.tolist(), self._units.tolist(), strict=True))
 
+    def _by_start(self, branch: int) -> list[Ints]:
+        """The places of a branch's orders, period by period."""
+        first, stop = self._opens[branch], self._opens[branch + 1]
+        return [first + each for each in groups(self._starts[first:stop])]
+
     def _earlier_starts(self) -> _Earlier:
         """Trading tails at an earlier period leaves true which of these lie before a later one."""
         locations = self._candidates.tours.location[self._tours]
-        found, after = _Earlier(*np.zeros((2, len(locations)), int)), dict[int, Ints]()
+        found = _Earlier(*np.zeros((2, len(locations)), int))
+        after = dict[int, Ints]()
         never = np.full((len(self._terms), len(self._candidates.tours.locations) + 1), -ALWAYS, np.int32)
         for at, branch in enumerate(self._options.tree.branches):
             last = after[branch.parent].copy() if at else never
-            for own in (
-                self._opens[at] + each for each in groups(self._starts[self._opens[at] : self._opens[at + 1]])
-            ):
+            for own in self._by_start(at):
                 units = self._units[own]
                 found.anywhere[own], found.here[own] = last[units, -1], last[units, locations[own]]
                 last[units, -1] = last[units, locations[own]] = self._starts[own]
@@ -99,14 +99,17 @@ class Rematcher:
         parties, leaving = [], self._units[starting]
         for group in np.unique(self._group[leaving]).tolist():
             units = rng.permutation(working[self._group[working] == group])
-            is_rested, is_leaving = heads.ready[units] <= self._starts[starting[0]], np.isin(units, leaving)
+            is_rested = heads.ready[units] <= self._starts[starting[0]]
+            is_leaving = np.isin(units, leaving)
             first = units[is_leaving][: self._most // 2]
             others = [units[is_rested & ~np.isin(units, first)], units[~is_rested][:BUSY_UNITS]]
             parties.append(np.concatenate([first, *others])[: self._most])
         return parties
 
     def _match(self, branch: int, heads: Heads, units: Ints, onward: slice) -> None:
-        candidates, now, size = self._candidates, self._starts[onward.start], len(units)
+        candidates = self._candidates
+        now = self._starts[onward.start]
+        size = len(units)
         place = np.full(len(self._terms), -1)
         place[units] = np.arange(size)
         own = onward.start + np.flatnonzero(place[self._units[onward]] >= 0)
@@ -141,10 +144,8 @@ class Rematcher:
     def _along_paths(
         self, branch: int, unit: int, tail: Ints, now: int
     ) -> list[tuple[float, tuple[int, ...]]]:
-        chances, paths = (
-            self._options.chances,
-            self._rosters.along_paths(self._roster(unit, tail, now), branch),
-        )
+        chances = self._options.chances
+        paths = self._rosters.along_paths(self._roster(unit, tail, now), branch)
         return [(chances[leaf] / (chances[branch] or 1), tours) for leaf, tours in paths.items()]
 
 

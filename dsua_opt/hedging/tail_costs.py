@@ -36,9 +36,11 @@ class Heads(NamedTuple):
     @classmethod
     def at_first(cls, candidates: Candidates) -> Heads:
         pool, last = candidates.catalogue.pool, candidates.catalogue.histories.table
-        knows, pins = pool.known[candidates.kind], np.flatnonzero(candidates.row == NO_ROW)
+        knows = pool.known[candidates.kind]
+        pins = np.flatnonzero(candidates.row == NO_ROW)
         knows[pool.lock[pins], candidates.tours.location[pins]] = True
-        end, length = last[:, LAST_END] - candidates.first, last[:, LAST_LENGTH].copy()
+        end = last[:, LAST_END] - candidates.first
+        length = last[:, LAST_LENGTH].copy()
         return cls(np.zeros(len(pool), int), end, length, ~candidates.counted, knows)
 
     def copy(self) -> Heads:
@@ -159,7 +161,8 @@ class _OfRosters:
         self._candidates, self._measure = candidates, measure
         self._charge = lru_cache(REMEMBERED_ROSTERS)(self._charge_for)
         parts = np.array([part for unit, tours in sample for part in self._parts(unit, tours)] or [0.0])
-        self.centre, self.step = float(parts.mean()), float(parts.std() or np.abs(parts).max() or 1)
+        self.centre = float(parts.mean())
+        self.step = float(parts.std() or np.abs(parts).max() or 1)
         self._extreme = float(parts.min() if measure.total == "min" else parts.max())
 
     def _parts(self, unit: int, roster: Sequence[int]) -> list[float]:

@@ -16,7 +16,8 @@ class TreeRosters:
     def __init__(self, options: TreeCandidates) -> None:
         self.options, self._candidates = options, options.candidates
         self._members = [np.flatnonzero(each) for each in options.member]
-        self._branch, self._candidate = options.branch.tolist(), options.candidate.tolist()
+        self._branch = options.branch.tolist()
+        self._candidate = options.candidate.tolist()
         self.clear()
 
     def clear(self) -> None:
@@ -70,7 +71,8 @@ class TreeRosters:
         own, tree = dict[int, tuple[int, ...]](), self.options.tree
         for option in roster:
             own[self._branch[option]] = (*own.get(self._branch[option], ()), self._candidate[option])
-        paths, waiting = {}, [(top, sum((own.get(each, ()) for each in tree.path_to(top)), ()))]
+        paths = {}
+        waiting = [(top, sum((own.get(each, ()) for each in tree.path_to(top)), ()))]
         while waiting:
             branch, tours = waiting.pop()
             waiting += [(child, tours + own.get(child, ())) for child in tree.children[branch]]
@@ -120,6 +122,7 @@ class TreeRosters:
             before = len(orders.options)
             suspects = self.options.summed(self.cover <= needs)[orders.options] == 0
             for option, unit in reversed(list(Orders(*(each[suspects] for each in orders)).pairs())):
-                cells, others = self._cells(option), [each for each in self.of_unit[unit] if each != option]
+                cells = self._cells(option)
+                others = [each for each in self.of_unit[unit] if each != option]
                 if (self.cover[cells] > needs[cells]).all() and self.keeps_rules(unit, others):
                     self.assign(unit, others)

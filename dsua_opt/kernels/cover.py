@@ -86,11 +86,9 @@ def has_room(table: CandidateTable, state: CoverState, unit: int, tour: int, nee
 @inlined
 def put(table: CandidateTable, state: CoverState, unit: int, tour: int, change: int) -> None:
     """Put a unit's tour into the cover, with a change of 1, or take it out with -1."""
-    row, first, stop = (
-        U(table.tours[U(tour), ROW]),
-        table.tours[U(tour), COVER_FROM],
-        table.tours[U(tour), COVER_TO],
-    )
+    row = U(table.tours[U(tour), ROW])
+    first = table.tours[U(tour), COVER_FROM]
+    stop = table.tours[U(tour), COVER_TO]
     for level in range(len(table.needs)):
         lacking = 0
         for column in range(first, stop):

@@ -111,11 +111,9 @@ def _rebuild(table: CandidateTable, state: CoverState, pricing: Pricing, ledger:
         unit = wide(proposal.units[side])
         cover.put_roster(table, state, unit, now.tours[unit], wide(now.size[unit]), wide(-1))
     for side in range(sides):
-        unit, other, choice = (
-            wide(proposal.units[side]),
-            proposal.units[sides - 1 - side],
-            draw(state.random, 4),
-        )
+        unit = wide(proposal.units[side])
+        other = proposal.units[sides - 1 - side]
+        choice = draw(state.random, 4)
         further = wide(NONE if choice == 0 and now.size[unit] else draw(state.random, locations))
         if sides == 2 and now.size[other] and choice > 1:
             further = wide(table.tours[now.tours[other, draw(state.random, wide(now.size[other]))], LOCATION])
@@ -166,12 +164,10 @@ def _apply(table: CandidateTable, state: CoverState, proposal: Proposal, change:
     for step in range(2):
         for side in range(1 + (proposal.units[1] != NONE)):
             unit = wide(proposal.units[side])
-            old, old_size, new, size = (
-                now.tours[unit],
-                wide(now.size[unit]),
-                proposal.tours[side],
-                wide(proposal.size[side]),
-            )
+            old = now.tours[unit]
+            old_size = wide(now.size[unit])
+            new = proposal.tours[side]
+            size = wide(proposal.size[side])
             for at in range(size if step else old_size):
                 tour = wide(new[U(at)] if step else old[U(at)])
                 if not (_is_among(tour, old, old_size) if step else _is_among(tour, new, size)):
@@ -243,11 +239,9 @@ def _propose(
     )
     for side in range(1 + (other != NONE)):
         if fits:
-            each, size, pivot = (
-                wide(proposal.units[side]),
-                wide(proposal.size[side]),
-                wide(proposal.pivots[side]),
-            )
+            each = wide(proposal.units[side])
+            size = wide(proposal.size[side])
+            pivot = wide(proposal.pivots[side])
             proposal.size[side] = make_way(table, each, proposal.tours[side], size, pivot)
             fits = proposal.size[side] != NONE
     return fits

@@ -115,11 +115,9 @@ def shift(table: CandidateTable, state: CoverState, proposal: Proposal, stretch:
 @inlined
 def _splice(table: CandidateTable, state: CoverState, proposal: Proposal, side: int) -> bool:
     """One unit's roster, with the other's tours between its cuts in place of those between its own."""
-    unit, other, roster = (
-        wide(proposal.units[U(side)]),
-        U(proposal.units[U(1 - side)]),
-        proposal.tours[U(side)],
-    )
+    unit = wide(proposal.units[U(side)])
+    other = U(proposal.units[U(1 - side)])
+    roster = proposal.tours[U(side)]
     own, ours, theirs = state.now.tours[U(unit)], proposal.cuts[U(side)], proposal.cuts[U(1 - side)]
     size = wide(ours[0])
     if state.now.size[U(unit)] - (ours[1] - ours[0]) + (theirs[1] - theirs[0]) > len(roster):

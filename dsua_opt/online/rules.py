@@ -60,8 +60,13 @@ class Moment:
     """One period of one future. It holds no demand but what has been `seen`, by period, level and row."""
 
     def __init__(self, staffer: Staffer, present: Flags, run: Run, seen: Ints, ordering: Ordering) -> None:
-        self.staffer, self.run, self.seen, self.period = staffer, run, seen, len(seen) - 1
-        self._present, self._ordering, self._rosters = present, ordering, dict[int, list[int]]()
+        self.staffer = staffer
+        self.run = run
+        self.seen = seen
+        self.period = len(seen) - 1
+        self._present = present
+        self._ordering = ordering
+        self._rosters = dict[int, list[int]]()
         self.do(online.OPENING)
         for unit, tour in taken_in(run).tolist():
             self._rosters.setdefault(unit, []).append(tour)
@@ -110,10 +115,8 @@ class Moment:
 
     def rehearsed(self, forecast: Ints) -> Ints:
         """The units and candidates that the built-in ordering would start from now on, if a forecast held."""
-        run, staff = (
-            Run._make(map(np.copy, self.run)),
-            partial(self.staffer.staff, self._ordering, self._present),
-        )
+        run = Run._make(map(np.copy, self.run))
+        staff = partial(self.staffer.staff, self._ordering, self._present)
         staff(forecast[None, : self.period + 1], run, self.period, online.STAFFING)
         staff(forecast[None], run, self.period + 1)
         return taken_in(run)[self.run.counts[online.TAKEN] :]

@@ -41,7 +41,9 @@ class Staffer:
         self.opening = _opening(candidates)
 
     def new_run(self) -> Run:
-        opening, units, periods = self.opening, len(self.candidates.units), self.candidates.width
+        opening = self.opening
+        units = len(self.candidates.units)
+        periods = self.candidates.width
         rows = len(opening.location)
         return Run(
             units=np.zeros((units, online.TOURS + 1), np.int64),
@@ -75,14 +77,18 @@ class Staffer:
         One future can also be taken a phase at a time, with its needs up to the `first` period that is not
         done.
         """
-        figures, short = np.zeros((len(needs), online.FIGURES)), np.zeros(needs.shape[:2], np.int64)
-        tables, periods = (self.table, self.opening, ranking_of(ordering)), (first, needs.shape[1])
+        figures = np.zeros((len(needs), online.FIGURES))
+        short = np.zeros(needs.shape[:2], np.int64)
+        tables = (self.table, self.opening, ranking_of(ordering))
+        periods = (first, needs.shape[1])
         online.staff_futures(*tables, present, needs, run, periods, phases, figures, short)
         return figures, short
 
     def needed(self, needs: Ints) -> Ints:
         """By future, the units that its latest starts need, if all are like the first."""
-        table, opening, needed = self.table, self.opening, np.zeros(len(needs), np.int64)
+        table = self.table
+        opening = self.opening
+        needed = np.zeros(len(needs), np.int64)
         changes = np.zeros(np.add(opening.cover.shape, 1), np.int64)
         count_needed(table.tours, table.ready[0], opening.choice, opening.cover, needs, changes, needed)
         return needed
@@ -97,7 +103,8 @@ def _opening(candidates: Candidates) -> Opening:
     problem, tours, pool = candidates.problem, candidates.tours, candidates.catalogue.pool
     assert problem.demand is not None
     pins = np.flatnonzero(candidates.row == NO_ROW)
-    last, last_pin = candidates.catalogue.histories.table, np.zeros(len(pool), np.int64)
+    last = candidates.catalogue.histories.table
+    last_pin = np.zeros(len(pool), np.int64)
     np.maximum.at(last_pin, pool.lock[pins], tours.end[pins] - candidates.first)
     units = (
         candidates.opens[candidates.kind],

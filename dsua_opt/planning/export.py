@@ -48,10 +48,8 @@ def save(front: Front | HedgedFront | Simulation, folder: str | os.PathLike[str]
 
 def write_result(front: Front | HedgedFront, folder: str | os.PathLike[str]) -> list[str]:
     """`save`, which also names the files."""
-    target, (texts, further) = (
-        Folder(folder),
-        _texts(front) if isinstance(front, Front) else hedge_texts(front),
-    )
+    target = Folder(folder)
+    texts, further = _texts(front) if isinstance(front, Front) else hedge_texts(front)
     files = dict(zip(RESULT_FILES, texts, strict=True))
     files |= {target.free_name(name): text for name, text in further.items()}
     target.write(files, outdated=(PARTIAL, UNMET, CHANGES, ORDERS, DECISIONS))

@@ -92,7 +92,9 @@ def load_either(path: str | os.PathLike[str]) -> Front | HedgedFront:
 
 
 def hedge_from(record: Record) -> HedgedFront:
-    futures, shared, bounds = futures_from(record["futures"]), record["problem"], record["bounds"]
+    futures = futures_from(record["futures"])
+    shared = record["problem"]
+    bounds = record["bounds"]
     tree, risk = Tree(futures, record["tree"]["notice"], record["tree"]["lead"]), record["tree"]["risk"]
     check_risk(risk)
     problem = Problem(
@@ -108,9 +110,8 @@ def hedge_from(record: Record) -> HedgedFront:
 
     def plan_from(stored: Record) -> HedgedPlan:
         branches: list[list[Tour]] = [[] for _ in tree.branches]
-        for branch, slot, unit in (
-            records.unpack(stored["orders"], 3 * stored["tours"]).reshape(3, -1).T.tolist()
-        ):
+        orders = records.unpack(stored["orders"], 3 * stored["tours"]).reshape(3, -1)
+        for branch, slot, unit in orders.T.tolist():
             branches[branch].append(Tour(*slots[slot][:3], units[unit], slots[slot].type))
         if broken := (plan := HedgedPlan(problem, tree, risk, branches)).violations():
             raise ValueError(broken[0].message)

@@ -85,10 +85,8 @@ def command(
 
     from ..inputs import Inputs, own_rules
 
-    named, inputs = (
-        demands_of(demands, reading),
-        Inputs(None, reading, fleet=fleet, history=history, limits=limits),
-    )
+    named = demands_of(demands, reading)
+    inputs = Inputs(None, reading, fleet=fleet, history=history, limits=limits)
     units, facts = inputs.fleet(), inputs.facts(next(iter(named.values())).calendar)
     sizes: dict[str, Any] = {}
     for group, text in _by_group(group_size, "--group-size").items():

@@ -108,7 +108,8 @@ class TreeProgram:
     def _for_each_branch(self, rows: Rows) -> Rows:
         """A row has a copy for each branch in the period of its latest start."""
         entries, low, high = sparse.csr_array(rows[0]), rows[1], rows[2]
-        choices, latest = sparse.coo_array(entries[:, : self.model.choices]), np.full(entries.shape[0], -1)
+        choices = sparse.coo_array(entries[:, : self.model.choices])
+        latest = np.full(entries.shape[0], -1)
         np.maximum.at(latest, choices.row, self._starts[choices.col])
         needed = np.flatnonzero(latest >= 0)
         keys = self._branch_at[:, latest[needed]] * len(latest) + needed
@@ -166,7 +167,8 @@ class TreeProgram:
 
     def lifted(self, cost: Floats) -> Floats:
         """A cost of the model's as a weighted mean. Using a unit in any future counts as using it in all."""
-        vector, chances = np.zeros(self.columns), self._options.futures.chances[self.futures]
+        vector = np.zeros(self.columns)
+        chances = self._options.futures.chances[self.futures]
         shares = chances / chances.sum() if chances.any() else np.full(len(chances), 1 / len(chances))
         np.add.at(vector, self.column_of, shares[:, None] * cost[: self.model.choices])
         vector[self._used] = cost[self.model.span(Part.USED)]
@@ -174,7 +176,8 @@ class TreeProgram:
 
     def settle(self, choices: Floats, branches: Ints, used: Ints) -> None:
         """Hold these branches to the futures' `choices`, and use at least so many units of each subpool."""
-        values, held = np.zeros(self.choices), np.flatnonzero(np.isin(self.branch, branches))
+        values = np.zeros(self.choices)
+        held = np.flatnonzero(np.isin(self.branch, branches))
         values[self.column_of] = choices
         self.low[held] = self.high[held] = values[held]
         self.low[self._used] = used

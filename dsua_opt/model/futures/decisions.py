@@ -50,7 +50,8 @@ def cases_of(tree: Tree, branches: Sequence[Sequence[Tour]], pins: Iterable[Tour
     ]
     names, cases = [EVERY_FUTURE, *(f"c{at}" for at in range(1, len(branches)))], []
     for at, branch in enumerate(tree.branches):
-        futures, orders = tuple(tree.futures.names[each] for each in branch.futures), _in_order(own[at])
+        futures = tuple(tree.futures.names[each] for each in branch.futures)
+        orders = _in_order(own[at])
         case = Case(names[at], "", "", None, None, rounded(tree.chances[at]), futures, orders)
         if at and (parting := tree.branches[branch.parent].parting) is not None:
             starts = [tour.start for each in tree.children[branch.parent] for tour in own[each]]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import numbers
 from dataclasses import dataclass, field
 
@@ -40,11 +39,7 @@ class Event:
         for name in ("name", "location"):
             if not isinstance(text := getattr(self, name), str) or not text.strip():
                 raise InputError(f"an event's {name} is {text!r}; give it one.")
-        if (
-            not isinstance(self.rate, numbers.Real)
-            or not 0 <= self.rate <= MOST_RATE
-            or math.isnan(self.rate)
-        ):
+        if not isinstance(self.rate, numbers.Real) or not 0 <= self.rate <= MOST_RATE:
             raise InputError(
                 f"the rate is {self.rate}; it is the mean number that begin in a period, from 0 to "
                 f"{MOST_RATE:,}."

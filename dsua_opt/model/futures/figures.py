@@ -20,10 +20,8 @@ WIDTHS = ((0.0, 1.2), (0.05, 2.5), (0.2, 4.5), (0.5, 7))  # of a branch's line, 
 def _figure(x: str, y: str) -> Any:
     import plotly.graph_objects as go
 
-    legend, margin = (
-        {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        dict.fromkeys("lrb", 10) | {"t": 30},
-    )
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    margin = dict.fromkeys("lrb", 10) | {"t": 30}
     figure = go.Figure().update_layout(template="plotly_white", legend=legend, margin=margin)
     return figure.update_xaxes(title=plain(x), automargin=True).update_yaxes(title=plain(y), automargin=True)
 
@@ -37,7 +35,8 @@ def _with_periods(figure: Any, labels: Sequence[str], first: int = 0) -> Any:
 
 def tree_figure(tree: Tree, cases: Sequence[Case], unmet: Mapping[str, int]) -> Any:
     """Each branch runs over the periods in which its tours are ordered. `unmet` is by future."""
-    figure, label = _figure("period in which orders are given", ""), tree.futures.envelope.calendar.label
+    figure = _figure("period in which orders are given", "")
+    label = tree.futures.envelope.calendar.label
     height = {leaf: float(at) for at, leaf in enumerate(tree.leaves)}
     for at, children in reversed(list(enumerate(tree.children))):
         height.setdefault(at, float(np.mean([height[each] for each in children] or [0])))
@@ -93,7 +92,8 @@ def _case_in_words(case: Case, label: Any) -> str:
 
 
 def fan_figure(fan: Fan) -> Any:
-    figure, x = _figure("period", "units, at all locations"), list(range(len(fan.periods)))
+    figure = _figure("period", "units, at all locations")
+    x = list(range(len(fan.periods)))
     for low, high, shade, name in ((0, 4, 0.15, "demand in 90% of futures"), (1, 3, 0.25, "in 50%")):
         figure.add_scatter(
             x=[*x, *x[::-1]], y=[*fan.demand[high], *fan.demand[low][::-1]], fill="toself", mode="none",

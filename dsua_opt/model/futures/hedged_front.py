@@ -166,7 +166,8 @@ class HedgedFront(Choices[HedgedPlan]):
             bounds = {units: each[-1] for units, each in sorted(self.bounds.unmet.items()) if len(each) == 1}
         else:
             name = next((each for each in self.further_objectives if each != "unmet"), "average_dwell")
-            title, bounds = name.replace("_", " "), dict(self.bounds.objectives.get(name, {}))
+            title = name.replace("_", " ")
+            bounds = dict(self.bounds.objectives.get(name, {}))
         dots = [
             Dot(f"{self.id_of(plan)}: {self.in_words(plan)}", plan.units, height, plan.locations_per_unit)
             for plan, height in zip(self, self._values_of(name)[0].tolist(), strict=True)
@@ -180,7 +181,8 @@ class HedgedFront(Choices[HedgedPlan]):
 
     def in_words(self, plan: HedgedPlan) -> str:
         """A plan's figures."""
-        scores, further = self.scores_of(plan), (each for each in self.further_objectives if each != "unmet")
+        scores = self.scores_of(plan)
+        further = (each for each in self.further_objectives if each != "unmet")
         parts = [
             counted(plan.units, "unit"),
             *([] if plan.rank.covers_all else [f"{plan.risk} unmet {amount(plan.unmet)}"]),

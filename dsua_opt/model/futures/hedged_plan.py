@@ -164,7 +164,8 @@ class HedgedPlan:
 
     def rows(self) -> list[dict[str, str]]:
         """A row for each tour of each future: unit, location, start, end, any type, and future."""
-        label, typed = self.problem.tours.calendar.label, any(self.futures.envelope.types)
+        label = self.problem.tours.calendar.label
+        typed = any(self.futures.envelope.types)
         return [
             {"unit": tour.unit, "location": tour.location, "start": label(tour.start), "end": label(tour.end)}
             | ({"type": tour.type} if typed else {})

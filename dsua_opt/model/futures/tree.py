@@ -37,7 +37,8 @@ class Tree:
 
     def __init__(self, futures: Futures, notice: int = 0, lead: int = 0) -> None:
         self.futures, self.periods = futures, futures.envelope.periods
-        self.notice, self.lead = whole(notice, "notice", 0, MAX_PERIODS), whole(lead, "lead", 0, MAX_PERIODS)
+        self.notice = whole(notice, "notice", 0, MAX_PERIODS)
+        self.lead = whole(lead, "lead", 0, MAX_PERIODS)
         self.branches: list[Branch] = []
         waiting = [(np.arange(len(futures)), self.periods[0], NO_PARENT)]
         while waiting:

@@ -30,9 +30,8 @@ class HedgeArchive:
 
     def add(self, orders: Orders) -> bool:
         """Returns whether the plan is kept."""
-        if (
-            self._options.candidates.problem.rules
-        ):  # a tour that a rule asked of one unit may have gone to another
+        if self._options.candidates.problem.rules:
+            # A tour that a rule asked of one unit may have gone to another.
             self._rosters.take_lawful(orders)
             self._rosters.cancel_needless()
             orders = self._rosters.orders

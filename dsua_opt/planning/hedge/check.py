@@ -60,7 +60,8 @@ def check_hedged(
     """Audit a HedgedPlan, a table with the column `future`, or tours by future. The rest is as in `hedge`."""
     tree = Tree(known := as_futures(futures), notice, lead)
     tours, calendar = _by_future(plan, known), known.envelope.calendar
-    pinned, past = as_facts(pins, "pins", calendar), as_facts(history, "history", calendar)
+    pinned = as_facts(pins, "pins", calendar)
+    past = as_facts(history, "history", calendar)
     given: dict[str, Any] = {
         "fleet": as_fleet(fleet, calendar),
         "rules": load_rules(rules),
@@ -106,7 +107,9 @@ def _by_future(plan: Any, futures: Futures) -> dict[str, Tours]:
 
 def _foresight(tours: Mapping[str, Tours], tree: Tree) -> Iterator[Violation]:
     """For each future that departs from the first of a branch, the first tour in which it does."""
-    names, label, named = tree.futures.names, tree.futures.envelope.calendar.label, set[tuple[int, int]]()
+    names = tree.futures.names
+    label = tree.futures.envelope.calendar.label
+    named = set[tuple[int, int]]()
     for branch in tree.branches:
         stop = None if branch.parting is None else branch.stop
         model, *others = branch.futures

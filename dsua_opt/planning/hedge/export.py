@@ -29,10 +29,8 @@ def hedge_texts(front: HedgedFront) -> tuple[tuple[str, ...], dict[str, str]]:
     from dsua_opt.report.futures.pages import hedge_page
 
     rows, best, demand = front.rows(), front.recommended, front.futures.envelope
-    decisions, orders = (
-        decision_rows(best.cases, demand.calendar),
-        order_rows(best.cases, demand.calendar, front.tree.lead),
-    )
+    decisions = decision_rows(best.cases, demand.calendar)
+    orders = order_rows(best.cases, demand.calendar, front.tree.lead)
     usual = (
         hedge_text(front),
         csv_text(rows, rows[0]),
@@ -57,7 +55,8 @@ def plans_text(plans: Mapping[str, HedgedPlan]) -> str:
 
 def hedge_tables(front: HedgedFront, plans: Mapping[str, HedgedPlan]) -> dict[str, list[dict[str, Any]]]:
     """The sheets of a workbook. The decisions and the orders are the first plan's."""
-    cases, calendar = next(iter(plans.values())).cases, front.futures.envelope.calendar
+    cases = next(iter(plans.values())).cases
+    calendar = front.futures.envelope.calendar
     return {
         "Decisions": decision_rows(cases, calendar),
         "Orders": order_rows(cases, calendar, front.tree.lead),
@@ -74,10 +73,8 @@ def in_one_future(front: HedgedFront, plans: Mapping[str, HedgedPlan], future: s
     objectives, first = load_objectives(DEFAULT_OBJECTIVES), next(iter(own.values()))
     scores = [{each.name: score(each, plan) for each in objectives} for plan in own.values()]
     directions: Any = {each.name: each.direction for each in objectives}
-    bounds, note = (
-        quick_bounds(first.problem, [first.units]),
-        f"These are the tours of a hedge in future {future}.",
-    )
+    bounds = quick_bounds(first.problem, [first.units])
+    note = f"These are the tours of a hedge in future {future}."
     return Front(
         first.problem, list(own.values()), directions, scores, bounds, {}, front.run, (note,), tuple(own)
     )

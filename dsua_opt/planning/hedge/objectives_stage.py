@@ -55,7 +55,8 @@ class ObjectivesStage:
         sums = [each for each in self._measures if self._prices.get(each.name) and each.total == "sum"]
         tasks = [(each, units) for each in sums for units in dict.fromkeys([most_units, known.best.units])]
         for at, (measure, units) in enumerate(tasks):
-            prices, part = self._prices[measure.name], clock.part(1 / (len(tasks) - at))
+            prices = self._prices[measure.name]
+            part = clock.part(1 / (len(tasks) - at))
             assert prices is not None
             if (programs := Programs(self._options, prices)).can_solve_whole(part):
                 orders, least = programs.cheapest(units, known.best.rank, part)
@@ -79,20 +80,17 @@ class ObjectivesStage:
         spread = sorted(set(counts.tolist()))
         targets = [(starts[0], spread[at]) for at in ends_first(range(len(spread)))]
         targets[1:1] = [(each, each.units) for each in starts[1:]]
-        idle, every = 0, ((weights, *target) for weights in self._weights(len(costs)) for target in targets)
+        idle = 0
+        every = ((weights, *target) for weights in self._weights(len(costs)) for target in targets)
         for weights, start, units in islice(every, plans):
             if idle > IDLE_ROUNDS * len(targets) * len(costs) or not self._archive.has_time(clock):
                 break
             orders = self._archive.best_for(costs, weights, start, units)
             is_first, costs = orders is None, self._costs(orders or start.orders)
-            orders, rematcher = (
-                orders or start.orders,
-                Rematcher(self._options, list(zip(costs.values(), weights, strict=True))),
-            )
-            working, part = (
-                self._options.busiest_units(orders, units),
-                clock.part(less=self._archive.seconds_needed),
-            )
+            orders = orders or start.orders
+            rematcher = Rematcher(self._options, list(zip(costs.values(), weights, strict=True)))
+            working = self._options.busiest_units(orders, units)
+            part = clock.part(less=self._archive.seconds_needed)
             for sweep in range(SWEEPS + is_first):
                 orders = rematcher.swept(orders, working, self._rng, part, myopic=is_first and not sweep)
             idle = 0 if self._archive.add(orders) else idle + 1

@@ -54,7 +54,8 @@ def hedge_problem(problem: Problem, tree: Tree, risk: str, request: Request) -> 
 class _Hedging:
     def __init__(self, options: TreeCandidates, request: Request, clock: Clock) -> None:
         self._options, self._request, self._clock = options, request, clock
-        self._problem, self._rng = options.candidates.problem, np.random.default_rng(request.seed)
+        self._problem = options.candidates.problem
+        self._rng = np.random.default_rng(request.seed)
         at_hand = len(options.candidates.units)
         self._most = min(request.max_units or at_hand, at_hand)
         self._known = Incumbents(options, self._look)
@@ -67,7 +68,8 @@ class _Hedging:
         self._next_look = 0.0
 
     def run(self) -> HedgedFront:
-        clock, request = self._clock.part(less=self._archive.seconds_needed), self._request
+        clock = self._clock.part(less=self._archive.seconds_needed)
+        request = self._request
         if (in_use := len(self._options.candidates.in_use)) > self._most:
             raise NoPlanError(f"the pins and the rules already need {in_use:,} units; raise --max-units.")
         self._fit(clock.part(Hedging.LEAST_UNMET))

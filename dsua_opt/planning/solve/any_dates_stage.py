@@ -98,10 +98,8 @@ def _anneal_deeply(work: Work, request: Request, assistant: Assistant, clock: Cl
     def anneal(task: tuple[Weights, int, int, Clock]) -> Plan:
         aim, units, seed, part = task
         start = aim.best(max(each for each in work.archive.subfronts if each <= units))
-        moves, seconds = (
-            DateNeighbourhood(start, np.random.default_rng(seed), aim, most_units=units),
-            part.remaining,
-        )
+        moves = DateNeighbourhood(start, np.random.default_rng(seed), aim, most_units=units)
+        seconds = part.remaining
         moves.steps *= min(MOST_DEPTH, DEPTH_A_GENERATION * (request.generations or MOST_DEPTH))
 
         def done(steps: float) -> float:
@@ -144,10 +142,8 @@ def _spread_by_flows(plans: list[Plan], work: Work, request: Request, clock: Clo
 def _aims(work: Work, breeder: Breeder) -> Iterator[tuple[Weights, int]]:
     """Weights for each objective alone and for all alike, at the most units and at the fewest."""
     search, least = breeder.search()[0], work.problem.unmet
-    names, scales = (
-        [each.name for each in search.scorer.besides_units if each.name in search.scales],
-        search.scales,
-    )
+    names = [each.name for each in search.scorer.besides_units if each.name in search.scales]
+    scales = search.scales
     ends = [
         dict.fromkeys(names, 1.0) | {end: OUTWEIGHS}
         if scales[end].smooth and len(names) > 1

@@ -28,11 +28,9 @@ ADDED = "the planned and added tours"
 
 def choose_changes(latest: Problem, request: Request, clock: Clock) -> Choice:
     """The tours with the fewest changes, those of them still needed, and those for the fewest units."""
-    rng, limit, candidates = (
-        np.random.default_rng(request.seed),
-        request.max_units,
-        candidates_for(latest, request),
-    )
+    rng = np.random.default_rng(request.seed)
+    limit = request.max_units
+    candidates = candidates_for(latest, request)
     planned = [tour for tour in candidates.planned_slots.elements() if tour in candidates.index]
     kept = candidates.lawful(candidates.planned.elements())
     whole = latest.with_tours(latest_around(latest, [*candidates.locked, *planned]), ADDED)

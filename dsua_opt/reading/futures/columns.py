@@ -67,7 +67,9 @@ def labelled(grid: Grid, options: ReadOptions, name: str) -> Labelled | None:
 
 def _futures(grid: Grid, header: int, column: int | None, only: str) -> dict[int, str]:
     """An empty cell is the one above it. A row with no other cell, or a total, names no future."""
-    names, above, found = Names(grid, "future"), only if column is None else "", dict[int, str]()
+    names = Names(grid, "future")
+    above = only if column is None else ""
+    found = dict[int, str]()
     for row in range(header + 1, len(grid.rows)):
         cell, is_lone = grid.value(row, column), sum(map(bool, grid.rows[row])) == 1
         is_no_name = grid.rows[row] == grid.rows[header] or (is_lone and is_prose(cell)) or is_total(cell)
@@ -79,13 +81,16 @@ def _futures(grid: Grid, header: int, column: int | None, only: str) -> dict[int
 
 def _weights(grid: Grid, column: int | None, future_of: dict[int, str]) -> dict[str, Fraction]:
     """A future's weight need be given only once."""
-    weights, first, seen = dict[str, Fraction](), dict[str, int](), set[tuple[str, str]]()
+    weights = dict[str, Fraction]()
+    first = dict[str, int]()
+    seen = set[tuple[str, str]]()
     header = grid.rows[min(future_of, default=1) - 1]
     for row, future in future_of.items():
         text = grid.value(row, column)
         if text and text not in DITTO and (future, text) not in seen and grid.rows[row] != header:
             seen.add((future, text))
-            weight, earlier = fraction_of(grid, row, text, "weight"), first.setdefault(future, row)
+            weight = fraction_of(grid, row, text, "weight")
+            earlier = first.setdefault(future, row)
             if weights.setdefault(future, weight) != weight:
                 said = f"{quoted(grid.cell(earlier, column))} in row {grid.numbers[earlier]}"
                 raise grid.error(

@@ -54,7 +54,8 @@ def events_layout(source: Source, options: ReadOptions) -> Layout:
 
 def events_from(layout: Layout) -> tuple[Event, ...]:
     _refuse_other_headers(layout)
-    grid, rows = layout.grid, [(at, row) for at, row in layout.rows() if any(row.values())]
+    grid = layout.grid
+    rows = [(at, row) for at, row in layout.rows() if any(row.values())]
     if not rows:
         raise InputError(f"{grid.name} has a header but no events.")
     labels = our_labels(
@@ -62,10 +63,8 @@ def events_from(layout: Layout) -> tuple[Event, ...]:
     )
     locations, events = Names(grid, "location"), []
     for at, row in rows:
-        rate, location = (
-            float(fraction_of(grid, at, row["rate"], "rate")),
-            locations.check(at, row["location"]),
-        )
+        rate = float(fraction_of(grid, at, row["rate"], "rate"))
+        location = locations.check(at, row["location"])
         duration, demand = (_range(grid, at, row[name], f"the {name}") for name in ("duration", "demand"))
         first, last = (labels.get(row.get(end, "")) for end in ("start", "end"))
         priority = count_of(grid, at, row["priority"], "the priority") if row.get("priority") else None

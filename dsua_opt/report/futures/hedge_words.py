@@ -30,7 +30,9 @@ def _in_risk(plan: HedgedPlan) -> str:
 
 def headline(front: HedgedFront) -> str:
     plan, futures = front["least-unmet"], counted(len(front.futures), "future")
-    units, bound, is_one = counted(plan.units, "unit"), front.bounds.units, plan.units == 1
+    units = counted(plan.units, "unit")
+    bound = front.bounds.units
+    is_one = plan.units == 1
     if plan.rank.covers_all:
         said = f"{units} cover{'s' * is_one} {'all ' * (len(front.futures) > 1)}{futures}"
         if plan.units == bound:

@@ -34,7 +34,8 @@ def findings_of(
     safe = [row["units"] for row in rows if row["chance_short"] <= 1 - COVERED_SHARE + TOLERANCE]
     enough, curve = Estimate(safe[0]) if safe else None, {}
     if simulator.has_like_units and not group:
-        enough, curve = tally.needed.percentile(COVERED_SHARE, is_sampled), _curve(tally.needed, sizes)
+        enough = tally.needed.percentile(COVERED_SHARE, is_sampled)
+        curve = _curve(tally.needed, sizes)
     at_risk = [row["units"] for row in rows if row["chance_short"]] or sizes[:1]
     focus = min(at_risk, key=lambda size: abs(size - enough.value) if enough else -size)
     focused = simulator.but(present={focus: simulator.present[focus]})
@@ -72,7 +73,8 @@ def _row(size: int, figures: dict[str, Distribution], is_sampled: bool) -> dict[
 
 
 def _curve(needed: Distribution, sizes: list[int]) -> dict[int, float]:
-    low, high = max(0, min(min(needed.weights) - 1, sizes[0])), max(max(needed.weights), sizes[-1])
+    low = max(0, min(min(needed.weights) - 1, sizes[0]))
+    high = max(max(needed.weights), sizes[-1])
     counts = {*range(low, high + 1, 1 + (high - low) // CURVE_POINTS), *sizes}
     return {units: needed.chance_above(units, False).value for units in sorted(counts)}
 

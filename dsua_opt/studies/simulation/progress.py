@@ -25,7 +25,8 @@ class Checkpoint:
     """With no `folder`, nothing is kept."""
 
     def __init__(self, folder: str | os.PathLike[str] | None, simulator: Simulator, worst: int) -> None:
-        self._folder, self._due = None if folder is None else Folder(folder), time.monotonic() + PAUSE_SECONDS
+        self._folder = None if folder is None else Folder(folder)
+        self._due = time.monotonic() + PAUSE_SECONDS
         self._digest = "" if folder is None else _digest(simulator, worst)
 
     def resumed(self, futures: int) -> Tally | None:

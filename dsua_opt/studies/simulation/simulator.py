@@ -74,7 +74,8 @@ class Simulator:
         """As `Staffer.staff`, by any rule."""
         if isinstance(self.rule, Ordering) and self.is_compiled:
             return self.staffer.staff(self.rule, self.present[size], needs, run)
-        figures, short = np.zeros((len(needs), online.FIGURES)), np.zeros(needs.shape[:2], np.int64)
+        figures = np.zeros((len(needs), online.FIGURES))
+        short = np.zeros(needs.shape[:2], np.int64)
         ordering = self.rule if isinstance(self.rule, Ordering) else TIME_SWEEP
         for at, own in enumerate(needs):
             short[at] = staff_in_steps(self.staffer, self.present[size], own, run, self._step(), ordering)

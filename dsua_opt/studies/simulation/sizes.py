@@ -110,7 +110,8 @@ def size_for_most(source: Source, policy: Policy) -> int:
 def _sizes_to_cover(shares: Sequence[float], source: Source, futures: int, problem: Problem) -> list[int]:
     """So many `shares` of the first futures, with like units and no rule or limit."""
     plain = Problem(problem.tours.unlocked(), problem.policy, problem.demand, Fleet(["any"]))
-    pilot, numbers = Simulator(plain, source, TIME_SWEEP, {}), range(min(futures, PILOT_FUTURES))
+    pilot = Simulator(plain, source, TIME_SWEEP, {})
+    numbers = range(min(futures, PILOT_FUTURES))
     needed = np.concatenate([pilot.staffer.needed(source.needs(job)) for job in pilot.jobs(numbers)])
     sizes = np.quantile(needed, shares, weights=source.weights(numbers) + SLIGHT, method="inverted_cdf")
     return [max(1, int(each)) for each in sizes]

@@ -56,7 +56,9 @@ def as_events(source: Any) -> tuple[Event, ...]:
 
 class Given:
     def __init__(self, futures: Futures) -> None:
-        self._futures, self.frame, self._needs = futures, futures.envelope, by_period(futures.needs)
+        self._futures = futures
+        self.frame = futures.envelope
+        self._needs = by_period(futures.needs)
 
     def needs(self, numbers: range) -> Ints:
         return self._needs[numbers.start : numbers.stop]
@@ -100,7 +102,8 @@ class Sampled:
         self._base = by_period(layers.cumsum(axis=0)[None])[0]
         for place in self._places:
             layers[place] = np.maximum(layers[place], 1)
-        (locations, types), first = zip(*rows, strict=True), demand.calendar.label(demand.first)
+        locations, types = zip(*rows, strict=True)
+        first = demand.calendar.label(demand.first)
         like = Demand(layers.sum(axis=0), locations, first=first, types=types, calendar=demand.calendar)
         self.frame = layered(layers, levels, like)
 

@@ -109,7 +109,8 @@ def tune(
     elif isinstance(chosen, SearchTarget):
         raise InputError('the search is tuned on known demand; leave out --events, or tune the "ordering".')
     else:
-        chosen, is_fast = replace(chosen, judge=ONLINE), ordering is None and are_compiled(scorer)
+        chosen = replace(chosen, judge=ONLINE)
+        is_fast = ordering is None and are_compiled(scorer)
         sampling = Sampling(as_events(events), futures, units, seed, is_fast)
         train, test, about, stored = sampled_scenarios(named, held_out, setting, sampling)
     inputs = [target, [each.name for each in chosen.objectives], getattr(chosen, "budget", None), stored]
