@@ -136,7 +136,7 @@ def examine(
     given = as_plan(plan, needs.calendar if needs else fixed.calendar if fixed else None)
     terms, units = as_terms(policy, fleet, need_length=False, calendar=given.calendar)
     period, calendar = None if now is None else given.calendar.period(now, "now"), given.calendar
-    frame = fixed or Tours(given.unlocked(), calendar, needs.locations if needs else ())
+    frame = fixed or Tours(given.open_rows, calendar, needs.locations if needs else ())
     problem = Problem(
         frame, terms, needs, units, now=period, rules=load_rules(rules), may_fall_short=allow_unmet
     )
@@ -167,6 +167,8 @@ def examine(
 
 def _with_the_past(plan: Tours, problem: Problem) -> Problem:
     """The problem whose rules know the history and the plan's begun tours, which others might follow."""
+    if not problem.rules:
+        return problem
     tours = [*(tour for tour in plan if tour.has_begun(problem.now)), *any_unit([*problem.tours, *plan])]
     return with_rules_on_record(replace(problem, tours=plan.with_rows(dict.fromkeys(tours)), current=plan))
 
