@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import mimetypes
 import shutil
 import tempfile
@@ -38,6 +39,7 @@ def server_of(workbench: Workbench, address: Address) -> uvicorn.Server:
 def serve(workbench: Workbench, address: Address) -> None:
     """After Ctrl-C, a search that is running is stopped, and saves the plans that it has."""
     _keep_scratch_files_in(workbench.project.folder.path(workbench.project.names.scratch))
+    gc.freeze()  # or each full collection would go through the libraries, while a user waits
     with suppress(KeyboardInterrupt):
         server_of(workbench, address).run([address.socket])
     if workbench.job:

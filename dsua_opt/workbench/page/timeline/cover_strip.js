@@ -10,7 +10,7 @@ const keyPart = (name) => part("span", "", part("i", `${name}-sign`), name);
 
 export class CoverStrip {
   #timer = 0;
-  #cover = null;
+  #shown = null;
   #chart = div("chart");
   root = div("cover", this.#chart, div("cover-key", KEYS.map(keyPart)));
 
@@ -19,7 +19,7 @@ export class CoverStrip {
   }
 
   show(scene, location) {
-    this.#cover = new Cover(scene, scene.tours, location);
+    this.#shown = { scene, location };
     this.redraw();
   }
 
@@ -30,9 +30,10 @@ export class CoverStrip {
 
   #draw() {
     const { clientLeft, clientWidth, offsetWidth } = this.board.root;
-    if (!clientWidth) return;
+    if (!clientWidth || !this.#shown) return;
+    const { scene, location } = this.#shown;
     const range = this.board.periodsInView.map((edge) => edge - 0.5);
-    this.#cover?.draw(this.#chart, {
+    new Cover(scene, scene.tours, location).draw(this.#chart, {
       x: { range, fixedrange: true, showticklabels: false, showgrid: false, automargin: false },
       y: { title: "", fixedrange: true, dtick: null, nticks: 4, automargin: false },
       layout: {
