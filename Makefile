@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-thorough test-lowest lint
+.PHONY: demo workbench test test-thorough test-lowest lint
 
 demo: $(VENV)/.installed
 	$(BIN)/dsua solve dsua_opt/examples/surge.csv --length 12 --dwell 1 --out dsua-demo
+
+workbench: $(VENV)/.installed
+	$(BIN)/dsua serve --example
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest
