@@ -109,7 +109,9 @@ class Cover {
     const spare = sum(
       this.#total((row, at) => (at < offset ? 0 : Math.max(0, row.cover[at] - this.#need(row, at)))),
     );
-    return `${this.location ?? "All locations"}. Tours run their full length, so ${Math.round((100 * spare) / Math.max(1, sum(cover.slice(offset))))}% of cover is above demand.`;
+    const percent = Math.round((100 * spare) / Math.max(1, sum(cover.slice(offset))));
+    const where = this.location ?? "All locations";
+    return `${where}. Tours run their full length, so ${percent}% of cover is above demand.`;
   }
 
   // Gives a sentence about the chart.

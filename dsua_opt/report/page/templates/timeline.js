@@ -117,7 +117,8 @@ const shadeKeys = (shades) =>
     element("span", {}, element("i", { style: `background: ${SHADES[name][0]}` }), SHADES[name][1]),
   );
 
-// Fit all the rows into one picture, and give its frame and its shades. With `roomy`, each is high enough for its name.
+// Fit all the rows into one picture, and give its frame and its shades.
+// With `roomy`, each is high enough for its name.
 function drawOverview(svg, scene, tours, rows, { place = -1, roomy = false, ...sizes } = {}) {
   const { width, left, top, right, tallest } = { ...OVERVIEW, ...sizes };
   const height = roomy ? 14 : Math.max(0.6, Math.min(22, tallest / rows.length));

@@ -1,4 +1,5 @@
-// A set of tours as data.py gives it. A scene has the `periods`, `now`, `handover`, `demand`, `history` and `hasFleet` around it.
+// A set of tours as data.py gives it.
+// A scene has the `periods`, `now`, `handover`, `demand`, `history` and `hasFleet` around it.
 const tourAt = (tours, at) => ({
   location: tours.locations[tours.location[at]],
   start: tours.start[at],

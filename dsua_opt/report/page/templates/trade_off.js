@@ -1,7 +1,8 @@
 // A front as front_data.py gives it: its measures, the plans within limits on them, and its charts.
 const BASELINE_SYMBOLS = ["x-thin-open", "cross-thin-open", "square-open", "diamond-open", "pentagon-open"];
 
-// `bound` is a measure's column in the front's bounds, `input` the id of its limit, and `within` words for a limit.
+// `bound` is a measure's column in the front's bounds, `input` the id of its limit,
+// and `within` words for a limit.
 function measuresOf(front, better) {
   const threePlaces = (value) => fixed(value, 3);
   const { locationsName } = front;
@@ -98,7 +99,8 @@ class TradeOff {
     const { extra, locationsName } = this.front;
     const further = extra.map((name, at) => `, ${name} ${amount(plan.extra[at])}`).join("");
     const unmet = plan.unmet && !extra.includes("unmet") ? `, ${amount(plan.unmet)} unmet` : "";
-    return `${counted(plan.units, "unit")}${further}${unmet}, ${plan.locations.toFixed(3)} ${locationsName}, average dwell ${fixed(plan.dwell, 3)}`;
+    const usual = `${plan.locations.toFixed(3)} ${locationsName}, average dwell ${fixed(plan.dwell, 3)}`;
+    return `${counted(plan.units, "unit")}${further}${unmet}, ${usual}`;
   }
 
   // The plans within the limits that the page's inputs give, and a sentence about them.
@@ -116,7 +118,7 @@ class TradeOff {
     const words = !limits
       ? `${counted(inside.length, "plan")}.`
       : inside.length
-        ? `${inside.length.toLocaleString("en")} of ${counted(plans.length, "plan")} within the limits (${limits}).`
+        ? `${amount(inside.length)} of ${counted(plans.length, "plan")} within the limits (${limits}).`
         : `No plan is within the limits (${limits}); loosen one. The plan shown below is outside them.`;
     return { inside, words };
   }

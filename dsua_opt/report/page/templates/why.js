@@ -1,4 +1,5 @@
-// Who else could take a tour, and why no unit meets some demand. The rules have the names that dsua check gives them.
+// Who else could take a tour, and why no unit meets some demand.
+// The rules have the names that dsua check gives them.
 const CAPS = data.ownRules.map((name) => /^cap (\d+)\/(\d+)$/.exec(name)).filter(Boolean);
 const when = (period) => data.periods[period] ?? (period < 0 ? "before the horizon" : "after the horizon");
 const historyOf = historyByUnit(data);

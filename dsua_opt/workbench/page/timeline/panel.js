@@ -37,7 +37,9 @@ const link = (text, onclick, title = "") => button(text, onclick, { className: "
 
 function gapWords({ location, type, start, end, short }, periods) {
   const when = start === end ? periods[start] : `${periods[start]} to ${periods[end]}`;
-  return `${type ? `${location} (${type})` : location}, ${when}: ${start < end && short > 1 ? "up to " : ""}${short} short`;
+  const where = type ? `${location} (${type})` : location;
+  const howMany = start < end && short > 1 ? `up to ${short}` : short;
+  return `${where}, ${when}: ${howMany} short`;
 }
 
 export function statusPart(view, actions) {
