@@ -4,6 +4,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
@@ -37,6 +38,19 @@ def audit_of(folder, plan):
     rules = [cap(4, 6)] if "cap" in policy else []
     terms = Policy(policy["length"], policy["dwell"])
     return check(plan, folder / scenario["demand"], terms, rules=rules, allow_unmet=True, **tables)
+
+
+@pytest.mark.parametrize("files", PROJECTS)
+def test_a_unit_is_lit_exactly_if_check_would_pass_the_plan(files, tmp_path):
+    """For Bay's tour, on every date and with every unit."""
+    tab, was = Tab(workbench_of(write(tmp_path, files))), tour("Bay", "North", 3, 4)
+    plan, names = read_plan(tmp_path / "plan.csv"), tab("timeline/show")["scene"]["tours"]["units"]
+    others = [each for each in plan if each._asdict() != was]
+    for month in range(1, 7):
+        now = tour("Bay", "North", month, month + 1)
+        plans = [plan.with_rows([*others, Tour(**now | {"unit": name})]) for name in names]
+        lit = [objection is None for objection in tab("timeline/objections", was=was, now=now)]
+        assert lit == [audit_of(tmp_path, each).feasible for each in plans]
 
 
 class Editing(RuleBasedStateMachine):

@@ -113,6 +113,13 @@ def test_a_solve_leaves_the_users_own_plan_until_another_is_picked(tab, folder):
     assert not tab("plans/show")["isCurrent"]
 
 
+def test_a_policy_can_be_begun_before_there_is_demand_and_a_faulty_one_is_not_saved(empty):
+    empty("settings/choose", changes={"policy.length": 6})
+    with pytest.raises(InputError, match="soon"):
+        empty("settings/choose", changes={"policy.dwell": "soon"})
+    assert empty("settings/show")["policy"] == {"length": 6}
+
+
 def test_a_fleet_that_is_too_small_is_told_in_the_pages_words(tab):
     tab("data/edit", table="demand", cells=[[1, 1, "9"]])
     job = tab.run("plans/solve")

@@ -44,8 +44,7 @@ def choose(workbench: Workbench, changes: dict[str, Any]) -> None:
     scenario = scenario_of(tomllib.loads(text.decode()), project.names.scenario)
     section, _, name = next(iter(changes)).partition(".")
     if section == "policy":
-        fleet = project.table("fleet")
-        scenario.terms(fleet.value if fleet else None)
+        scenario._replace(policy={"dwell": 0} | scenario.policy).terms(None)  # the rest may be given later
         cap_of(scenario)
     else:
         names = changes.get("search.objectives") or project.objective_names()
