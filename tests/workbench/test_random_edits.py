@@ -42,7 +42,8 @@ def audit_of(folder, plan):
 
 @pytest.mark.parametrize("files", PROJECTS)
 def test_a_unit_is_lit_exactly_if_check_would_pass_the_plan(files, tmp_path):
-    """For Bay's tour, on every date and with every unit."""
+    """For Bay's tour, on every date and with every unit. Elm must rest before a further, late tour."""
+    files = files | {"plan.csv": files["plan.csv"] + "Elm,Coast,2031-05,2031-06\n"}
     tab, was = Tab(workbench_of(write(tmp_path, files))), tour("Bay", "North", 3, 4)
     plan, names = read_plan(tmp_path / "plan.csv"), tab("timeline/show")["scene"]["tours"]["units"]
     others = [each for each in plan if each._asdict() != was]
