@@ -124,12 +124,12 @@ class Hedging:
 
     SCORING_SECONDS_A_TOUR = 2e-5  # of the envelope, in each future of one plan
     SAVING_SECONDS_A_TOUR = 1e-6
-    LEAST_UNMET = 0.75  # and the fewest units, where nothing else is to be done but to compare
+    LEAST_UNMET = 0.8  # and the fewest units, where nothing else is to be done but to compare
     FORESIGHT = 0.3  # each future alone, for a bound
     COVERING = 0.75  # the fewest units that leave nothing unmet, where it is not known that any do
     PROGRAM = 0.9  # and then the search
     PROGRAM_BESIDE_RULES = 0.55  # where it does not know them all
-    PARTS = 0.7  # where the whole tree is too large
+    PARTS = 0.75  # where the whole tree is too large
     GROUPS = 0.8  # of futures, for a bound, in what is then left
     AT_THE_BOUNDS = 0.9  # of a program with several goals
     EARLIER_GOAL = 0.75  # of what is then left

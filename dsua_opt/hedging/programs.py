@@ -26,7 +26,7 @@ from .rounding import in_rank, lowest
 CHOICES_IN_A_SECOND = 2400  # the time grows as the square of the columns,
 SIMPLEX_GAIN = 1.5  # and so many times more are solved where the simplex method suits
 UNTIMED_CHOICES, FIRST_PART_CHOICES = 10_000, (3000, 1500)
-SECONDS_A_PART, GROWTH = 0.05, 2.5  # parts of twice the size take so many times as long in all
+SECONDS_A_PART, GROWTH = 0.05, 2  # parts of twice the size take so many times as long in all
 TOLERANCE = 1e-6
 
 

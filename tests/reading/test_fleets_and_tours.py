@@ -147,3 +147,9 @@ def test_readers_raise_only_our_own_error(data):
     for reader in (read_demand, read_fleet, read_tours, read_plan):
         with contextlib.suppress(InputError):
             assert repr(reader(io.BytesIO(data))).startswith("<")
+
+
+def test_a_fleet_in_which_one_unit_has_a_limit_raises_no_doubt(tmp_path, caplog):
+    (tmp_path / "fleet.csv").write_text("unit,away\na,\nb,6..12\nc,\n")
+    assert [unit.name for unit in read_fleet(tmp_path / "fleet.csv")] == ["a", "b", "c"]
+    assert "heading" not in caplog.text

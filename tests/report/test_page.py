@@ -1,6 +1,20 @@
 import pytest
 
-from dsua_opt import Demand, Limit, Policy, Unit, check, explain, per_rest, read_plan, save, solve
+from dsua_opt import (
+    Demand,
+    Event,
+    Limit,
+    Policy,
+    Unit,
+    check,
+    explain,
+    hedge,
+    per_rest,
+    read_plan,
+    save,
+    simulate,
+    solve,
+)
 from dsua_opt.studies import sweep
 
 HOSTILE = ["<img src=x onerror=alert(1)>", '=1+1,"x"', "</script><b>%{x}"]
@@ -82,6 +96,24 @@ def test_names_stay_text(visit, tmp_path):
     page.locator("#legend button").first.click()
     assert page.locator("main img, main b").count() == 0
     assert read_plan(download(page, tmp_path / "plan.csv")) == front.recommended.to_tours()
+
+
+def test_the_pages_of_futures_draw_their_plots_and_names_stay_text(visit, tmp_path):
+    calm, storm = (Demand([[1, 1, 1], [0, need, need]], HOSTILE[:2]) for need in (0, 2))
+    save(
+        hedge(dict(zip(HOSTILE[1:], (calm, storm), strict=True)), Policy(1, 1), generations=1), tmp_path / "h"
+    )
+    page = visit(tmp_path / "h/report.html")
+    assert page.locator(".js-plotly-plot").count() >= 2 and page.locator("main img, body b").count() == 0
+    assert f"{HOSTILE[1]} needs 2 in period 2" in page.inner_text("body")
+    assert f"{HOSTILE[2]}: 0 unmet" in page.locator(".js-plotly-plot").first.text_content()
+
+    events = [Event(HOSTILE[0], HOSTILE[2], 0.3, 1, (1, 2))]
+    save(simulate(calm, Policy(1, 1), events=events, futures=200), tmp_path / "s")
+    page = visit(tmp_path / "s/risk.html")
+    assert page.locator(".js-plotly-plot").count() == 3 and f"without {HOSTILE[0]}," in page.inner_text(
+        "body"
+    )
 
 
 def test_a_front_with_no_rests(visit, tmp_path):

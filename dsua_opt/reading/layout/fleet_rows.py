@@ -76,13 +76,9 @@ def _sort_lone(layout: Layout, rows: list[int], lone: list[int], opening: set[in
     always_filled = any(
         all(grid.cell(at, column) for at in full) for column in range(len(layout.columns)) if column != unit
     )
-    if (
-        full
-        and always_filled
-        and leading
-        and (blocks or not layout.is_clean)
-        and all(at + 1 not in is_lone for at in leading)
-    ):
+    may_have_headings = not layout.is_clean or (blocks and len(full) >= max(len(lone), 2))
+    has_units_below = all(at + 1 not in is_lone for at in leading)
+    if full and always_filled and leading and may_have_headings and has_units_below:
         if len(blocks) == len(leading) > 1:
             for at in blocks:
                 layout.set_aside(at, HEADING, "each block opens with a lone cell", warn=True)
