@@ -97,7 +97,7 @@ def test_ctrl_c_saves_the_best_plans_and_exits_130(dsua, monkeypatch):
     tell = Clock.tell
 
     def press(clock, stage, **more):
-        if stage == "Searching":
+        if stage == "Searching by flows":
             os.kill(os.getpid(), signal.SIGINT)
         tell(clock, stage, **more)
 
