@@ -60,7 +60,10 @@ def run_and_save(
         raise typer.Exit(INTERRUPTED if failure.shortfall.interrupted else NO_PLAN) from None
     with handling(signal.SIGINT, signal.SIG_IGN):  # a Ctrl-C now is too late to be of use
         try:
-            _sum_up(front, verbose) if isinstance(front, Front) else _sum_up_hedge(front)
+            if isinstance(front, Front):
+                _sum_up(front, verbose)
+            else:
+                _sum_up_hedge(front)
             if verbose:
                 _say_stages(front.run.stages)
         finally:

@@ -10,7 +10,7 @@ import numpy as np
 from dsua_opt.budget.clock import Clock
 from dsua_opt.candidates.candidates import Candidates
 from dsua_opt.model import Flags, Floats, Ints
-from dsua_opt.plugins.cap import caps_among
+from dsua_opt.plugins.cap import are_all_caps
 
 Roster = tuple[int, ...]
 MOST_UNITS, MOST_ROSTERS = 12, 3000
@@ -51,8 +51,7 @@ def units_to_try(candidates: Candidates, most_units: int) -> list[int]:
 
 def rules_may_keep(candidates: Candidates) -> bool:
     """Whether a rule may ask for a tour that no demand needs, as no cap does."""
-    rules = candidates.problem.rules
-    return len(caps_among(rules)) < len(rules)
+    return not are_all_caps(candidates.problem.rules)
 
 
 def combinations(

@@ -14,7 +14,7 @@ from dsua_opt.kernels import online
 from dsua_opt.kernels.cover import NONE
 from dsua_opt.kernels.online import Run
 from dsua_opt.model import Flags, Ints
-from dsua_opt.plugins.cap import caps_among
+from dsua_opt.plugins.cap import are_all_caps
 from dsua_opt.plugins.installed import installed
 from dsua_opt.seeds.ordering import FFL, FIRST_FIT, ROUND_ROBIN, TIME_SWEEP, Ordering
 from dsua_opt.seeds.own_ordering import OwnOrdering, load_ordering
@@ -52,8 +52,7 @@ def name_of_rule(rule: OnlineRule) -> str:
 
 
 def is_compiled(rule: OnlineRule, staffer: Staffer) -> bool:
-    rules = staffer.candidates.problem.rules
-    return isinstance(rule, Ordering) and len(caps_among(rules)) == len(rules)
+    return isinstance(rule, Ordering) and are_all_caps(staffer.candidates.problem.rules)
 
 
 class Moment:

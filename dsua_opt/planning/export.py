@@ -17,7 +17,8 @@ from dsua_opt.model.results.changes import Change, changes_between
 from dsua_opt.storage.atomic import replacing
 from dsua_opt.storage.csv_files import csv_text, plan_lines, refuse_other_formats, tours_text
 from dsua_opt.storage.folder import MANIFEST, Folder
-from dsua_opt.storage.result import RESULT, result_text
+from dsua_opt.storage.result import result_text
+from dsua_opt.storage.saved_runs import RESULT
 
 from .hedge.export import (
     DECISIONS,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 from dsua_opt import InputError, Rule, Tour, Unit, rule
@@ -44,3 +44,7 @@ def caps_among(rules: Iterable[Rule]) -> list[tuple[int, int]]:
     return [
         (int(most), int(window)) for most, window in (each.name[len("cap ") :].split("/") for each in caps)
     ]
+
+
+def are_all_caps(rules: Sequence[Rule]) -> bool:
+    return len(caps_among(rules)) == len(rules)

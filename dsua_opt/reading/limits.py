@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-from functools import partial
 from typing import Unpack
 
 from dsua_opt.errors import InputError
@@ -13,10 +12,10 @@ from dsua_opt.model.sizes import MAX_UNITS
 
 from .grid.counts_and_names import count_of
 from .grid.grid import quoted
-from .grid.sources import Source, Wanted, find_table
+from .grid.sources import Source
 from .headers import REMARKS, key
-from .layout.columns import list_with, settle_columns, what_is_lacking
-from .layout.description import AS_ASKED, Layout
+from .layout.description import Layout
+from .layout.strict_list import strict_list
 from .options import ReadKeywords, ReadOptions, read_options
 from .periods.bare_labels import our_labels
 
@@ -34,18 +33,9 @@ def read_limits(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Limit
 
 
 def limits_layout(source: Source, options: ReadOptions) -> Layout:
-    """No row is taken for a note, since a limit would then be lost."""
-    wanted = Wanted(
-        ("limits",),
-        "name the right one Limits",
-        lambda grid: what_is_lacking(grid, options, _NEEDED),
-        lambda _: MAX_UNITS,
+    return strict_list(
+        source, options, sheet="Limits", needed=_NEEDED, optional=_OPTIONAL, most_rows=MAX_UNITS
     )
-    layout = find_table(source, options, partial(list_with, needed=_NEEDED, optional=_OPTIONAL), wanted)[0]
-    for at in layout.grid.rows_numbered(options.rows("skip_rows")):
-        layout.set_aside(at, "no data", AS_ASKED)
-    settle_columns(layout, _OPTIONAL)
-    return layout
 
 
 def limits_from(layout: Layout) -> tuple[Limit, ...]:

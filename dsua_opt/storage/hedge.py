@@ -20,7 +20,8 @@ from dsua_opt.model.futures.tree import Tree
 
 from . import records
 from .records import Record, optional
-from .result import FRONT_READER, HEDGE_FORMAT, opened, record_text, run_from, run_record, scores_from
+from .result import FRONT_READER
+from .saved_runs import HEDGE_FORMAT, opened, record_text, run_from, run_record, scores_from
 
 FORMAT_VERSION = 1
 

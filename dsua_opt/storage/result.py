@@ -2,46 +2,19 @@
 
 from __future__ import annotations
 
-import json
 import os
-import zlib
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from pathlib import Path
-from typing import TypeVar
 
-from dsua_opt.errors import InputError
-from dsua_opt.model import (
-    Baseline,
-    Bounds,
-    Calendar,
-    Fleet,
-    FreeStarts,
-    Front,
-    OperatorStats,
-    Plan,
-    Problem,
-    Run,
-    Scores,
-    Unit,
-)
+from dsua_opt.model import Baseline, Bounds, Calendar, Fleet, FreeStarts, Front, Plan, Problem, Unit
 from dsua_opt.model.periods.own_calendar import FOUR_WEEKS
 from dsua_opt.model.periods.rounding import days_in
 from dsua_opt.model.results.run import OWN_ORDERING
-from dsua_opt.model.sizes import MAX_UNPACKED_BYTES
-from dsua_opt.reading.grid.sources import read_bytes
 
 from . import records
 from .records import Record, optional
+from .saved_runs import FRONT_FORMAT, opened, record_text, run_from, run_record, scores_from
 
-RESULT = "result.json"
-FORMAT, FORMAT_VERSION = "dsua-result", 4
-HEDGE_FORMAT = "dsua-hedge"
-Saved = TypeVar("Saved")
-_OTHER_FORMATS = {
-    FORMAT: "is for one future; open it with load",
-    HEDGE_FORMAT: "is a hedge; get one future's plan with dsua export --future NAME, or use load_hedge",
-}
+FORMAT_VERSION = 4
 _SINCE_VERSION_2 = {
     "run": ("rules",),
     "bounds": ("objectives", "unmet", "units_on_any_dates", "changes"),
@@ -74,7 +47,7 @@ def result_text(front: Front) -> str:
         "objectives": {name: list(by_units.items()) for name, by_units in bounds.objectives.items()},
     }
     record: Record = {
-        "format": FORMAT,
+        "format": FRONT_FORMAT,
         "format_version": FORMAT_VERSION,
         "run": run,
         "notes": front.notes,
@@ -123,34 +96,6 @@ def result_text(front: Front) -> str:
     return record_text(record)
 
 
-def run_record(run: Run) -> Record:
-    record = vars(run) | {"operators": {name: each._asdict() for name, each in run.operators.items()}}
-    del record["stages"]
-    return record
-
-
-def run_from(record: Record) -> Run:
-    operators = {name: OperatorStats(**each) for name, each in record["operators"].items()}
-    names = {part: tuple(record.get(part, ())) for part in ("rules", "limits")}
-    fields: Record = record | names | {"operators": operators}
-    return Run(**fields)
-
-
-def scores_from(record: Record) -> list[Scores]:
-    if not record["plans"]:
-        raise ValueError("it has no plans")
-    names = record["objectives"]
-    return [{name: optional(float, each["scores"][name]) for name in names} for each in record["plans"]]
-
-
-def record_text(record: Record) -> str:
-    return (
-        "{\n"
-        + ",\n".join(f'"{name}": {json.dumps(part, allow_nan=False)}' for name, part in record.items())
-        + "\n}\n"
-    )
-
-
 def _needs_version_4(front: Front) -> bool:
     """For bounds on any dates, limits, lengths in a range, ids of tours, and periods of four weeks."""
     problem = front.problem
@@ -194,35 +139,6 @@ def _fits_version_1(front: Front) -> bool:
 def load(path: str | os.PathLike[str]) -> Front:
     """Open a saved front, from its folder or its result.json. Every plan is checked again."""
     return opened(path, FRONT_READER)
-
-
-def opened(
-    path: str | os.PathLike[str], readers: Mapping[str, tuple[int, Callable[[Record], Saved]]]
-) -> Saved:
-    """A result in one of some formats, each with its newest version and its reader."""
-    file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
-    if not file.exists():
-        raise InputError(f"there is no result at {path}; give the --out folder of dsua solve.")
-    data = read_bytes(file, MAX_UNPACKED_BYTES)
-    try:
-        record = json.loads(data)
-        if (found := record.get("format") if isinstance(record, dict) else None) not in readers:
-            raise InputError(f"{file} {_OTHER_FORMATS.get(str(found), 'is not a dsua result')}.")
-        newest, read = readers[str(found)]
-        records.check_version(record, newest, file)
-        return read(record)
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        ArithmeticError,
-        RecursionError,
-        zlib.error,
-    ) as error:
-        if isinstance(error, InputError) and str(file) in str(error):
-            raise
-        raise InputError(f"{file} is damaged ({error}); solve it again.") from error
 
 
 def _as_in_version_1(unit: Unit, calendar: Calendar) -> Unit:
@@ -302,4 +218,4 @@ def _front(record: Record) -> Front:
     )
 
 
-FRONT_READER = {FORMAT: (FORMAT_VERSION, _front)}
+FRONT_READER = {FRONT_FORMAT: (FORMAT_VERSION, _front)}

@@ -10,7 +10,7 @@ from dsua_opt.model.futures.simulation import Driver, Estimate, Simulation
 
 from .hedge import futures_from, futures_record
 from .records import Record, optional
-from .result import opened, record_text
+from .saved_runs import opened, record_text
 
 SIMULATION = "simulation.json"
 FORMAT, FORMAT_VERSION = "dsua-simulation", 1

@@ -13,7 +13,8 @@ from dsua_opt.model import AnyCalendar, Calendar, Demand, Fleet, Front, Plan, Po
 from dsua_opt.reading.demand.read import read_demand
 from dsua_opt.reading.fleet import read_fleet
 from dsua_opt.reading.tours import read_facts, read_plan, read_tours
-from dsua_opt.storage.result import RESULT, load
+from dsua_opt.storage.result import load
+from dsua_opt.storage.saved_runs import RESULT
 
 
 def is_table(source: object) -> bool:

@@ -13,13 +13,13 @@ from dsua_opt.budget import shares
 from dsua_opt.budget.clock import Clock
 from dsua_opt.candidates.prices import prices_of
 from dsua_opt.dates.least_unmet import dealt_again
+from dsua_opt.dates.roster_combinations import rules_may_keep
 from dsua_opt.dates.worst_rest import WorstRest
 from dsua_opt.exact.costs.per_tour import CheapestTours
 from dsua_opt.exact.program.ceilings import Ceilings
 from dsua_opt.exact.program.fewest_pairs import fewest_pairs
 from dsua_opt.model import Bounds, Plan, Tour
 from dsua_opt.model.totals import rounded
-from dsua_opt.plugins.cap import caps_among
 from dsua_opt.plugins.loading import is_installed
 from dsua_opt.plugins.objectives import Measure
 from dsua_opt.search.neighbourhoods.date_space import DateSpace
@@ -59,9 +59,9 @@ class DateProofs:
     def _cheapest(self, measure: Measure, clock: Clock) -> Iterator[Finding]:
         if (prices := prices_of(self._candidates, measure, clock)) is None:
             return
-        cheapest, rules = CheapestTours(self._candidates, prices, self._unmet), self._candidates.problem.rules
+        cheapest = CheapestTours(self._candidates, prices, self._unmet)
         # The program has no needless tours, which a rule or the current plan may keep, and a price reward.
-        may_keep = bool(self._space.kept) or len(caps_among(rules)) < len(rules)
+        may_keep = bool(self._space.kept) or rules_may_keep(self._candidates)
         may_keep &= min(prices.by_tour.min(), prices.fixed.min()) < 0
 
         def bounds() -> dict[int, float]:

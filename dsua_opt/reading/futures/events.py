@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import re
 from dataclasses import replace
-from functools import partial
 from typing import Unpack
 
 from dsua_opt.errors import InputError
@@ -14,10 +13,10 @@ from dsua_opt.model.futures.events import Event
 
 from ..grid.counts_and_names import Names, count_of
 from ..grid.grid import Grid, quoted
-from ..grid.sources import Source, Wanted, find_table
+from ..grid.sources import Source
 from ..headers import REMARKS, key, remark_in
-from ..layout.columns import list_with, settle_columns, what_is_lacking
-from ..layout.description import AS_ASKED, Layout
+from ..layout.description import Layout
+from ..layout.strict_list import strict_list
 from ..options import ReadKeywords, ReadOptions, read_options
 from ..periods.bare_labels import our_labels
 from .columns import fraction_of
@@ -39,17 +38,9 @@ def read_events(source: Source, **keywords: Unpack[ReadKeywords]) -> tuple[Event
 
 def events_layout(source: Source, options: ReadOptions) -> Layout:
     options = replace(options, usual_columns={})
-    wanted = Wanted(
-        ("events",),
-        "name the right one Events",
-        lambda grid: what_is_lacking(grid, options, _NEEDED),
-        lambda _: MOST_EVENTS,
+    return strict_list(
+        source, options, sheet="Events", needed=_NEEDED, optional=_OPTIONAL, most_rows=MOST_EVENTS
     )
-    layout = find_table(source, options, partial(list_with, needed=_NEEDED, optional=_OPTIONAL), wanted)[0]
-    for at in layout.grid.rows_numbered(options.rows("skip_rows")):
-        layout.set_aside(at, "no data", AS_ASKED)
-    settle_columns(layout, _OPTIONAL)
-    return layout
 
 
 def events_from(layout: Layout) -> tuple[Event, ...]:

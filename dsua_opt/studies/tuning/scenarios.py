@@ -11,7 +11,7 @@ from dsua_opt.model import Demand, Fleet, Policy, Rule, counted, whole
 from dsua_opt.model.futures.events import Event
 from dsua_opt.model.sizes import MAX_FUTURES
 from dsua_opt.planning.inputs.problem import problem_of
-from dsua_opt.plugins.cap import caps_among
+from dsua_opt.plugins.cap import are_all_caps
 from dsua_opt.search.scoring import Scorer
 from dsua_opt.storage import records
 
@@ -74,7 +74,7 @@ def sampled_scenarios(
 ) -> Scenarios:
     """The first futures of the seed are tuned on, and the next are fresh."""
     (policies, fleet, rules), (events, futures, units, seed, is_compiled) = setting, sampling
-    usual = USUAL_FUTURES if is_compiled and len(caps_among(rules)) == len(rules) else USUAL_SLOW_FUTURES
+    usual = USUAL_FUTURES if is_compiled and are_all_caps(rules) else USUAL_SLOW_FUTURES
     count = usual if futures is None else whole(futures, "futures", 1, MAX_FUTURES)
     unseen = named if held_out is None else named_demands(held_out)
     train, test = (

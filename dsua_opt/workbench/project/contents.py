@@ -12,7 +12,7 @@ from dsua_opt.planning.inputs.problem import problem_of
 from dsua_opt.plugins.cap import cap
 from dsua_opt.plugins.loading import DEFAULT_OBJECTIVES
 from dsua_opt.storage.hedge import load_either
-from dsua_opt.storage.result import RESULT
+from dsua_opt.storage.saved_runs import RESULT
 from dsua_opt.storage.scenario import MAIN_TABLES, Scenario, read_scenario
 
 from .draft import Draft

@@ -13,7 +13,7 @@ from dsua_opt.model.futures.futures import Futures
 from dsua_opt.model.futures.hedged_front import HedgedFront
 from dsua_opt.plugins.installed import installed
 from dsua_opt.storage.hedge import load_either
-from dsua_opt.storage.result import RESULT
+from dsua_opt.storage.saved_runs import RESULT
 
 from .names import INPUTS, SCENARIO
 from .plugins import NOT_FOR_A_SOLVE, Plugins

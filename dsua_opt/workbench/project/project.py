@@ -11,7 +11,7 @@ from dsua_opt.planning.export import RESULT_FILES, save
 from dsua_opt.planning.hedge.export import RISK_FILES
 from dsua_opt.storage.csv_files import tours_text
 from dsua_opt.storage.folder import MANIFEST
-from dsua_opt.storage.result import RESULT
+from dsua_opt.storage.saved_runs import RESULT
 from dsua_opt.storage.simulation import SIMULATION
 
 from .contents import Contents

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from dsua_opt.errors import InputError
 from dsua_opt.storage.atomic import write_together
-from dsua_opt.storage.result import RESULT
+from dsua_opt.storage.saved_runs import RESULT
 
 from .contents import Contents
 from .folder import ProjectFolder

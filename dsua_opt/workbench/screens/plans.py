@@ -12,7 +12,7 @@ from dsua_opt.errors import DsuaError, InputError
 from dsua_opt.model import Front, counted
 from dsua_opt.report.page.front_data import front_data
 from dsua_opt.report.summary import in_brief
-from dsua_opt.storage.result import RESULT
+from dsua_opt.storage.saved_runs import RESULT
 
 from ..jobs import Job
 from ..project.project import Project

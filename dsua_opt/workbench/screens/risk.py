@@ -14,7 +14,7 @@ from dsua_opt.model.futures.simulation import Simulation
 from dsua_opt.planning.hedge.export import WORST_FUTURES
 from dsua_opt.report.futures.pages import Page, hedge_page, simulation_page
 from dsua_opt.storage.csv_files import csv_text
-from dsua_opt.storage.result import RESULT
+from dsua_opt.storage.saved_runs import RESULT
 from dsua_opt.storage.simulation import SIMULATION
 
 from ..jobs import Job
